@@ -1,21 +1,14 @@
-using System.Globalization;
-using System.Text.Json;
-using Azure.Data.Tables;
 using Microsoft.Extensions.DependencyInjection;
 using OrleansGrid.Grains.Hosting;
 using OrleansGrid.Grains.Ledger;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Storage;
-using OrleansGrid.Storage.Embedded;
-using OrleansGrid.Storage.Tables;
 
 namespace OrleansGrid.Service.Tests.Storage;
 
 /// <summary>Data that each format version wrote must open, whole, for ever. Add a folder for a new version; never rewrite a released one.</summary>
 public sealed class StoredFormatTests(Azurite azurite)
 {
-    private static readonly string[] Tables = ["Markets", "Rounds", "Ledger", "Grains", "Reminders"];
-
     public static TheoryData<int, bool> Fixtures =>
         [.. Enumerable.Range(1, StoredFormat.Version).SelectMany(version => new[] { (version, false), (version, true) })];
 
@@ -24,21 +17,11 @@ public sealed class StoredFormatTests(Azurite azurite)
     public async Task Stored_data_opens_and_carries_on(int version, bool onTables)
     {
         await using var service = new TestService { Tables = onTables ? azurite : null, Clock = new VirtualClock(At(15)) };
-        if (onTables)
-        {
-            await LoadTablesAsync(service, FixtureOf(version, "tables.jsonl"));
-        }
-        else
-        {
-            Backup.Restore(FixtureOf(version, EmbeddedStorage.FileName), service.Folder);
-        }
-
+        var fixture = new Fixture(version);
+        await fixture.LoadAsync(service);
         await service.StartAsync();
         (Api graph, Api street) = (service.Api.In("graph"), service.Api.In("street"));
-        string key = await File.ReadAllTextAsync(
-            FixtureOf(version, onTables ? "tables.device-key" : "folder.device-key"),
-            TestContext.Current.CancellationToken
-        );
+        string key = await File.ReadAllTextAsync(fixture.Beside(service, "device-key"), TestContext.Current.CancellationToken);
 
         Assert.Equal(
             """{"id":"a","bid":8,"links":["b"],"name":"Blåbær","outcome":{"selected":true,"slot":null,"payment":6}}""",
@@ -105,28 +88,14 @@ public sealed class StoredFormatTests(Azurite azurite)
         await street.PutAsync("/devices/b/preferences", """{ "bid": 0.3, "kwh": 20, "readyBy": "07:00" }""");
         await street.PutAsync("/limits/fuse/caps/tomorrow", $$"""{ "from": "{{At(1_440):O}}", "to": "{{At(1_500):O}}", "amps": 10 }""");
 
-        Directory.CreateDirectory(FixtureOf(StoredFormat.Version, ""));
-        await File.WriteAllTextAsync(
-            FixtureOf(StoredFormat.Version, onTables ? "tables.device-key" : "folder.device-key"),
-            key,
-            TestContext.Current.CancellationToken
-        );
-        if (onTables)
-        {
-            await SaveTablesAsync(service, FixtureOf(StoredFormat.Version, "tables.jsonl"));
-        }
-        else
-        {
-            Backup.Create(service.Folder, FixtureOf(StoredFormat.Version, EmbeddedStorage.FileName));
-        }
+        var fixture = new Fixture(StoredFormat.Version);
+        await fixture.SaveAsync(service);
+        await File.WriteAllTextAsync(fixture.Beside(service, "device-key"), key, TestContext.Current.CancellationToken);
 
         Assert.Equal([("a", 2, 0.46m)], await street.LedgerAsync());
     }
 
     private static DateTimeOffset At(int minute) => SampleMarkets.Evening.AddMinutes(minute);
-
-    private static string FixtureOf(int version, string file) =>
-        Checkout.PathOf(string.Create(CultureInfo.InvariantCulture, $"tests/fixtures/format-{version}/{file}"));
 
     private static async Task RunGatesAsync(TestService service, params int[] minutes)
     {
@@ -136,47 +105,4 @@ public sealed class StoredFormatTests(Azurite azurite)
             await service.Api.In("street").GetAsync("/books");
         }
     }
-
-    private async Task SaveTablesAsync(TestService service, string file)
-    {
-        var lines = new List<string>();
-        foreach (string table in Tables)
-        {
-            await foreach (
-                TableEntity entity in TableStorage.Connect(azurite.Connection).GetTableClient(service.TablePrefix + table).QueryAsync<TableEntity>()
-            )
-            {
-                var stored = new StoredEntity(
-                    table,
-                    entity
-                        .Where(property => property.Value is string && property.Key != "odata.etag")
-                        .ToDictionary(property => property.Key, property => (string)property.Value),
-                    entity.Where(property => property.Value is byte[]).ToDictionary(property => property.Key, property => (byte[])property.Value)
-                );
-                Assert.Equal(entity.Keys.Except(["odata.etag", "Timestamp"]).Order(), stored.Text.Keys.Concat(stored.Binary.Keys).Order());
-                lines.Add(JsonSerializer.Serialize(stored));
-            }
-        }
-
-        await File.WriteAllLinesAsync(file, lines);
-    }
-
-    private async Task LoadTablesAsync(TestService service, string file)
-    {
-        foreach (StoredEntity stored in File.ReadLines(file).Select(line => JsonSerializer.Deserialize<StoredEntity>(line)!))
-        {
-            TableClient table = TableStorage.Connect(azurite.Connection).GetTableClient(service.TablePrefix + stored.Table);
-            await table.CreateIfNotExistsAsync();
-            await table.AddEntityAsync(
-                new TableEntity(
-                    stored
-                        .Text.Select(text => (text.Key, (object)text.Value))
-                        .Concat(stored.Binary.Select(bytes => (bytes.Key, (object)bytes.Value)))
-                        .ToDictionary()
-                )
-            );
-        }
-    }
-
-    private sealed record StoredEntity(string Table, Dictionary<string, string> Text, Dictionary<string, byte[]> Binary);
 }
