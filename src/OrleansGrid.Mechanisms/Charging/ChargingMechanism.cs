@@ -7,30 +7,27 @@ internal static class ChargingMechanism
 
     public static IReadOnlyList<string> Scores { get; } = [MarketRules.BidScore, UrgencyScore];
 
-    public static SessionResult[] Solve(Market market)
-    {
-        var supply = Supply.Constant(market.Limits, new SlotGrid(market.Rules.SlotMinutes));
-        Dictionary<string, string> rootOf = Roots(market.Limits);
-        Stay[] stays = StaysOf(market);
-        var results = new Dictionary<Stay, SessionResult>(stays.Length);
-        foreach (IGrouping<string, Stay> tree in stays.GroupBy(stay => rootOf[stay.Limit]))
-        {
-            Allocation.Run(tree, supply, long.MinValue, long.MaxValue);
-            foreach ((Stay stay, SessionResult result) in PriceEach(tree, supply, market.Rules))
-            {
-                results[stay] = result;
-            }
-        }
-
-        return [.. stays.Select(stay => results[stay])];
-    }
+    public static SessionResult[] Solve(Market market) => Price(market, Allocate(market));
 
     /// <summary>The allocation alone: a stay for each charging session, in their order.</summary>
     public static Stay[] Allocate(Market market)
     {
         Stay[] stays = StaysOf(market);
-        Allocation.Run(stays, Supply.Constant(market.Limits, new SlotGrid(market.Rules.SlotMinutes)), long.MinValue, long.MaxValue);
+        Supply supply = SupplyOf(market);
+        foreach (IEnumerable<Stay> tree in ByTree(market, stays))
+        {
+            Allocation.Run(tree, supply, long.MinValue, long.MaxValue);
+        }
+
         return stays;
+    }
+
+    /// <summary>The result of each stay that <see cref="Allocate"/> gave, in their order.</summary>
+    public static SessionResult[] Price(Market market, Stay[] stays)
+    {
+        Supply supply = SupplyOf(market);
+        Dictionary<Stay, SessionResult> results = ByTree(market, stays).SelectMany(tree => PriceEach(tree, supply, market.Rules)).ToDictionary();
+        return [.. stays.Select(stay => results[stay])];
     }
 
     /// <summary>Prices the allocated stays of one tree, showing each only those that overlap it.</summary>
@@ -70,5 +67,13 @@ internal static class ChargingMechanism
                 return root;
             }
         );
+    }
+
+    private static Supply SupplyOf(Market market) => Supply.Constant(market.Limits, new SlotGrid(market.Rules.SlotMinutes));
+
+    private static IEnumerable<IEnumerable<Stay>> ByTree(Market market, Stay[] stays)
+    {
+        Dictionary<string, string> rootOf = Roots(market.Limits);
+        return stays.GroupBy(stay => rootOf[stay.Limit]);
     }
 }

@@ -16,6 +16,20 @@ internal sealed class Headroom
         }
     }
 
+    private Headroom(Dictionary<string, Node> nodes)
+    {
+        Dictionary<Node, Node> copies = nodes.Values.ToDictionary(node => node, node => new Node(node.Allowance));
+        foreach ((Node node, Node copy) in copies)
+        {
+            copy.Parent = node.Parent is null ? null : copies[node.Parent];
+        }
+
+        _nodes = nodes.ToDictionary(named => named.Key, named => copies[named.Value]);
+    }
+
+    /// <summary>The same limits, with nothing handed out.</summary>
+    public Headroom Copy() => new(_nodes);
+
     /// <summary>Starts handing out a slot. Limits are refilled when first used, so idle ones cost nothing.</summary>
     public void Begin(long slot)
     {

@@ -8,6 +8,9 @@ internal readonly record struct Grant(long FirstSlot, long EndSlot, int Amps);
 /// <summary>The amps that a late cap took off a grant, from a minute of its slot to the end.</summary>
 internal readonly record struct Trim(long Slot, int Minute, int LostAmps);
 
+/// <summary>All that a stay was granted, and that was read of it, before some slot.</summary>
+internal sealed record StayHistory(Grant[] Grants, Trim[] Trims, Reading[] Readings);
+
 /// <summary>A charging session in the rule's own units, slots and watt-minutes, with what it has been granted so far.</summary>
 internal sealed class Stay
 {
@@ -78,20 +81,20 @@ internal sealed class Stay
 
     public bool IsPresent(long slot) => FirstSlot <= slot && slot < EndSlot;
 
-    public bool IsPaused(long slot)
+    public bool IsPaused(long slot) => ReadingsBefore(slot + 1) is > 0 and int count && Readings[count - 1].Paused;
+
+    /// <summary>How many of its readings are from gates before this slot's.</summary>
+    public int ReadingsBefore(long slot)
     {
-        for (int i = Readings.Length - 1; i >= 0; i--)
+        (int low, int high) = (0, Readings.Length);
+        while (low < high)
         {
-            if (Readings[i].Slot <= slot)
-            {
-                return Readings[i].Paused;
-            }
+            int middle = (low + high) / 2;
+            (low, high) = Readings[middle].Slot < slot ? (middle + 1, high) : (low, middle);
         }
 
-        return false;
+        return low;
     }
-
-    public bool Overlaps(Stay other) => FirstSlot < other.EndSlot && other.FirstSlot < EndSlot;
 
     /// <summary>The current that the car takes when it still misses this much and has this much room.</summary>
     public int AmpsFor(long missingWattMinutes, int room)
@@ -165,9 +168,17 @@ internal sealed class Stay
     }
 
     /// <summary>The grant at the end of a slot, after any late cap.</summary>
-    public int AmpsIn(long slot) =>
-        _grants.FindLast(grant => grant.FirstSlot <= slot && slot < grant.EndSlot).Amps
-        - (_trims.Length == 0 ? 0 : _trims.Where(trim => trim.Slot == slot).Sum(trim => trim.LostAmps));
+    public int AmpsIn(long slot)
+    {
+        int place = GrantsEndedBy(slot);
+        int amps = place < _grants.Count && _grants[place].FirstSlot <= slot ? _grants[place].Amps : 0;
+        foreach (Trim trim in _trims)
+        {
+            amps -= trim.Slot == slot ? trim.LostAmps : 0;
+        }
+
+        return amps;
+    }
 
     public long CreditedBefore(long slot)
     {
@@ -181,16 +192,17 @@ internal sealed class Stay
     }
 
     /// <summary>The energy granted between two times, which need not be the edges of slots.</summary>
-    public long GrantedBetween(DateTimeOffset from, DateTimeOffset to) =>
-        Schedule()
-            .Sum(span =>
-                (long)(
-                    (decimal)span.Amps
-                    * _wattsPerAmp
-                    * Math.Max(0, Math.Min(span.To.UtcTicks, to.UtcTicks) - Math.Max(span.From.UtcTicks, from.UtcTicks))
-                    / TimeSpan.TicksPerMinute
-                )
-            );
+    public long GrantedBetween(DateTimeOffset from, DateTimeOffset to)
+    {
+        long total = 0;
+        foreach (ScheduleSpan span in ScheduleFrom(new SlotGrid(_slotMinutes).Containing(from)))
+        {
+            long ticks = Math.Min(span.To.UtcTicks, to.UtcTicks) - Math.Max(span.From.UtcTicks, from.UtcTicks);
+            total += (long)((decimal)span.Amps * _wattsPerAmp * Math.Max(0, ticks) / TimeSpan.TicksPerMinute);
+        }
+
+        return total;
+    }
 
     /// <summary>Takes off the need what earlier parts of the same charging session delivered.</summary>
     public void Deduct(long wattMinutes) => NeedWattMinutes = Math.Max(0, NeedWattMinutes - wattMinutes);
@@ -210,22 +222,21 @@ internal sealed class Stay
     }
 
     /// <summary>The grants as times. The last ends where the car left.</summary>
-    public IReadOnlyList<ScheduleSpan> Schedule()
-    {
-        var grid = new SlotGrid(_slotMinutes);
-        DateTimeOffset EndOf(Grant grant) => grid.StartOf(grant.EndSlot - 1).AddMinutes(grant.EndSlot == EndSlot ? _minutesInLastSlot : _slotMinutes);
-        IEnumerable<ScheduleSpan> spans = _grants.Select(grant => new ScheduleSpan(grid.StartOf(grant.FirstSlot), EndOf(grant), grant.Amps));
-        foreach (Trim trim in _trims)
-        {
-            spans =
-            [
-                .. spans.SelectMany(span =>
-                    Lowered(span, grid.StartOf(trim.Slot).AddMinutes(trim.Minute), grid.StartOf(trim.Slot + 1), trim.LostAmps)
-                ),
-            ];
-        }
+    public IReadOnlyList<ScheduleSpan> Schedule() => ScheduleFrom(FirstSlot);
 
-        return [.. spans.Where(span => span.From < span.To && span.Amps > 0)];
+    public StayHistory HistoryBefore(long slot) =>
+        new(
+            [.. _grants.TakeWhile(grant => grant.FirstSlot < slot).Select(grant => grant with { EndSlot = Math.Min(grant.EndSlot, slot) })],
+            Array.FindAll(_trims, trim => trim.Slot < slot),
+            Readings[..ReadingsBefore(slot)]
+        );
+
+    /// <summary>Puts this in place of all that the stay has been granted, and that has been read of it.</summary>
+    public void Restore(StayHistory history)
+    {
+        (_grants, _trims, Readings) = ([.. history.Grants], history.Trims, history.Readings);
+        _readingsApplied = Readings.Length;
+        CreditedWattMinutes = CreditedBefore(long.MaxValue);
     }
 
     public Stay Copy()
@@ -241,11 +252,46 @@ internal sealed class Stay
         return from < to ? [span with { To = from }, new ScheduleSpan(from, to, span.Amps - lostAmps), span with { From = to }] : [span];
     }
 
+    /// <summary>The schedule without the grants that ended before this slot.</summary>
+    private List<ScheduleSpan> ScheduleFrom(long slot)
+    {
+        var grid = new SlotGrid(_slotMinutes);
+        var spans = new List<ScheduleSpan>();
+        foreach (Grant grant in _grants.Skip(GrantsEndedBy(slot)))
+        {
+            DateTimeOffset end = grid.StartOf(grant.EndSlot - 1).AddMinutes(MinutesIn(grant.EndSlot - 1));
+            spans.Add(new ScheduleSpan(grid.StartOf(grant.FirstSlot), end, grant.Amps));
+        }
+
+        foreach (Trim trim in _trims)
+        {
+            (DateTimeOffset from, DateTimeOffset to) = (grid.StartOf(trim.Slot).AddMinutes(trim.Minute), grid.StartOf(trim.Slot + 1));
+            spans = [.. spans.SelectMany(span => Lowered(span, from, to, trim.LostAmps))];
+        }
+
+        spans.RemoveAll(span => span.From >= span.To || span.Amps <= 0);
+        return spans;
+    }
+
+    /// <summary>How many grants are over when this slot starts. A car that is parked for months has thousands.</summary>
+    private int GrantsEndedBy(long slot)
+    {
+        (int low, int high) = (0, _grants.Count);
+        while (low < high)
+        {
+            int middle = (low + high) / 2;
+            (low, high) = _grants[middle].EndSlot <= slot ? (middle + 1, high) : (low, middle);
+        }
+
+        return low;
+    }
+
     private long Granted(long firstSlot, long endSlot)
     {
         long total = 0;
-        foreach (Grant grant in _grants)
+        for (int place = GrantsEndedBy(firstSlot); place < _grants.Count && _grants[place].FirstSlot < endSlot; place++)
         {
+            Grant grant = _grants[place];
             (long first, long end) = (Math.Max(grant.FirstSlot, firstSlot), Math.Min(grant.EndSlot, endSlot));
             if (end > first)
             {

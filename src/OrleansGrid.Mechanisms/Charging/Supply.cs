@@ -6,7 +6,7 @@ namespace OrleansGrid.Mechanisms.Charging;
 /// </summary>
 internal sealed class Supply(SlotGrid grid)
 {
-    private readonly List<(long FirstSlot, IReadOnlyCollection<Limit> Limits, Headroom Headroom)> _versions = [];
+    private readonly List<Version> _versions = [];
     private readonly List<(long FirstSlot, long EndSlot)> _outages = [];
     private readonly List<Reservation> _reservations = [];
     private readonly Dictionary<long, (IReadOnlyCollection<Limit> Limits, Squeeze[] Squeezes)> _lateCaps = [];
@@ -24,7 +24,7 @@ internal sealed class Supply(SlotGrid grid)
     public void SetLimits(long firstSlot, IReadOnlyCollection<Limit> limits)
     {
         _versions.RemoveAll(version => version.FirstSlot >= firstSlot);
-        _versions.Add((firstSlot, limits, new Headroom(limits, grid)));
+        _versions.Add(new Version(firstSlot, limits));
     }
 
     public void AddOutage(long firstSlot, long endSlot) => _outages.Add((firstSlot, endSlot));
@@ -45,7 +45,22 @@ internal sealed class Supply(SlotGrid grid)
 
     /// <summary>The limits at the end of a slot, with its late caps.</summary>
     public IReadOnlyCollection<Limit> LimitsIn(long slot) =>
-        _lateCaps.TryGetValue(slot, out var late) ? late.Limits : _versions.FindLast(version => version.FirstSlot <= slot).Limits ?? [];
+        _lateCaps.TryGetValue(slot, out var late) ? late.Limits : _versions.FindLast(version => version.FirstSlot <= slot)?.Limits ?? [];
+
+    /// <summary>One that another thread can use, and that later changes leave alone.</summary>
+    public Supply Copy()
+    {
+        var copy = new Supply(grid);
+        copy._versions.AddRange(_versions.Select(version => new Version(version.FirstSlot, version.Limits)));
+        copy._outages.AddRange(_outages);
+        copy._reservations.AddRange(_reservations);
+        foreach ((long slot, (IReadOnlyCollection<Limit> limits, Squeeze[] squeezes)) in _lateCaps)
+        {
+            copy._lateCaps[slot] = (limits, Array.ConvertAll(squeezes, squeeze => squeeze with { Headroom = squeeze.Headroom.Copy() }));
+        }
+
+        return copy;
+    }
 
     public void ForgetBefore(long slot)
     {
@@ -73,7 +88,7 @@ internal sealed class Supply(SlotGrid grid)
         {
             if (_versions[i].FirstSlot <= slot)
             {
-                return Begin(_versions[i].Headroom, slot);
+                return Begin(_versions[i].Headroom ??= new Headroom(_versions[i].Limits, grid), slot);
             }
         }
 
@@ -107,5 +122,11 @@ internal sealed class Supply(SlotGrid grid)
         }
 
         return headroom;
+    }
+
+    /// <summary>The headroom is made when a slot first needs it.</summary>
+    private sealed record Version(long FirstSlot, IReadOnlyCollection<Limit> Limits)
+    {
+        public Headroom? Headroom { get; set; }
     }
 }

@@ -31,11 +31,12 @@ internal static class RuleComparison
         );
     }
 
-    private static RuleOutcome Auction(Market market) =>
-        Judge($"auction by {market.Rules.Score}", market, ChargingMechanism.Allocate(market)) with
-        {
-            Payments = ChargingMechanism.Solve(market).Sum(result => result.Payment),
-        };
+    private static RuleOutcome Auction(Market market)
+    {
+        Stay[] stays = ChargingMechanism.Allocate(market);
+        decimal payments = ChargingMechanism.Price(market, stays).Sum(result => result.Payment);
+        return Judge($"auction by {market.Rules.Score}", market, stays) with { Payments = payments };
+    }
 
     private static RuleOutcome Judge(string rule, Market market, Stay[] stays)
     {

@@ -49,7 +49,7 @@ internal static class Adjacency
         Array.Resize(ref adjacent, kept);
         return (offsets, adjacent);
 
-        bool IsKnown(int end) => linkEnds[end] != LinkEnds.Unknown && linkEnds[end ^ 1] != LinkEnds.Unknown;
+        bool IsKnown(int end) => linkEnds[end] != DevicePlaces.Unknown && linkEnds[end ^ 1] != DevicePlaces.Unknown;
     }
 
     /// <summary>The same graph numbered breadth first. <c>Order</c> has each vertex's former number.</summary>

@@ -14,8 +14,8 @@ internal sealed record BidGraph(string[] Ids, long[] Ticks, ulong[] Ranks, int[]
         if (bidders.Length < market.Devices.Count)
         {
             int vertices = 0;
-            int[] vertexOf = [.. market.Devices.Select(device => device.Bid is null ? LinkEnds.Unknown : vertices++)];
-            linkEnds = Array.ConvertAll(linkEnds, place => place == LinkEnds.Unknown ? place : vertexOf[place]);
+            int[] vertexOf = [.. market.Devices.Select(device => device.Bid is null ? DevicePlaces.Unknown : vertices++)];
+            linkEnds = Array.ConvertAll(linkEnds, place => place == DevicePlaces.Unknown ? place : vertexOf[place]);
         }
 
         (int[] offsets, int[] adjacent) = Adjacency.Of(bidders.Length, linkEnds);

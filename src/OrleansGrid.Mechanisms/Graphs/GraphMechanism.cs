@@ -52,7 +52,7 @@ internal abstract class GraphMechanism
 
     public virtual decimal TopLevel(MarketRules rules) => 1;
 
-    public BidGraph GraphOf(Market market) => GraphOf(market, LinkEnds.Of(market));
+    public BidGraph GraphOf(Market market) => GraphOf(market, new DevicePlaces(market.Devices).EndsOf(market.Links));
 
     public MarketResult Solve(Market market, int[] linkEnds)
     {

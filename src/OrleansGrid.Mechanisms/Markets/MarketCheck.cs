@@ -11,7 +11,7 @@ public static class MarketCheck
     /// <exception cref="InvalidInputException">It is not. The exception names each field and value.</exception>
     public static void Validate(Market market) => ValidLinkEnds(market);
 
-    /// <summary>As <see cref="Validate"/>, and returns the <see cref="LinkEnds"/> that it had to find.</summary>
+    /// <summary>As <see cref="Validate"/>, and returns what <see cref="DevicePlaces.EndsOf"/> gave for its links.</summary>
     internal static int[] ValidLinkEnds(Market market)
     {
         int[] ends = [];
@@ -19,7 +19,17 @@ public static class MarketCheck
         problems.CheckSettings(market);
         problems.ThrowIfAny();
 
-        HashSet<string> devices = CheckItems(problems, "devices", market.Devices, d => d.Id, (at, d) => problems.CheckDevice(at, d, market.Rules));
+        var devices = new DevicePlaces(market.Devices);
+        for (int i = 0; i < market.Devices.Count; i++)
+        {
+            var at = new FieldPath("devices", i);
+            problems.CheckDevice(at, market.Devices[i], market.Rules);
+            if (devices.IsRepeat(i))
+            {
+                AddRepeat(problems, at, market.Devices[i].Id);
+            }
+        }
+
         if (market.Rules.IsCharging)
         {
             CheckAbsent(problems, "links", market.Links.Count, market.Rules);
@@ -30,7 +40,7 @@ public static class MarketCheck
         {
             CheckAbsent(problems, "limits", market.Limits.Count, market.Rules);
             CheckAbsent(problems, "sessions", market.Sessions.Count, market.Rules);
-            CheckLinks(problems, market.Links, ends = LinkEnds.Of(market));
+            CheckLinks(problems, market.Links, ends = devices.EndsOf(market.Links));
         }
 
         problems.ThrowIfAny();
@@ -73,13 +83,7 @@ public static class MarketCheck
         }
     }
 
-    private static HashSet<string> CheckItems<T>(
-        Problems problems,
-        string list,
-        IReadOnlyList<T> items,
-        Func<T, string> idOf,
-        Action<FieldPath, T> check
-    )
+    private static void CheckItems<T>(Problems problems, string list, IReadOnlyList<T> items, Func<T, string> idOf, Action<FieldPath, T> check)
     {
         var ids = new HashSet<string>(items.Count);
         for (int i = 0; i < items.Count; i++)
@@ -88,12 +92,12 @@ public static class MarketCheck
             check(at, items[i]);
             if (!ids.Add(idOf(items[i])))
             {
-                problems.Add(at, "id", $"id {Quote(idOf(items[i]))} is repeated");
+                AddRepeat(problems, at, idOf(items[i]));
             }
         }
-
-        return ids;
     }
+
+    private static void AddRepeat(Problems problems, FieldPath at, string id) => problems.Add(at, "id", $"id {Quote(id)} is repeated");
 
     private static void CheckAbsent(Problems problems, string list, int count, MarketRules rules)
     {
@@ -108,7 +112,7 @@ public static class MarketCheck
         for (int i = 0; i < links.Count; i++)
         {
             (int a, int b) = (ends[2 * i], ends[(2 * i) + 1]);
-            if (a != b && a != LinkEnds.Unknown && b != LinkEnds.Unknown)
+            if (a != b && a != DevicePlaces.Unknown && b != DevicePlaces.Unknown)
             {
                 continue;
             }
@@ -117,7 +121,7 @@ public static class MarketCheck
             CheckEnds(problems, at, links[i]);
             foreach ((int place, string end) in (ReadOnlySpan<(int, string)>)[(a, links[i].A), (b, links[i].B)])
             {
-                if (place == LinkEnds.Unknown)
+                if (place == DevicePlaces.Unknown)
                 {
                     problems.Add(at, "", $"{Quote(end)} is not a device of this market");
                 }
@@ -148,7 +152,7 @@ public static class MarketCheck
         }
     }
 
-    private static void CheckSessions(Problems problems, Market market, HashSet<string> devices)
+    private static void CheckSessions(Problems problems, Market market, DevicePlaces devices)
     {
         CheckItems(
             problems,
