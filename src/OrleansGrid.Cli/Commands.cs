@@ -1,7 +1,7 @@
 using System.CommandLine;
-using OrleansGrid.Grains;
+using OrleansGrid.Grains.Core;
 using OrleansGrid.Mechanisms;
-using OrleansGrid.Storage;
+using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Cli;
 

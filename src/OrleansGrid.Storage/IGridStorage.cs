@@ -10,6 +10,3 @@ internal interface IGridStorage : IAsyncDisposable
     /// <summary>Gives a silo its grain storage, reminder table and cluster membership.</summary>
     void Configure(ISiloBuilder silo);
 }
-
-/// <summary>Storage cannot be used as it is. The message says why, and what to do.</summary>
-internal sealed class StorageRefusedException(string message, Exception? cause = null) : Exception(message, cause);

@@ -1,6 +1,7 @@
 using OrleansGrid.Benchmarks.Library;
 using OrleansGrid.Benchmarks.Quality;
 using OrleansGrid.Benchmarks.Service;
+using OrleansGrid.Benchmarks.Sites;
 
 namespace OrleansGrid.Benchmarks;
 
@@ -24,6 +25,9 @@ internal static class Suite
         ("charging", ChargingCost.RunAsync),
         ("gates", Gates.RunAsync),
         ("ocpp", ChargerTraffic.RunAsync),
+        ("large-site", LargeSite.RunAsync),
+        ("worst-stay", WorstStay.RunAsync),
+        ("old-age", OldAge.RunAsync),
         ("graph-quality", GraphQuality.RunAsync),
         ("charging-quality", ChargingQuality.RunAsync),
     ];

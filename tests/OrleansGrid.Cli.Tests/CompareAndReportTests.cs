@@ -3,7 +3,7 @@ using OrleansGrid.Cli.Report;
 using OrleansGrid.Formats.Documents;
 using OrleansGrid.Formats.Feeders;
 using OrleansGrid.Formats.Logs;
-using OrleansGrid.Grains;
+using OrleansGrid.Grains.Core;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Charging;
 
@@ -84,7 +84,7 @@ public sealed class CompareAndReportTests : IDisposable
     {
         var grid = new SlotGrid(15);
         long first = grid.Containing(DateTimeOffset.Parse(start, System.Globalization.CultureInfo.InvariantCulture));
-        var timeline = new Timeline(first, first + (hours * 4), grid, LocalTime.ZoneNamed("Europe/Oslo"));
+        var timeline = new Timeline(first, first + (hours * 4), grid, TimeZones.Named("Europe/Oslo"));
 
         Assert.Equal((step, labels), (timeline.StepLength, string.Join('|', timeline.Labels().Select(label => label.Text))));
     }
@@ -137,9 +137,15 @@ public sealed class CompareAndReportTests : IDisposable
     [InlineData("schutterwald/lv_schutterwald.json")]
     public async Task A_week_of_trondheim_replays_on_a_public_feeder(string feeder)
     {
-        Run run = await Run.Successful(
-            ["replay", .. Trondheim(), "--feeder", Checkout.PublicData($"feeders/{feeder}"), "--from", "2020-01-25", "--json"]
-        );
+        Run run = await Run.Successful([
+            "replay",
+            .. Trondheim(),
+            "--feeder",
+            Checkout.PublicData($"feeders/{feeder}"),
+            "--from",
+            "2020-01-25",
+            "--json",
+        ]);
         JsonNode json = JsonNode.Parse(run.Output)!;
 
         Assert.All(json["limits"]!.AsArray(), limit => Assert.InRange((int)limit!["peakAmps"]!, 0, (int)limit["amps"]!));
@@ -148,7 +154,7 @@ public sealed class CompareAndReportTests : IDisposable
 
     [Fact]
     public void Feeders_are_trimmed_to_the_services_own_limits() =>
-        Assert.Equal((ServiceLimits.LimitsInTree, ServiceLimits.DevicesInTree), (FeederMarket.MostLimitsInTree, FeederMarket.MostDevicesInTree));
+        Assert.Equal((ServiceLimits.LimitsInSite, ServiceLimits.DevicesInSite), (FeederMarket.MostLimitsInSite, FeederMarket.MostDevicesInSite));
 
     public void Dispose() => _folder.Dispose();
 

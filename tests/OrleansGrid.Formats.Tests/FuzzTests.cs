@@ -1,6 +1,7 @@
 using System.Text;
 using OrleansGrid.Formats.Documents;
 using OrleansGrid.Formats.Feeders;
+using OrleansGrid.Formats.Feeders.Files;
 using OrleansGrid.Formats.Graphs;
 using OrleansGrid.Formats.Logs;
 using OrleansGrid.Formats.Modelling;
@@ -76,16 +77,13 @@ public class FuzzTests
         ["log with durations"] = ("station,date,start time,duration (min),kwh\na,1/13/26,17:04,90.5,5\nb,46035,24:00,1:30:00,6 kWh\n", ReadLog),
         ["metis"] = ("% c\n4 2 011 1\n5 2 1\n7 1 1 3 1\n2.5 2 1\n1\n", text => MetisReader.Read(text, Notes.None).ToMarket(Notes.None)),
         ["dimacs"] = ("c c\np edge 4 3\nn 1 5\ne 1 2\na 2 3 4\n3 4\n", text => DimacsReader.Read(text, Notes.None).ToMarket(Notes.None)),
-        ["links"] = (
-            Links,
-            text =>
-                MarketFormats.Detect("g.txt", text) == MarketFormat.Edges
-                    ? EdgeListReader.Read(text, null, Notes.None).ToMarket(Notes.None)
-                    : throw new InvalidInputException("", "another format")
+        ["links"] = (Links, text =>
+            MarketFormats.Detect("g.txt", text) == MarketFormat.Edges
+                ? EdgeListReader.Read(text, null, Notes.None).ToMarket(Notes.None)
+                : throw new InvalidInputException("", "another format")
         ),
-        ["bids"] = (
-            "id;bid\na;1,5\nb;2\ne;1.000,25\n",
-            text => BidListReader.ReadInto(EdgeListReader.Read(Links, null, Notes.None), text, null, null, Notes.None).ToMarket(Notes.None)
+        ["bids"] = ("id;bid\na;1,5\nb;2\ne;1.000,25\n", text =>
+            BidListReader.ReadInto(EdgeListReader.Read(Links, null, Notes.None), text, null, null, Notes.None).ToMarket(Notes.None)
         ),
         ["opendss"] = (
             OpenDssTests.Street
@@ -147,12 +145,12 @@ public class FuzzTests
     }
 
     private static Market ReadLog(string text) =>
-        Model(Site.UnderOneLimit(32), LogReader.Read(text, new LogOptions { Zone = LocalTime.ZoneNamed("Europe/Oslo") }, Notes.None));
+        Model(FeederLayout.UnderOneLimit(32), LogReader.Read(text, new LogOptions { Zone = TimeZones.Named("Europe/Oslo") }, Notes.None));
 
     private static Market ReadFeeder(string text) =>
         FeederMarket.Trim(Model(FeederFile.Read("absent/feeder", new FeederOptions(), _ => text, Notes.None), []), false, Notes.None);
 
-    private static Market Model(Site site, IReadOnlyList<LoggedStay> stays) =>
+    private static Market Model(FeederLayout site, IReadOnlyList<LoggedStay> stays) =>
         new ModelledMarket(
             ModelledMarket.DefaultRules with
             {

@@ -63,7 +63,9 @@ internal sealed class Api(string url, string? key, string market = "m")
         string? next = null;
         do
         {
-            JsonNode page = await GetAsync($"{path}?limit={limit}{(next is null ? "" : $"&after={next}")}");
+            JsonNode page = await GetAsync(
+                $"{path}{(path.Contains('?', StringComparison.Ordinal) ? '&' : '?')}limit={limit}{(next is null ? "" : $"&after={next}")}"
+            );
             Assert.True(page.AsObject().ContainsKey("next") && page["items"]!.AsArray().Count <= limit);
             items.AddRange(page["items"]!.AsArray()!);
             next = (string?)page["next"];

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using OrleansGrid.Cli.Remote;
 using OrleansGrid.Formats.Documents;
-using OrleansGrid.Grains.Ledger;
+using OrleansGrid.Grains.Books;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Cli.Audit;

@@ -1,3 +1,4 @@
+using OrleansGrid.Grains.Books;
 using OrleansGrid.Grains.Ledger;
 
 namespace OrleansGrid.Cli.Audit;

@@ -1,15 +1,14 @@
 using OrleansGrid.Cli.Remote;
 using OrleansGrid.Formats.Documents;
 using OrleansGrid.Grains.Ledger;
-using OrleansGrid.Grains.Trees;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Charging;
-using OrleansGrid.Server.Routes;
+using OrleansGrid.Server.Charging;
 
 namespace OrleansGrid.Cli.Audit;
 
 /// <summary>
-/// Runs each tree of a charging market again from its first day, with its recorded stays, readings, limits, outages, reservations and late
+/// Runs each site of a charging market again from its first day, with its recorded stays, readings, limits, outages, reservations and late
 /// caps.
 /// </summary>
 internal sealed class BillsAudit(RemoteMarket remote, MarketRules rules, AuditReport report)
@@ -18,13 +17,13 @@ internal sealed class BillsAudit(RemoteMarket remote, MarketRules rules, AuditRe
 
     public async Task<Expected> RunAsync()
     {
-        // Trees first: a stay that ends between the two reads is then in both, not in neither.
-        List<TreeHistoryView> trees = await remote.ListAsync<TreeHistoryView>("/trees").ToListAsync();
+        // Sites first: a stay that ends between the two reads is then in both, not in neither.
+        List<TreeHistoryView> sites = await remote.ListAsync<TreeHistoryView>("/trees").ToListAsync();
         ILookup<string, BillView> bills = await remote.ListAsync<BillView>("/bills").ToLookupAsync(bill => bill.Root);
-        trees.ForEach(tree => Check(tree, [.. bills[tree.Root]]));
+        sites.ForEach(site => Check(site, [.. bills[site.Root]]));
         report.Findings.AddRange(
             bills
-                .ExceptBy(trees.Select(tree => tree.Root), group => group.Key)
+                .ExceptBy(sites.Select(site => site.Root), group => group.Key)
                 .SelectMany(group => group)
                 .Where(bill => bill.Round <= report.Books.Rounds)
                 .Select(bill => $"{NameOf(bill)} names root limit {bill.Root}, which has no history")
@@ -35,38 +34,24 @@ internal sealed class BillsAudit(RemoteMarket remote, MarketRules rules, AuditRe
     private static string NameOf(BillView bill) =>
         $"charging session {bill.Id} of {bill.Device}{(bill.Inputs.Part > 1 ? $", part {bill.Inputs.Part}" : "")}";
 
-    private void Check(TreeHistoryView tree, BillView[] bills)
+    private void Check(TreeHistoryView site, BillView[] bills)
     {
-        var supply = new Supply(new SlotGrid(rules.SlotMinutes));
-        foreach (LimitsView version in tree.Limits)
-        {
-            supply.SetLimits(version.FirstSlot, version.ToLimits());
-        }
-
-        foreach (Outage outage in tree.Outages)
-        {
-            supply.AddOutage(outage.FirstSlot, outage.EndSlot);
-        }
-
-        tree.Reservations.ToList().ForEach(supply.Reserve);
-        tree.LateCaps.ToList().ForEach(supply.AddLateCap);
+        Supply supply = site.ToSupplyHistory().ToSupply(new SlotGrid(rules.SlotMinutes));
         Dictionary<(string, string, int), Stay> stays = bills
             .Select(bill => bill.Inputs)
-            .Concat(tree.Running)
+            .Concat(site.Running)
             .DistinctBy(stay => (stay.Session.Device, stay.Session.Id, stay.Part))
             .ToDictionary(stay => (stay.Session.Device, stay.Session.Id, stay.Part), stay => stay.ToRecord().ToStay(rules));
-        Allocation.Run(stays.Values, supply, long.MinValue, tree.NextSlot);
+        Allocation.Run(stays.Values, supply, long.MinValue, site.NextSlot);
         Dictionary<Stay, SessionResult> results = ChargingMechanism.PriceEach(stays.Values, supply, rules).ToDictionary();
         foreach (BillView bill in bills.Where(bill => bill.Round <= report.Books.Rounds))
         {
             (string device, string session, int part) = (bill.Inputs.Session.Device, bill.Inputs.Session.Id, bill.Inputs.Part);
             Check(bill, results[stays[(device, session, part)]]);
-            if (
-                bill.Inputs.DeductedWattMinutes
-                != Enumerable
-                    .Range(1, Math.Max(0, part - 1))
-                    .Sum(earlier => stays.GetValueOrDefault((device, session, earlier))?.CreditedWattMinutes ?? 0)
-            )
+            long deliveredBefore = Enumerable
+                .Range(1, Math.Max(0, part - 1))
+                .Sum(earlier => stays.GetValueOrDefault((device, session, earlier))?.CreditedWattMinutes ?? 0);
+            if (bill.Inputs.DeductedWattMinutes != deliveredBefore)
             {
                 report.Findings.Add($"{NameOf(bill)} does not carry on from what its earlier parts delivered");
             }

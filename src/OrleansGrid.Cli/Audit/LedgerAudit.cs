@@ -1,5 +1,6 @@
 using OrleansGrid.Cli.Remote;
-using OrleansGrid.Grains;
+using OrleansGrid.Grains.Books;
+using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Ledger;
 
 namespace OrleansGrid.Cli.Audit;
@@ -117,6 +118,11 @@ internal sealed class LedgerAudit(RemoteMarket remote, AuditReport report)
         foreach (string device in statements.Keys.Union(ledger.Select(group => group.Key)))
         {
             Statement added = ledger[device].Aggregate(new Statement(device), (statement, entry) => statement.Add(entry, latest));
+            if (statements.GetValueOrDefault(device)?.BalanceOffBy is { } offBy)
+            {
+                report.Findings.Add($"the balance that is carried forward for {device} differs from its entries by {offBy}");
+            }
+
             if (added != statements.GetValueOrDefault(device) || _suspectDevices.Contains(device))
             {
                 await CheckAccountAsync(device, ledger[device]);

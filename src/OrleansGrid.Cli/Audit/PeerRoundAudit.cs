@@ -1,5 +1,5 @@
-using OrleansGrid.Grains.Peers;
-using OrleansGrid.Grains.Rounds;
+using OrleansGrid.Grains.Graphs.Outcomes;
+using OrleansGrid.Grains.Graphs.Peers;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Peers;
 

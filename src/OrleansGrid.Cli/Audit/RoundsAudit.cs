@@ -1,9 +1,9 @@
 using OrleansGrid.Cli.Remote;
-using OrleansGrid.Grains;
+using OrleansGrid.Grains.Core;
+using OrleansGrid.Grains.Graphs.Outcomes;
 using OrleansGrid.Grains.Ledger;
-using OrleansGrid.Grains.Rounds;
 using OrleansGrid.Mechanisms;
-using OrleansGrid.Server.Routes;
+using OrleansGrid.Server.Rounds;
 
 namespace OrleansGrid.Cli.Audit;
 

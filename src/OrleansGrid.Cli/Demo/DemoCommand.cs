@@ -5,8 +5,8 @@ using OrleansGrid.Cli.Inputs;
 using OrleansGrid.Cli.Replay;
 using OrleansGrid.Cli.Serve;
 using OrleansGrid.Formats.Documents;
-using OrleansGrid.Grains;
-using OrleansGrid.Grains.Hosting;
+using OrleansGrid.Grains.Core;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Hosting;
 

@@ -1,5 +1,6 @@
-using OrleansGrid.Grains;
+using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Cli.Demo;
@@ -46,7 +47,7 @@ internal sealed class HeatPumps(Grid grid, MarketInfo market, Random random)
     {
         if (slot % SlotsPerRound == 0)
         {
-            await grid.Rounds.CloseAsync(market, await grid.Rounds.PostedThroughAsync(market) + 1);
+            await market.CloseRoundAsync(await market.PostedThroughAsync() + 1);
         }
 
         if (slot % SlotsPerSettlement == 0)
@@ -56,7 +57,7 @@ internal sealed class HeatPumps(Grid grid, MarketInfo market, Random random)
 
         try
         {
-            await grid.Devices.SetBidAsync(market, IdOf(random.Next(Side * Side)), NextBid(random));
+            await DeviceOperations.SetBidAsync(market, IdOf(random.Next(Side * Side)), NextBid(random));
         }
         catch (RefusedException refusal) when (refusal.Kind == Refusal.NotFound)
         {

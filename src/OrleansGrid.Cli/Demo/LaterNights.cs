@@ -1,7 +1,7 @@
 using OrleansGrid.Cli.Replay;
-using OrleansGrid.Grains;
-using OrleansGrid.Grains.Hosting;
+using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Cli.Demo;
@@ -36,12 +36,12 @@ internal sealed class LaterNights(Grid grid, VirtualClock clock, MarketInfo mark
         }
     }
 
-    /// <summary>Reminders keep real time, so the trees and markets that the user adds would miss their gates.</summary>
+    /// <summary>Reminders keep real time, so the sites and markets that the user adds would miss their gates.</summary>
     private async Task RunEveryGateAsync()
     {
         await foreach ((string id, _) in Paging.AllAsync(grid.Markets.ListAsync))
         {
-            await grid.Rounds.PostedThroughAsync(await grid.Markets.GetAsync(id));
+            await (await grid.Markets.GetAsync(id)).PostedThroughAsync();
         }
     }
 }

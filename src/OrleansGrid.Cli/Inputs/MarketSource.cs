@@ -34,7 +34,7 @@ internal sealed class MarketSource
     }
 
     /// <summary>The zone that the user named, if any.</summary>
-    public TimeZoneInfo? Zone(ParseResult parsed) => parsed.GetValue(_zone) is { } name ? LocalTime.ZoneNamed(name) : null;
+    public TimeZoneInfo? Zone(ParseResult parsed) => parsed.GetValue(_zone) is { } name ? TimeZones.Named(name) : null;
 
     /// <summary>The validated market. Notes and warnings go to the command's standard error.</summary>
     public Market Read(ParseResult parsed)
@@ -81,7 +81,7 @@ internal sealed class MarketSource
         }
 
         Notes notes = TextFlags.NotesOf(parsed);
-        Site site = _site.Read(parsed, _file.Text, parsed.GetValue(_volts));
+        FeederLayout site = _site.Read(parsed, _file.Text, parsed.GetValue(_volts));
         IReadOnlyList<LoggedStay> stays = period.Choose(_log.Read(parsed, _file.Text, Zone(parsed)), stay => stay.Start, notes);
         MarketRules rules = _file.Rules.Over(ModelledMarket.DefaultRules, parsed, stays.Max(stay => stay.Bid) ?? 0);
         rules = WithSupply(rules with { Volts = site.Volts ?? rules.Volts }, parsed);

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using OrleansGrid.Formats.Feeders;
+using OrleansGrid.Formats.Feeders.Files;
 using OrleansGrid.Formats.Modelling;
 using OrleansGrid.Mechanisms;
 
@@ -50,15 +51,15 @@ internal sealed class SiteFlags
 
     public bool HasFeeder(ParseResult parsed) => parsed.GetValue(_feeder) is not null;
 
-    public Site Read(ParseResult parsed, TextFlags files, int? volts)
+    public FeederLayout Read(ParseResult parsed, TextFlags files, int? volts)
     {
         decimal headroom = parsed.GetValue(_headroom) ?? 0;
         if (parsed.GetValue(_feeder) is not { } path)
         {
             _feederFlags.RefuseAny(parsed, "this applies only to a feeder, given with --feeder");
-            int amps =
-                parsed.GetValue(_amps) ?? throw new InvalidInputException("--log", "say where the cars charge, with --amps N or --feeder FILE");
-            return Site.UnderOneLimit(amps).Leaving(headroom);
+            int amps = parsed.GetValue(_amps)
+                ?? throw new InvalidInputException("--log", "say where the cars charge, with --amps N or --feeder FILE");
+            return FeederLayout.UnderOneLimit(amps).Leaving(headroom);
         }
 
         var options = new FeederOptions

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using OrleansGrid.Cli.Inputs;
 using OrleansGrid.Formats.Documents;
-using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Cli.Remote;

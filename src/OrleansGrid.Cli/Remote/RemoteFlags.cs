@@ -1,7 +1,7 @@
 using System.CommandLine;
 using OrleansGrid.Cli.Inputs;
 using OrleansGrid.Cli.Serve;
-using OrleansGrid.Grains;
+using OrleansGrid.Grains.Core;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Access;
 
@@ -17,12 +17,8 @@ internal sealed class RemoteFlags
     public RemoteFlags(Command command)
     {
         var flags = new Flags(command);
-        _url = flags.Parsed(
-            "--url",
-            "URL",
-            $"The service. Default {HttpFlags.DefaultUrl}.",
-            $"a URL such as {HttpFlags.DefaultUrl}",
-            text => Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https" ? url : null
+        _url = flags.Parsed("--url", "URL", $"The service. Default {HttpFlags.DefaultUrl}.", $"a URL such as {HttpFlags.DefaultUrl}", text =>
+            Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https" ? url : null
         );
         _market = flags.Text("--market", "ID", "The market.");
         _market.Required = true;

@@ -3,16 +3,31 @@ using System.Net.Http.Headers;
 using System.Net.Http.Json;
 using System.Text.Json;
 using OrleansGrid.Formats.Documents;
-using OrleansGrid.Grains;
+using OrleansGrid.Grains.Core;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Http;
+using Polly;
+using Polly.Retry;
 
 namespace OrleansGrid.Cli.Remote;
 
 /// <summary>One market of a running service, as its operator. All that it sends is safe to repeat, so it waits out a 429 or 503.</summary>
 internal sealed class RemoteMarket(Uri service, string market, string key, CancellationToken cancellation) : IDisposable
 {
-    private const int MostTries = 15;
+    private static readonly ResiliencePipeline<HttpResponseMessage> WhileBusy = new ResiliencePipelineBuilder<HttpResponseMessage>()
+        .AddRetry(
+            new RetryStrategyOptions<HttpResponseMessage>
+            {
+                ShouldHandle = tried =>
+                    ValueTask.FromResult(tried.Outcome.Result?.StatusCode is HttpStatusCode.TooManyRequests or HttpStatusCode.ServiceUnavailable),
+                MaxRetryAttempts = 14,
+
+                // From 1.05 to 1.75 s, so never sooner than the service's Retry-After of a second.
+                Delay = TimeSpan.FromSeconds(1.4),
+                UseJitter = true,
+            }
+        )
+        .Build();
 
     private static readonly JsonSerializerOptions Json = JsonOutput.Configure(new JsonSerializerOptions());
 
@@ -63,28 +78,29 @@ internal sealed class RemoteMarket(Uri service, string market, string key, Cance
 
     private async Task<HttpResponseMessage> RespondAsync(HttpMethod method, string path, object? body)
     {
-        for (int tries = 1; ; tries++)
-        {
-            using var request = new HttpRequestMessage(method, $"{service.AbsoluteUri.TrimEnd('/')}/v1/markets/{market}{path}");
-            request.Content = body is null
-                ? null
-                : new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(body, Json)) { Headers = { ContentType = new("application/json") } };
-            request.Headers.ExpectContinue = body is not null;
-            HttpResponseMessage response = await TrySendAsync(request);
-            if (response.IsSuccessStatusCode)
+        HttpResponseMessage response = await WhileBusy.ExecuteAsync(
+            async _ =>
             {
-                return response;
-            }
-
-            using (response)
-            {
-                if (tries == MostTries || response.StatusCode is not (HttpStatusCode.TooManyRequests or HttpStatusCode.ServiceUnavailable))
+                using var request = new HttpRequestMessage(method, $"{service.AbsoluteUri.TrimEnd('/')}/v1/markets/{market}{path}");
+                if (body is not null)
                 {
-                    throw await FailureOfAsync(response);
+                    byte[] json = JsonSerializer.SerializeToUtf8Bytes(body, Json);
+                    request.Content = new ByteArrayContent(json) { Headers = { ContentType = new("application/json") } };
+                    request.Headers.ExpectContinue = true;
                 }
 
-                await Task.Delay(response.Headers.RetryAfter?.Delta ?? TimeSpan.FromSeconds(1), cancellation);
-            }
+                return await TrySendAsync(request);
+            },
+            cancellation
+        );
+        if (response.IsSuccessStatusCode)
+        {
+            return response;
+        }
+
+        using (response)
+        {
+            throw await FailureOfAsync(response);
         }
     }
 

@@ -1,8 +1,8 @@
-using OrleansGrid.Grains;
-using OrleansGrid.Grains.Chargers;
-using OrleansGrid.Grains.Hosting;
-using OrleansGrid.Grains.Ledger;
+using OrleansGrid.Grains.Charging.Devices;
+using OrleansGrid.Grains.Charging.Kind;
+using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Charging;
 
@@ -16,7 +16,7 @@ internal sealed class Playback(Grid grid, VirtualClock clock, MarketInfo market,
 {
     private readonly PriorityQueue<ChargingSession, (DateTimeOffset, DateTimeOffset)> _toCome = new();
     private readonly string[] _roots = [.. document.Limits.Where(limit => limit.Parent is null).Select(limit => limit.Id)];
-    private readonly TimeSpan _settlePeriod = TimeSpan.FromMinutes((double)PrincipalGrain.MinutesBetweenSettlements(document)!.Value);
+    private readonly TimeSpan _settlePeriod = TimeSpan.FromMinutes((double)(document.SettleMinutes ?? ChargingRounds.DailyMinutes));
     private DateTimeOffset _lastSettled = clock.GetUtcNow();
     private long? _nextBusySlot;
 
@@ -44,7 +44,7 @@ internal sealed class Playback(Grid grid, VirtualClock clock, MarketInfo market,
     {
         foreach (ChargingSession session in document.Sessions)
         {
-            SessionOperations.RequireBookable(session, document.Rules);
+            SessionOperations.RequireShortEnough(session, document.Rules);
         }
 
         await grid.Markets.ImportAsync(name, document with { Sessions = [] });
@@ -68,7 +68,7 @@ internal sealed class Playback(Grid grid, VirtualClock clock, MarketInfo market,
 
         await arrivals.EachAsync(BookAsync);
         clock.MoveTo(time);
-        _nextBusySlot = await grid.Rounds.RunGatesAsync(market, _roots);
+        _nextBusySlot = await grid.Sites.RunGatesAsync(market, _roots);
         if (time - _lastSettled >= _settlePeriod)
         {
             _lastSettled = time;

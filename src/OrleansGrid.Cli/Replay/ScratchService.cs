@@ -1,8 +1,8 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using OrleansGrid.Cli.Serve;
-using OrleansGrid.Grains;
-using OrleansGrid.Grains.Hosting;
+using OrleansGrid.Grains.Core;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Hosting;
 using OrleansGrid.Storage.Embedded;

@@ -1,8 +1,8 @@
 using OrleansGrid.Formats.Documents;
-using OrleansGrid.Grains;
-using OrleansGrid.Grains.Hosting;
+using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Ledger;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Charging;
 
@@ -91,7 +91,7 @@ internal sealed record ServiceRun(Market Market, MarketResult Result, MarketResu
 
         MarketInfo market = await grid.Markets.GetAsync(name);
         var bills = await Paging
-            .AllAsync(page => grid.Rounds.BillsAsync(market, null, page))
+            .AllAsync(page => grid.Sites.BillsAsync(market, null, page))
             .ToDictionaryAsync(bill => (bill.Stay.Session.Device, bill.Result.Id), bill => bill.Result, cancellationToken: cancellation);
         return [.. document.Sessions.Select(session => bills[(session.Device, session.Id)])];
     }
@@ -100,8 +100,8 @@ internal sealed record ServiceRun(Market Market, MarketResult Result, MarketResu
     {
         await grid.Markets.ImportAsync(name, document with { RoundMinutes = null });
         MarketInfo market = await grid.Markets.GetAsync(name);
-        await grid.Rounds.CloseAsync(market, 1);
-        var rows = await Paging.AllAsync(page => grid.Rounds.OutcomesAsync(market, 1, page)).ToDictionaryAsync(row => row.Id);
+        await market.CloseRoundAsync(1);
+        var rows = await Paging.AllAsync(page => grid.Graphs.OutcomesAsync(market, 1, page)).ToDictionaryAsync(row => row.Id);
         return [.. document.Devices.Select(device => rows[device.Id].ToResult())];
     }
 }

@@ -1,6 +1,6 @@
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Charging;
-using static OrleansGrid.Cli.Compare.ComparisonTable;
+using static OrleansGrid.Cli.Report.ComparisonTable;
 
 namespace OrleansGrid.Cli.Report;
 

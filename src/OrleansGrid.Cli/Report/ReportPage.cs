@@ -1,9 +1,8 @@
-using OrleansGrid.Cli.Compare;
 using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Charging;
 using OrleansGrid.Mechanisms.Comparison;
-using static OrleansGrid.Cli.Compare.ComparisonTable;
+using static OrleansGrid.Cli.Report.ComparisonTable;
 
 namespace OrleansGrid.Cli.Report;
 

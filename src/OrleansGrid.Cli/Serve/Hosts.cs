@@ -3,7 +3,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using OrleansGrid.Server.Telemetry;
+using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Cli.Serve;
 

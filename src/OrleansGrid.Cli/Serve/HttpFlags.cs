@@ -3,8 +3,7 @@ using Microsoft.AspNetCore.Http;
 using OrleansGrid.Cli.Inputs;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Access;
-using OrleansGrid.Server.Hosting;
-using OrleansGrid.Server.Telemetry;
+using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Cli.Serve;
 

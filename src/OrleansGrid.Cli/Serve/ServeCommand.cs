@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Microsoft.AspNetCore.Builder;
 using OrleansGrid.Cli.Inputs;
-using OrleansGrid.Grains.Hosting;
+using OrleansGrid.Grains.Core;
 using OrleansGrid.Server.Hosting;
 using OrleansGrid.Storage;
 

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Microsoft.AspNetCore.Http;
 using OrleansGrid.Cli.Inputs;
 using OrleansGrid.Mechanisms;
+using OrleansGrid.Server.Options;
 using OrleansGrid.Server.Telemetry;
 
 namespace OrleansGrid.Cli.Serve;

@@ -57,6 +57,9 @@ public sealed record SessionQuote
 
     /// <summary>Why it costs that: the energy bought at each price, cheapest first.</summary>
     public required IReadOnlyList<EnergyPrice> Steps { get; init; }
+
+    /// <summary>Where the plan and quote stop, if the stay is too long to be planned to its end.</summary>
+    public DateTimeOffset? QuotedUntil { get; init; }
 }
 
 /// <summary>A period of constant current.</summary>

@@ -6,8 +6,8 @@ namespace OrleansGrid.Formats.Feeders;
 /// <summary>Trims a feeder's market to the limits that matter, and if need be to the size of tree that the service takes.</summary>
 internal static class FeederMarket
 {
-    public const int MostLimitsInTree = 1_000;
-    public const int MostDevicesInTree = 2_000;
+    public const int MostLimitsInSite = 1_000;
+    public const int MostDevicesInSite = 2_000;
 
     public static Market Trim(Market whole, bool keepLimits, Notes notes)
     {
@@ -36,8 +36,8 @@ internal static class FeederMarket
         if (Oversized(market) is { } root)
         {
             notes.Warn(
-                $"the tree of {Problems.Quote(root)} has more than {Wording.Count(MostLimitsInTree, "limit")} or "
-                    + $"{Wording.Count(MostDevicesInTree, "device")}; solve takes it, but the service does not"
+                $"the tree of {Problems.Quote(root)} has more than {Wording.Count(MostLimitsInSite, "limit")} or "
+                    + $"{Wording.Count(MostDevicesInSite, "device")}; solve takes it, but the service does not"
             );
         }
 
@@ -52,9 +52,7 @@ internal static class FeederMarket
             rootOf[limit.Id] = limit.Parent is null ? limit.Id : rootOf[limit.Parent];
         }
 
-        return rootOf.Values.CountBy(root => root).FirstOrDefault(tree => tree.Value > MostLimitsInTree).Key ?? market
-                .Devices.CountBy(device => rootOf[device.Limit!])
-                .FirstOrDefault(tree => tree.Value > MostDevicesInTree)
-                .Key;
+        return rootOf.Values.CountBy(root => root).FirstOrDefault(tree => tree.Value > MostLimitsInSite).Key
+            ?? market.Devices.CountBy(device => rootOf[device.Limit!]).FirstOrDefault(tree => tree.Value > MostDevicesInSite).Key;
     }
 }

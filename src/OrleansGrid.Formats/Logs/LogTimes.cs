@@ -1,4 +1,5 @@
 using System.Globalization;
+using OrleansGrid.Charging.Clocks;
 using OrleansGrid.Formats.Csv;
 using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
@@ -35,8 +36,8 @@ internal sealed class LogTimes
             )
             .Where(entry => entry.Time?.Date is not null)
             .ToList();
-        _order =
-            options.DateOrder ?? DateOrders.Infer(all.Select(entry => (entry.Row.Line, entry.Row[entry.At.Date], entry.Time!.Value.Date!.Value)));
+        _order = options.DateOrder
+            ?? DateOrders.Infer(all.Select(entry => (entry.Row.Line, entry.Row[entry.At.Date], entry.Time!.Value.Date!.Value)));
         if (all.GroupBy(entry => entry.At).FirstOrDefault(column => column.All(entry => entry.Time!.Value.Clock is null)) is { } bare)
         {
             throw new InvalidInputException(
@@ -128,7 +129,7 @@ internal sealed class LogTimes
             return new DateTimeOffset(wall, offset).ToUniversalTime();
         }
 
-        switch (LocalTime.Moments(wall, _zone))
+        switch (WallClock.Moments(wall, _zone))
         {
             case [var only]:
                 return only;
@@ -137,7 +138,7 @@ internal sealed class LogTimes
                 return first < notBefore ? second : first;
             default:
                 _report.Assume(row, "a time in the hour that is skipped when clocks go forward, read by the clock before the change");
-                return LocalTime.Earliest(wall, _zone);
+                return WallClock.Earliest(wall, _zone);
         }
     }
 

@@ -1,3 +1,4 @@
+using OrleansGrid.Charging.Clocks;
 using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
 
@@ -42,6 +43,6 @@ internal sealed record Period(DateTimeOffset? From, DateTimeOffset? To)
         }
 
         DateTime wall = date + (time.Clock ?? TimeSpan.Zero);
-        return time.Offset is { } offset ? new DateTimeOffset(wall, offset) : LocalTime.Earliest(wall, zone);
+        return time.Offset is { } offset ? new DateTimeOffset(wall, offset) : WallClock.Earliest(wall, zone);
     }
 }

@@ -7,7 +7,7 @@ using OrleansGrid.Mechanisms.Charging;
 namespace OrleansGrid.Formats.Modelling;
 
 /// <summary>Puts a log's drivers on a site as a charging market, models what neither says, and says what it modelled.</summary>
-internal sealed record ModelledMarket(MarketRules Rules, Site Site, ChargerModel Chargers, BidModel Bids)
+internal sealed record ModelledMarket(MarketRules Rules, FeederLayout FeederLayout, ChargerModel Chargers, BidModel Bids)
 {
     public static MarketRules DefaultRules { get; } =
         new()
@@ -22,9 +22,9 @@ internal sealed record ModelledMarket(MarketRules Rules, Site Site, ChargerModel
         Problems.Require(problems => problems.CheckSettings(new Market(Rules)));
         List<Driver> drivers = DriversOf(stays, notes);
         Connection[] places =
-            Site.Loads.Count == 0
-                ? [new Connection("", Site.Limits[0].Id, Phases.None)]
-                : [.. Site.Loads.OrderBy(load => Rank.Of($"place {load.Name}", Rules.Seed))];
+            FeederLayout.Loads.Count == 0
+                ? [new Connection("", FeederLayout.Limits[0].Id, Phases.None)]
+                : [.. FeederLayout.Loads.OrderBy(load => Rank.Of($"place {load.Name}", Rules.Seed))];
         var ids = new IdMaker("driver", drivers.Select(driver => driver.Name));
         string[] driverIds = [.. drivers.Select(driver => ids.Next(driver.Name))];
         var chargers = new Chargers(Chargers, Rules.Volts);
@@ -44,7 +44,7 @@ internal sealed record ModelledMarket(MarketRules Rules, Site Site, ChargerModel
         }
 
         var taken = new HashSet<Connection>(places.Take(drivers.Count), ReferenceEqualityComparer.Instance);
-        foreach (Connection load in Site.Loads.Where(load => !taken.Contains(load)))
+        foreach (Connection load in FeederLayout.Loads.Where(load => !taken.Contains(load)))
         {
             string id = ids.Next(load.Name);
             devices.Add(chargers.At(load, id, IdMaker.NameFor(id, load.Name), null));
@@ -53,8 +53,8 @@ internal sealed record ModelledMarket(MarketRules Rules, Site Site, ChargerModel
         var sessionIds = new IdMaker("session", stays.Select(stay => stay.Session));
         var market = new Market(Rules)
         {
-            Name = IdMaker.Shorten($"{(stays.Count > 0 ? "A charging log on" : "Chargers on")} {Site.Name}. Modelled: {Modelled(stays)}."),
-            Limits = Site.Limits,
+            Name = IdMaker.Shorten($"{(stays.Count > 0 ? "A charging log on" : "Chargers on")} {FeederLayout.Name}. Modelled: {Modelled(stays)}."),
+            Limits = FeederLayout.Limits,
             Devices = devices,
             Sessions = [.. stays.Select(stay => SessionOf(stay, sessionIds.Next(stay.Session), seats[stay].Device, seats[stay].Bid))],
         };
@@ -124,8 +124,10 @@ internal sealed record ModelledMarket(MarketRules Rules, Site Site, ChargerModel
                 : $"one log-normal bid a driver{(withoutBid < stays.Count ? $" for {Wording.Count(withoutBid, "row")} with none" : "")} "
                     + $"(median {Wording.Number(Bids.Median)}, sigma {Wording.Number(Bids.Sigma)}, tick {Wording.Number(Rules.Tick)}, "
                     + $"at most {Wording.Number(Rules.MaxBid)}, seed {Rules.Seed})",
-            Site.Loads.Count > 0 && stays.Count > 0 ? $"drivers placed on {Wording.Count(Site.Loads.Count, "load")} by seed {Rules.Seed}" : null,
-            Chargers.PhaseCount is null && Site.Loads.Any(load => load.Phases != Phases.None) ? "chargers on their loads' phases" : phases,
+            FeederLayout.Loads.Count > 0 && stays.Count > 0
+                ? $"drivers placed on {Wording.Count(FeederLayout.Loads.Count, "load")} by seed {Rules.Seed}"
+                : null,
+            Chargers.PhaseCount is null && FeederLayout.Loads.Any(load => load.Phases != Phases.None) ? "chargers on their loads' phases" : phases,
             $"{Chargers.MinAmps} to {Chargers.MaxAmps} A at {Rules.Volts} V{(hasPower ? " unless the log gives the power" : "")}",
             $"{Rules.SlotMinutes}-minute slots",
         ];

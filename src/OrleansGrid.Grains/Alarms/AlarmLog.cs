@@ -1,6 +1,6 @@
-using System.Collections.Concurrent;
+using BitFaster.Caching.Lru;
 using Microsoft.Extensions.Logging;
-using OrleansGrid.Grains.Telemetry;
+using OrleansGrid.Charging.Faults;
 
 namespace OrleansGrid.Grains.Alarms;
 
@@ -11,41 +11,39 @@ internal sealed partial class AlarmLog(IRowStore rows, ILogger<AlarmLog> logger)
     private const int KeptHours = 90 * 24;
     private const int MostRemembered = 100_000;
 
-    private readonly ConcurrentDictionary<(string Market, string Key), bool> _raised = new();
+    private readonly ConcurrentLru<(string Market, string Key), bool> _raised = new(MostRemembered);
+    private readonly HashSet<Task> _storing = [];
 
     public AlarmCounts Counts { get; } = new();
 
-    /// <summary>Never fails: the work that found the fault matters more than its record.</summary>
-    public async Task RaiseAsync(string market, params IEnumerable<Alarm> alarms)
+    /// <summary>Neither waits nor fails: the work that found the fault matters more than its record.</summary>
+    public void Raise(string market, params IEnumerable<Alarm> alarms)
     {
-        if (_raised.Count >= MostRemembered)
-        {
-            _raised.Clear();
-        }
-
-        Alarm[] fresh = [.. alarms.Where(alarm => _raised.TryAdd((market, KeyOf(alarm)), true))];
+        Alarm[] fresh = [.. alarms.Where(alarm => IsFirstThisHour(market, alarm))];
         if (fresh.Length == 0)
         {
             return;
         }
 
-        Array.ForEach(fresh, Counts.Count);
-        Array.ForEach(fresh, alarm => LogAlarm(alarm.Kind, market, alarm.Subject, alarm.Detail));
-        try
+        foreach (Alarm alarm in fresh)
         {
-            await rows.CommitAllAsync(PartitionOf(market), fresh.Select(alarm => RowWrite.Put(KeyOf(alarm), alarm)));
-            await rows.DeleteAllAsync(PartitionOf(market), KeyRange.All.Past(KeyOfHour(fresh[0].At.AddHours(-KeptHours))));
+            Counts.Count(alarm);
+            LogAlarm(alarm.Kind, market, alarm.Subject, alarm.Detail);
         }
-        catch (Exception e)
+
+        lock (_storing)
         {
-            Array.ForEach(fresh, alarm => _raised.TryRemove((market, KeyOf(alarm)), out _));
-            LogNotStored(e, market);
+            _storing.RemoveWhere(write => write.IsCompleted);
+            _storing.Add(Task.Run(() => StoreAsync(market, fresh)));
         }
     }
 
-    /// <summary>The latest hour first.</summary>
-    public async Task<Page<Alarm>> ListAsync(string market, PageRequest request) =>
-        (await rows.PageAsync([PartitionOf(market)], KeyRange.All, request)).Select(row => row.As<Alarm>());
+    /// <summary>The latest hour first. It has all that this silo has raised.</summary>
+    public async Task<Page<Alarm>> ListAsync(string market, PageRequest request)
+    {
+        await StoredAsync();
+        return (await rows.PageAsync([PartitionOf(market)], KeyRange.All, request)).Select(row => row.As<Alarm>());
+    }
 
     private static string KeyOfHour(DateTimeOffset time) => Keys.Sortable(LastHour - (time.UtcTicks / TimeSpan.TicksPerHour));
 
@@ -53,6 +51,35 @@ internal sealed partial class AlarmLog(IRowStore rows, ILogger<AlarmLog> logger)
     private static string KeyOf(Alarm alarm) => $"{KeyOfHour(alarm.At)}|{alarm.Kind}|{Rank.Of(alarm.Subject, seed: 0):x16}";
 
     private static Partition PartitionOf(string market) => new(Table.Markets, Keys.Join(market, "alarms"));
+
+    private bool IsFirstThisHour(string market, Alarm alarm)
+    {
+        bool isFirst = false;
+        _raised.GetOrAdd((market, KeyOf(alarm)), _ => isFirst = true);
+        return isFirst;
+    }
+
+    private Task StoredAsync()
+    {
+        lock (_storing)
+        {
+            return Task.WhenAll(_storing);
+        }
+    }
+
+    private async Task StoreAsync(string market, Alarm[] alarms)
+    {
+        try
+        {
+            await rows.CommitAllAsync(PartitionOf(market), alarms.Select(alarm => RowWrite.Put(KeyOf(alarm), alarm)));
+            await rows.DeleteAllAsync(PartitionOf(market), KeyRange.All.Past(KeyOfHour(alarms[0].At.AddHours(-KeptHours))));
+        }
+        catch (Exception e)
+        {
+            Array.ForEach(alarms, alarm => _raised.TryRemove((market, KeyOf(alarm))));
+            LogNotStored(e, market);
+        }
+    }
 
     [LoggerMessage(LogLevel.Error, "Alarm {Kind} in market {Market}, on {Subject}: {Detail}")]
     private partial void LogAlarm(string kind, string market, string subject, string detail);

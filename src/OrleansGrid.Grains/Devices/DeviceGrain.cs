@@ -1,7 +1,5 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
-using OrleansGrid.Grains.Events;
-using OrleansGrid.Grains.Topology;
 
 namespace OrleansGrid.Grains.Devices;
 
@@ -51,13 +49,17 @@ internal abstract class DeviceGrain<TState> : Grain, IDeviceGrain, IWatched
         if (stamp.Number > State.LastChange && (State.Device ?? change.Put) is not null)
         {
             // The directory may list a device that does not exist, never the reverse.
-            await (State.Device is null ? _directory.AddAsync(Market, Id) : Task.CompletedTask);
+            if (State.Device is null)
+            {
+                await _directory.AddAsync(Market, Id);
+            }
+
             await StoreAsync(change, stamp);
             _fence.Raise();
         }
 
         // A round that is closing still has to find the device as it was.
-        if (change.Remove && State.Device is null && !Markets.Phase.IsClosing(stamp.Phase))
+        if (change.Remove && State.Device is null && !Epoch.IsClosing(stamp.Epoch))
         {
             await _directory.RemoveAsync(Market, Id);
         }
@@ -86,18 +88,20 @@ internal abstract class DeviceGrain<TState> : Grain, IDeviceGrain, IWatched
     protected void PassFence() => _fence.Pass();
 
     /// <summary>The parts of the next state that every kind of device shares.</summary>
-    protected TState Changed(DeviceChange change, long number) =>
-        (TState)(
-            State with
-            {
-                Device =
-                    change.Remove ? null
-                    : change.Put is { } put ? put with { Bid = change.KeepBid ? State.Device?.Bid : put.Bid }
-                    : State.Device,
-                KeyHash = change.Remove ? null : State.KeyHash,
-                LastChange = number,
-            }
-        );
+    protected TState Changed(DeviceChange change, long number)
+    {
+        DeviceState next = State with { LastChange = number };
+        if (change.Remove)
+        {
+            next = next with { Device = null, KeyHash = null };
+        }
+        else if (change.Put is { } put)
+        {
+            next = next with { Device = put with { Bid = change.KeepBid ? State.Device?.Bid : put.Bid } };
+        }
+
+        return (TState)next;
+    }
 
     protected abstract Task StoreAsync(DeviceChange change, ChangeStamp stamp);
 

@@ -1,14 +1,25 @@
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Configuration;
-using OrleansGrid.Grains.Chargers;
+using OrleansGrid.Grains.Alarms;
+using OrleansGrid.Grains.Books;
+using OrleansGrid.Grains.Charging.Bills;
+using OrleansGrid.Grains.Charging.Caps;
+using OrleansGrid.Grains.Charging.Devices;
+using OrleansGrid.Grains.Charging.Kind;
+using OrleansGrid.Grains.Charging.Load;
+using OrleansGrid.Grains.Charging.OpenAdr;
+using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Devices;
+using OrleansGrid.Grains.Graphs.Devices;
+using OrleansGrid.Grains.Graphs.Kind;
+using OrleansGrid.Grains.Graphs.Outcomes;
+using OrleansGrid.Grains.Graphs.Peers;
+using OrleansGrid.Grains.Graphs.Rounds;
 using OrleansGrid.Grains.Ledger;
 using OrleansGrid.Grains.Markets;
-using OrleansGrid.Grains.Peers;
-using OrleansGrid.Grains.Rounds;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Grains.Stations;
-using OrleansGrid.Grains.Telemetry;
-using OrleansGrid.Grains.Topology;
+using OrleansGrid.Grains.Upkeep;
 using OrleansGrid.Storage;
 
 namespace OrleansGrid.Grains.Hosting;
@@ -28,34 +39,79 @@ internal static class GridSilo
             membership.ProbeTimeout = TimeSpan.FromSeconds(1.5);
             membership.NumMissedProbesLimit = 2;
             membership.TableRefreshTimeout = TimeSpan.FromSeconds(5);
-            membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(5);
+            membership.IAmAliveTablePublishTimeout = ClusterGeneration.HeartbeatPeriod;
         });
+        silo.AddStartupTask(
+            (services, cancellation) => services.GetRequiredService<Upgrade>().RunAsync(cancellation),
+            ServiceLifecycleStage.RuntimeInitialize
+        );
         silo.Services.AddSingleton<IConfigureGrainContextProvider, YieldOnActivation>()
             .AddSingleton<IActivationWorkingSetObserver, LeavingNotice>()
             .AddSingleton(options)
             .AddSingleton(storage.Rows)
-            .AddSingleton<MarketCatalog>()
-            .AddSingleton<DeviceDirectory>()
-            .AddSingleton<LimitDirectory>()
-            .AddSingleton<ChangeLog>()
-            .AddSingleton<RoundStore>()
-            .AddSingleton<BillStore>()
-            .AddSingleton<LedgerStore>()
-            .AddSingleton<MarketOperations>()
-            .AddSingleton<TopologyOperations>()
-            .AddSingleton<DeviceOperations>()
-            .AddSingleton<DeviceKeys>()
-            .AddSingleton<SessionOperations>()
-            .AddSingleton<RoundOperations>()
-            .AddSingleton<PeerStore>()
-            .AddSingleton<PeerOperations>()
-            .AddSingleton<LedgerOperations>()
-            .AddChargers()
-            .AddSingleton<Outlooks.OutlookOperations>()
-            .AddGridCounters()
+            .AddMarkets()
+            .AddGraphs()
+            .AddCharging()
+            .AddStations()
+            .AddSingleton(KindsOf)
             .AddSingleton<Grid>()
+            .AddSingleton<Upgrade>()
             .AddSingleton<StartupRecovery>()
             .AddHostedService(services => services.GetRequiredService<StartupRecovery>());
         return silo;
     }
+
+    private static MarketKinds KindsOf(IServiceProvider services) =>
+        new(
+            new MarketKind(services.GetRequiredService<GraphDevices>(), services.GetRequiredService<GraphRounds>()),
+            new MarketKind(services.GetRequiredService<ChargingDevices>(), services.GetRequiredService<ChargingRounds>())
+        );
+
+    private static IServiceCollection AddMarkets(this IServiceCollection services) =>
+        services
+            .AddMetrics()
+            .AddSingleton<GridMeter>()
+            .AddSingleton<AlarmLog>()
+            .AddSingleton<LedgerStore>()
+            .AddSingleton<BalanceStore>()
+            .AddSingleton<DeviceDirectory>()
+            .AddSingleton<MarketCatalog>()
+            .AddSingleton<ChangeLog>()
+            .AddSingleton<DeviceKeys>()
+            .AddSingleton<DeviceOperations>()
+            .AddSingleton<Statements>()
+            .AddSingleton<LedgerOperations>()
+            .AddSingleton<BooksWatch>()
+            .AddSingleton<MarketOperations>()
+            .AddSingleton<TopologyOperations>();
+
+    private static IServiceCollection AddGraphs(this IServiceCollection services) =>
+        services
+            .AddSingleton<RoundStore>()
+            .AddSingleton<GraphCatalog>()
+            .AddSingleton<PeerStore>()
+            .AddSingleton<PeerOperations>()
+            .AddSingleton<RoundTimer>()
+            .AddSingleton<GraphDevices>()
+            .AddSingleton<GraphRounds>()
+            .AddSingleton<GraphOperations>();
+
+    private static IServiceCollection AddCharging(this IServiceCollection services) =>
+        services
+            .AddSingleton<BillStore>()
+            .AddSingleton<LimitDirectory>()
+            .AddSingleton<PricingThreads>()
+            .AddSingleton<SiteMetricsBoard>()
+            .AddSingleton<SiteServices>()
+            .AddSingleton<SessionOperations>()
+            .AddSingleton<CapOperations>()
+            .AddSingleton<LoadOperations>()
+            .AddSingleton<UtilityGrain.Shared>()
+            .AddSingleton<UtilityOperations>()
+            .AddSingleton<ChargingDevices>()
+            .AddSingleton<ChargingRounds>()
+            .AddSingleton<SiteOperations>();
+
+    private static IServiceCollection AddStations(this IServiceCollection services) =>
+        services.AddSingleton<RoundSwitch>().AddSingleton<StationServices>().AddSingleton<StationOperations>();
 }

@@ -4,12 +4,14 @@ using System.Text.Json.Serialization.Metadata;
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Serialization;
 using Orleans.Serialization.Cloning;
+using Orleans.Serialization.Configuration;
+using OrleansGrid.Charging;
 using OrleansGrid.Mechanisms.Graphs;
 
 namespace OrleansGrid.Grains.Hosting;
 
 /// <summary>
-/// Messages are immutable records, many of them the library's, which knows nothing of Orleans.
+/// Messages are immutable records, many of them from projects that know nothing of Orleans.
 /// So they pass by reference within a silo, and as JSON, matched by name, between silos.
 /// </summary>
 internal sealed class WireFormat : IGeneralizedCopier
@@ -22,6 +24,13 @@ internal sealed class WireFormat : IGeneralizedCopier
             TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { NameEachKindOfSignal } },
         };
         services.AddSingleton<IGeneralizedCopier, WireFormat>();
+        services.Configure<TypeManifestOptions>(manifest =>
+        {
+            foreach ((string alias, Type type) in MessageAliases.All)
+            {
+                manifest.WellKnownTypeAliases[alias] = type;
+            }
+        });
         services.AddSerializer(serializer =>
             serializer.AddJsonSerializer(
                 isSerializable: IsMessage,
@@ -37,7 +46,7 @@ internal sealed class WireFormat : IGeneralizedCopier
     public object? DeepCopy(object? input, CopyContext context) => input;
 
     private static bool IsMessage(Type type) =>
-        (type.Assembly == typeof(Market).Assembly || type.Assembly == typeof(WireFormat).Assembly)
+        (type.Assembly == typeof(Market).Assembly || type.Assembly == typeof(Site).Assembly || type.Assembly == typeof(WireFormat).Assembly)
         && type.Namespace?.StartsWith("OrleansGrid.", StringComparison.Ordinal) == true
         && type is { IsInterface: false, IsArray: false, IsEnum: false }
         && !type.IsSubclassOf(typeof(Exception));

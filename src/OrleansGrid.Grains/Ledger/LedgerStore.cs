@@ -1,7 +1,7 @@
 namespace OrleansGrid.Grains.Ledger;
 
 /// <summary>The principal's latest settlement, and how many corrections there are.</summary>
-internal sealed record Books(Settlement Latest, long Corrections, string? ETag = null);
+internal sealed record LedgerHead(Settlement Latest, long Corrections, string? ETag = null);
 
 /// <summary>
 /// The ledger's rows. Each entry is there twice, in the journal by round and in an account by device,
@@ -35,9 +35,14 @@ internal sealed class LedgerStore(IRowStore rows)
     /// <summary>The entries of the rounds after <paramref name="afterRound"/>, up to and including <paramref name="throughRound"/>.</summary>
     public async Task<Page<LedgerEntry>> JournalAsync(string market, long afterRound, long throughRound, PageRequest request)
     {
-        var range = new KeyRange(Journal + Keys.Sortable(afterRound + 1), Journal + Keys.Sortable(throughRound + 1));
-        return (await rows.PageAsync(Keys.EachBucket(Table.Ledger, market, Entries), range, request)).Select(row => row.As<LedgerEntry>());
+        Page<Row> page = await rows.PageAsync(Keys.EachBucket(Table.Ledger, market, Entries), RangeOfRounds(afterRound, throughRound), request);
+        return page.Select(row => row.As<LedgerEntry>());
     }
+
+    /// <summary>The same for the devices of one bucket.</summary>
+    public IAsyncEnumerable<LedgerEntry> JournalOfBucketAsync(string market, int bucket, long afterRound, long throughRound) =>
+        rows.AllAsync(Keys.Bucket(Table.Ledger, market, Entries, bucket), RangeOfRounds(afterRound, throughRound))
+            .Select(row => row.As<LedgerEntry>());
 
     public async Task<Page<LedgerEntry>> CorrectionsAsync(string market, long after, PageRequest request) =>
         (await rows.PageAsync([Principal(market)], KeyRange.Prefix(Corrections).Past(Corrections + Keys.Sortable(after)), request)).Select(row =>
@@ -58,8 +63,17 @@ internal sealed class LedgerStore(IRowStore rows)
         return (await rows.PageAsync(partitions, KeyRange.Prefix(AccountOf(device)), request)).Select(row => row.As<LedgerEntry>());
     }
 
-    public async Task<Books> BooksAsync(string market) =>
-        await rows.ReadAsync(Principal(market), HeadKey) is { } row ? row.As<Books>() with { ETag = row.ETag } : new Books(Settlement.None, 0);
+    /// <summary>A device's payments in later rounds than this, and all of its corrections.</summary>
+    public IAsyncEnumerable<LedgerEntry> AccountAfterRoundAsync(string market, string device, long round) =>
+        Paging.AllAsync(page => AccountAsync(market, device, page), after: AccountOf(device) + Keys.Sortable(round + 1));
+
+    public async Task<LedgerHead> HeadAsync(string market) =>
+        await rows.ReadAsync(Principal(market), HeadKey) is { } row
+            ? row.As<LedgerHead>() with
+            {
+                ETag = row.ETag,
+            }
+            : new LedgerHead(Settlement.None, 0);
 
     public Task<Settlement?> FindSettlementAsync(string market, long number) =>
         rows.ReadAsync<Settlement>(Principal(market), Settlements + Keys.Sortable(number));
@@ -67,21 +81,21 @@ internal sealed class LedgerStore(IRowStore rows)
     public async Task<Page<Settlement>> SettlementsAsync(string market, PageRequest request) =>
         (await rows.PageAsync([Principal(market)], KeyRange.Prefix(Settlements), request)).Select(row => row.As<Settlement>());
 
-    public Task AddSettlementAsync(string market, Books books, Settlement settlement) =>
+    public Task AddSettlementAsync(string market, LedgerHead head, Settlement settlement) =>
         rows.CommitAsync(
             Principal(market),
-            [Head(books with { Latest = settlement }), RowWrite.IfUnchanged(Settlements + Keys.Sortable(settlement.Number), settlement, eTag: null)]
+            [Head(head with { Latest = settlement }), RowWrite.IfUnchanged(Settlements + Keys.Sortable(settlement.Number), settlement, eTag: null)]
         );
 
     public Task<LedgerEntry?> FindCorrectionAsync(string market, string name) => rows.ReadAsync<LedgerEntry>(Principal(market), NameKey(name));
 
-    public Task AddCorrectionAsync(string market, Books books, string name, LedgerEntry entry)
+    public Task AddCorrectionAsync(string market, LedgerHead head, string name, LedgerEntry entry)
     {
         string key = Corrections + Keys.Sortable(entry.Correction!.Value);
         string[] copies = [key, AccountOf(entry.Device) + key, NameKey(name)];
         return rows.CommitAsync(
             Principal(market),
-            [Head(books with { Corrections = entry.Correction.Value }), .. copies.Select(copy => RowWrite.IfUnchanged(copy, entry, eTag: null))]
+            [Head(head with { Corrections = entry.Correction.Value }), .. copies.Select(copy => RowWrite.IfUnchanged(copy, entry, eTag: null))]
         );
     }
 
@@ -91,7 +105,9 @@ internal sealed class LedgerStore(IRowStore rows)
     /// <summary>Whether a place in the list of entries is past the rounds', among the corrections.</summary>
     public static bool IsAmongCorrections(string? after) => after?.StartsWith(Corrections, StringComparison.Ordinal) == true;
 
-    private static RowWrite Head(Books books) => RowWrite.IfUnchanged(HeadKey, books with { ETag = null }, books.ETag);
+    private static KeyRange RangeOfRounds(long afterRound, long throughRound) => new(StartOfRound(afterRound + 1), StartOfRound(throughRound + 1));
+
+    private static RowWrite Head(LedgerHead head) => RowWrite.IfUnchanged(HeadKey, head with { ETag = null }, head.ETag);
 
     private static string KeyOf(LedgerEntry entry) =>
         Keys.Sortable(entry.Round) + entry.Id[entry.Id.IndexOf('/', StringComparison.Ordinal)..].Replace('/', '|');

@@ -1,6 +1,5 @@
-using OrleansGrid.Grains.Graphs;
-using OrleansGrid.Grains.Hosting;
-using OrleansGrid.Grains.Topology;
+using System.Text.Json.Serialization;
+using OrleansGrid.Grains.Devices;
 
 namespace OrleansGrid.Grains.Markets;
 
@@ -8,7 +7,8 @@ internal sealed record MarketState
 {
     public MarketSettings? Settings { get; init; }
 
-    public long Phase { get; init; }
+    [JsonPropertyName("phase")]
+    public long Epoch { get; init; }
 
     /// <summary>The last change of topology. It is stored before any of it is applied, and can be applied again.</summary>
     public Change? Change { get; init; }
@@ -20,9 +20,9 @@ internal sealed class MarketGrain : Grain, IMarketGrain
     private readonly Durable<MarketState> _state;
     private readonly MarketCatalog _catalog;
     private readonly ChangeLog _log;
-    private readonly LimitDirectory _limits;
+    private readonly MarketKinds _kinds;
     private readonly TimeProvider _clock;
-    private HashSet<string> _watchers = [];
+    private HashSet<IEpochWatcher> _watchers = [];
     private long _appliedChange;
     private Fence _fence = new();
 
@@ -30,9 +30,9 @@ internal sealed class MarketGrain : Grain, IMarketGrain
         [PersistentState("market")] IPersistentState<MarketState> state,
         MarketCatalog catalog,
         ChangeLog log,
-        LimitDirectory limits,
+        MarketKinds kinds,
         GridOptions options
-    ) => (_state, _catalog, _log, _limits, _clock) = (new Durable<MarketState>(state, this), catalog, log, limits, options.Clock);
+    ) => (_state, _catalog, _log, _kinds, _clock) = (new Durable<MarketState>(state, this), catalog, log, kinds, options.Clock);
 
     private string Id => this.GetPrimaryKeyString();
 
@@ -40,22 +40,24 @@ internal sealed class MarketGrain : Grain, IMarketGrain
 
     private MarketSettings Settings => State.Settings ?? throw RefusedException.NoSuch("market", Id);
 
+    private IMarketDevices Devices => _kinds.Of(Settings.Market.Rules).Devices;
+
     public Task<MarketSettings?> FindAsync() => Task.FromResult(State.Settings);
 
-    public Task<long> PeekPhaseAsync(string? watcher)
+    public Task<long> PeekEpochAsync(IEpochWatcher? watcher)
     {
-        if (watcher is not null && Phase.IsClosing(State.Phase))
+        if (watcher is not null && Epoch.IsClosing(State.Epoch))
         {
             _watchers.Add(watcher);
         }
 
-        return Task.FromResult(State.Phase);
+        return Task.FromResult(State.Epoch);
     }
 
     public async Task<long> OpenAsync()
     {
         await FinishChangeAsync();
-        return State.Phase;
+        return State.Epoch;
     }
 
     public async Task ConfigureAsync(Market settings)
@@ -110,22 +112,22 @@ internal sealed class MarketGrain : Grain, IMarketGrain
     public async Task<long> CutAsync()
     {
         await FinishChangeAsync();
-        await HoldWritesAsync();
-        await _state.SaveAsync(State with { Phase = State.Phase + (Phase.IsClosing(State.Phase) ? 2 : 1) });
-        return State.Phase;
+        await ShardGrain.HoldAllAsync(Devices, Id);
+        await _state.SaveAsync(State with { Epoch = State.Epoch + (Epoch.IsClosing(State.Epoch) ? 2 : 1) });
+        return State.Epoch;
     }
 
-    public async Task<bool> ReopenAsync(long phase)
+    public async Task<bool> ReopenAsync(long epoch)
     {
-        if (State.Phase != phase)
+        if (State.Epoch != epoch)
         {
             return false;
         }
 
-        await _state.SaveAsync(State with { Phase = phase + 1 });
-        (HashSet<string> watchers, _watchers) = (_watchers, []);
-        await Keys.AllBuckets.EachAsync(bucket => GrainFactory.Shard(Id, bucket).AdvanceAsync(phase + 1));
-        await watchers.EachAsync(device => GrainFactory.GraphDevice(Id, device).WakeAsync(phase + 1));
+        await _state.SaveAsync(State with { Epoch = epoch + 1 });
+        (HashSet<IEpochWatcher> watchers, _watchers) = (_watchers, []);
+        await Keys.AllBuckets.EachAsync(bucket => Devices.Shard(Id, bucket).AdvanceAsync(epoch + 1));
+        await watchers.EachAsync(watcher => watcher.WakeAsync(epoch + 1));
         return true;
     }
 
@@ -148,19 +150,7 @@ internal sealed class MarketGrain : Grain, IMarketGrain
 
     private long NextChange() => (State.Change?.Number ?? 0) + 1;
 
-    /// <summary>Waits for the writes under way. Later ones ask for the phase, and so wait for this turn to end.</summary>
-    private Task HoldWritesAsync() => Keys.AllBuckets.EachAsync(bucket => GrainFactory.Shard(Id, bucket).HoldAsync());
-
-    private async Task<List<Step>> PlanAsync(MarketRules rules, IAsyncEnumerable<Step[]> wanted)
-    {
-        if (rules.IsCharging)
-        {
-            // What may be rewired depends on who is plugged in.
-            await HoldWritesAsync();
-        }
-
-        return await new ChangePlanner(Id, rules, GrainFactory, _limits).PlanAsync(wanted);
-    }
+    private Task<List<Step>> PlanAsync(MarketRules rules, IAsyncEnumerable<Step[]> wanted) => _kinds.Of(rules).Devices.PlanAsync(Id, rules, wanted);
 
     private async Task CommitAsync(MarketSettings settings, Change change)
     {
@@ -175,7 +165,7 @@ internal sealed class MarketGrain : Grain, IMarketGrain
             return;
         }
 
-        await new ChangeApplier(Id, Settings.Market.Rules, GrainFactory, _limits).ApplyAsync(change, () => _log.ReadAsync(Id, change), State.Phase);
+        await Devices.ApplyAsync(Id, new ChangeStamp(change.Number, State.Epoch, Quiet: change.IsImport), () => _log.ReadAsync(Id, change));
         if (change.Stage is { } stage)
         {
             await _state.SaveAsync(State with { Change = new Change(change.Number) });

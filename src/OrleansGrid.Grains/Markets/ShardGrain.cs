@@ -1,51 +1,45 @@
-using OrleansGrid.Grains.Chargers;
-using OrleansGrid.Grains.Graphs;
-
 namespace OrleansGrid.Grains.Markets;
 
-/// <summary>The door through which a share of a market's devices is reached. It stamps each write with the market's phase.</summary>
+/// <summary>The door through which the writes of a share of a market's devices pass. It stamps each with the market's epoch.</summary>
+[Alias("orleansgrid.shard-grain")]
 internal interface IShardGrain : IGrainWithStringKey
 {
+    [Alias("SetBid")]
     Task SetBidAsync(string device, decimal? bid);
 
-    Task BookAsync([Immutable] ChargingSession session);
+    /// <summary>The market's epoch, once no change of topology is half done.</summary>
+    [Alias("Epoch")]
+    Task<long> EpochAsync();
 
-    Task RebidAsync(string device, decimal bid);
-
-    Task UnplugAsync(string device, string session);
-
-    /// <summary>The market's phase, once no change of topology is half done.</summary>
-    Task<long> PhaseAsync();
-
-    /// <summary>Forgets the phase, and returns when the writes that carry it have ended.</summary>
+    /// <summary>Forgets the epoch, and returns when the writes that carry it have ended.</summary>
+    [Alias("Hold")]
     Task HoldAsync();
 
-    Task AdvanceAsync(long phase);
+    [Alias("Advance")]
+    Task AdvanceAsync(long epoch);
 }
 
-[Reentrant]
-[GrainType("shard")]
-internal sealed class ShardGrain : Grain, IShardGrain
+internal abstract class ShardGrain : Grain, IShardGrain
 {
     private Stamp? _stamp;
     private long _advancedTo;
 
-    private string Market => field ??= Keys.Of(this).Market;
+    protected string Market => field ??= Keys.Of(this).Market;
 
-    public Task SetBidAsync(string device, decimal? bid) => WriteAsync(phase => GrainFactory.GraphDevice(Market, device).SetBidAsync(bid, phase));
+    public static string KeyOf(string market, int bucket) => Keys.Join(market, $"{bucket:x}");
 
-    public Task BookAsync(ChargingSession session) => WriteAsync(_ => GrainFactory.Charger(Market, session.Device).BookAsync(session));
+    /// <summary>Waits for the writes under way. Later ones ask for the epoch, and so wait for the market's present turn to end.</summary>
+    public static Task HoldAllAsync(IMarketDevices devices, string market) =>
+        Keys.AllBuckets.EachAsync(bucket => devices.Shard(market, bucket).HoldAsync());
 
-    public Task RebidAsync(string device, decimal bid) => WriteAsync(_ => GrainFactory.Charger(Market, device).RebidAsync(bid));
+    public abstract Task SetBidAsync(string device, decimal? bid);
 
-    public Task UnplugAsync(string device, string session) => WriteAsync(_ => GrainFactory.Charger(Market, device).UnplugAsync(session));
-
-    public async Task<long> PhaseAsync()
+    public async Task<long> EpochAsync()
     {
         long seen = 0;
-        await WriteAsync(phase =>
+        await WriteAsync(epoch =>
         {
-            seen = phase;
+            seen = epoch;
             return Task.CompletedTask;
         });
         return seen;
@@ -54,28 +48,39 @@ internal sealed class ShardGrain : Grain, IShardGrain
     public Task HoldAsync()
     {
         (Stamp? held, _stamp) = (_stamp, null);
-        return held?.Writes > 0 ? (held.Drained = new TaskCompletionSource()).Task : Task.CompletedTask;
+        if (held is not { Writes: > 0 })
+        {
+            return Task.CompletedTask;
+        }
+
+        held.Drained = new TaskCompletionSource();
+        return held.Drained.Task;
     }
 
-    public Task AdvanceAsync(long phase)
+    public Task AdvanceAsync(long epoch)
     {
-        _advancedTo = Math.Max(_advancedTo, phase);
+        _advancedTo = Math.Max(_advancedTo, epoch);
         return Task.CompletedTask;
     }
 
-    private async Task WriteAsync(Func<long, Task> write)
+    protected async Task WriteAsync(Func<long, Task> write)
     {
         Stamp stamp;
         do
         {
-            stamp = _stamp is { Phase.IsFaulted: false } ? _stamp : _stamp = new Stamp(GrainFactory.Grain<IMarketGrain>(Market).OpenAsync());
-            await stamp.Phase;
+            if (_stamp is not { Epoch.IsFaulted: false })
+            {
+                _stamp = new Stamp(GrainFactory.Grain<IMarketGrain>(Market).OpenAsync());
+            }
+
+            stamp = _stamp;
+            await stamp.Epoch;
         } while (stamp != _stamp);
 
         stamp.Writes++;
         try
         {
-            await write(Math.Max(await stamp.Phase, _advancedTo));
+            await write(Math.Max(await stamp.Epoch, _advancedTo));
         }
         finally
         {
@@ -86,20 +91,12 @@ internal sealed class ShardGrain : Grain, IShardGrain
         }
     }
 
-    private sealed class Stamp(Task<long> phase)
+    private sealed class Stamp(Task<long> epoch)
     {
-        public Task<long> Phase { get; } = phase;
+        public Task<long> Epoch { get; } = epoch;
 
         public int Writes { get; set; }
 
         public TaskCompletionSource? Drained { get; set; }
     }
-}
-
-internal static class Shards
-{
-    public static IShardGrain Shard(this IGrainFactory grains, string market, int bucket) =>
-        grains.Grain<IShardGrain>(Keys.Join(market, $"{bucket:x}"));
-
-    public static IShardGrain ShardOf(this IGrainFactory grains, string market, string device) => grains.Shard(market, Keys.BucketOf(device));
 }

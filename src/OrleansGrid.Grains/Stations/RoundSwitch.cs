@@ -1,8 +1,6 @@
-using OrleansGrid.Grains.Dispatch;
-using OrleansGrid.Grains.Hosting;
+using OrleansGrid.Charging.Control;
+using OrleansGrid.Grains.Graphs.Outcomes;
 using OrleansGrid.Grains.Markets;
-using OrleansGrid.Grains.Rounds;
-using OrleansGrid.Grains.Trees;
 
 namespace OrleansGrid.Grains.Stations;
 
@@ -10,7 +8,7 @@ namespace OrleansGrid.Grains.Stations;
 /// Switches a graph market's device by the last round's outcome. A device stores its claim, and only then reads its neighbours' claims,
 /// so of two that try at once at least one sees the other. A claim ends when it runs out or its charger confirms that it is off.
 /// </summary>
-internal sealed class RoundSwitch(IRowStore rows, RoundStore rounds, MarketOperations markets, GridOptions options)
+internal sealed class RoundSwitch(IRowStore rows, RoundStore rounds, MarketCatalog catalog, GridOptions options)
 {
     private static readonly TimeSpan LeaseLength = TimeSpan.FromMinutes(15);
     private static readonly TimeSpan RenewBefore = TimeSpan.FromMinutes(2);
@@ -23,87 +21,99 @@ internal sealed class RoundSwitch(IRowStore rows, RoundStore rounds, MarketOpera
 
     public async Task<long> LastRoundAsync(string market) => (await rounds.HeadAsync(market)).Head.Closed;
 
-    public async Task<PortStatus?> StatusAsync(string market, string device, bool connected) =>
+    public async Task<ConnectorStatus?> StatusAsync(string market, string device, bool connected) =>
         await rows.ReadAsync<Claim>(PartitionOf(market, device), device) is { } claim
-            ? new PortStatus(0, claim.Order, claim.IsConfirmed, connected, claim.OnUntil > Now ? claim.MostAmps : 0)
+            ? new ConnectorStatus(0, claim.Order, claim.IsConfirmed, connected, claim.OnUntil > Now ? claim.MostAmps : 0)
             : null;
 
-    /// <summary>The device's order, and when to ask again.</summary>
-    public async Task<(Order? Order, DateTimeOffset? SyncAt)> NextAsync(MarketInfo market, string device, StationSettings settings, Ack? ack)
+    public async Task<NextOrder> NextAsync(MarketInfo market, string device, StationSettings settings, Ack? ack)
     {
         Partition partition = PartitionOf(market.Id, device);
-        Row? row = await rows.ReadAsync(partition, device);
-        (Claim stored, string? eTag) = (row?.As<Claim>() ?? new Claim(), row?.ETag);
-        async Task StoreAsync(Claim next) =>
-            (eTag, stored) = (next == stored ? eTag : await rows.CommitAsync(partition, [RowWrite.IfUnchanged(device, next, eTag)]), next);
-
-        Claim claim = ack?.Confirms(stored.Order) == true ? stored.Confirmed() : stored;
+        var stored = new StoredClaim(rows, partition, device, await rows.ReadAsync(partition, device));
+        Claim claim = ack?.Confirms(stored.Claim.Order) == true ? stored.Claim.Confirmed() : stored.Claim;
         DateTimeOffset now = Now;
-        Turn? turn = await TurnAsync(market, device);
-        if (turn is null || now < turn.From || now >= turn.To)
+        OnPeriod? period = await OnPeriodAsync(market, device);
+        if (period is null || now < period.From || now >= period.To)
         {
-            await StoreAsync(claim.Order?.Amps == 0 ? claim : claim.Ordered(0, now + Overlap, settings, now));
-            return (stored.Order, turn?.From > now ? turn.From : null);
+            await stored.StoreAsync(claim.Order?.Amps == 0 ? claim : claim.Ordered(0, now + Overlap, settings, now));
+            return new NextOrder(stored.Claim.Order, period?.From > now ? period.From : null);
         }
 
-        DateTimeOffset until = now + LeaseLength < turn.To ? now + LeaseLength : turn.To;
-        if (
-            claim.Order is not { } order
-            || order.Amps != settings.Amps
-            || order.Until > turn.To
-            || (order.Until < turn.To && order.Until - now <= RenewBefore)
-        )
+        if (NeedsNewOrder(claim.Order, settings, period, now))
         {
-            bool isFree = await IsFreeAsync(market.Id, turn);
-            if (isFree)
+            DateTimeOffset until = now + LeaseLength < period.To ? now + LeaseLength : period.To;
+            if (!await TryClaimAsync(market.Id, period, stored, claim.Claiming(settings.Amps, until + Skew)))
             {
-                await StoreAsync(claim.Claiming(settings.Amps, until + Skew));
-                isFree = await IsFreeAsync(market.Id, turn);
+                await stored.StoreAsync(claim.Order is null ? claim.Ordered(0, now + Overlap, settings, now) : claim);
+                return new NextOrder(stored.Claim.Order, now);
             }
 
-            if (!isFree)
-            {
-                await StoreAsync(claim.Order is null ? claim.Ordered(0, now + Overlap, settings, now) : claim);
-                return (stored.Order, now);
-            }
-
-            claim = stored.Ordered(settings.Amps, until, settings, now);
+            claim = stored.Claim.Ordered(settings.Amps, until, settings, now);
         }
 
-        await StoreAsync(claim);
-        return (claim.Order, claim.Order!.Until < turn.To ? claim.Order.Until - RenewBefore : turn.To);
+        await stored.StoreAsync(claim);
+        return new NextOrder(claim.Order, claim.Order!.Until < period.To ? claim.Order.Until - RenewBefore : period.To);
     }
 
     private static Partition PartitionOf(string market, string device) => Keys.Bucket(Table.Markets, market, "switches", Keys.BucketOf(device));
 
-    private async Task<bool> IsFreeAsync(string market, Turn turn)
+    private static bool NeedsNewOrder(Order? order, StationSettings settings, OnPeriod period, DateTimeOffset now) =>
+        order is null || order.Amps != settings.Amps || order.Until > period.To || (order.Until < period.To && order.Until - now <= RenewBefore);
+
+    private async Task<bool> TryClaimAsync(string market, OnPeriod period, StoredClaim stored, Claim claim)
     {
-        List<Claim?> neighbours = await turn.Links.MapAsync(neighbour => rows.ReadAsync<Claim>(PartitionOf(market, neighbour), neighbour));
-        return !neighbours.Exists(claim => claim?.OnUntil > Now) && await LastRoundAsync(market) == turn.Round;
+        if (!await IsFreeAsync(market, period))
+        {
+            return false;
+        }
+
+        await stored.StoreAsync(claim);
+        return await IsFreeAsync(market, period);
     }
 
-    private async Task<Turn?> TurnAsync(MarketInfo market, string device)
+    private async Task<bool> IsFreeAsync(string market, OnPeriod period)
     {
-        if (
-            await rounds.FindAsync(market.Id, await LastRoundAsync(market.Id)) is not { } round
-            || await rounds.OutcomeAsync(market.Id, round, device) is not { Selected: true } outcome
-        )
+        List<Claim?> neighbours = await period.Links.MapAsync(neighbour => rows.ReadAsync<Claim>(PartitionOf(market, neighbour), neighbour));
+        return !neighbours.Exists(claim => claim?.OnUntil > Now) && await LastRoundAsync(market) == period.Round;
+    }
+
+    private async Task<OnPeriod?> OnPeriodAsync(MarketInfo market, string device)
+    {
+        Round? round = await rounds.FindAsync(market.Id, await LastRoundAsync(market.Id));
+        if (round is null || await rounds.OutcomeAsync(market.Id, round, device) is not { Selected: true } outcome)
         {
             return null;
         }
 
-        TimeSpan? period = (await markets.SettingsAsync(market.Id)).RoundMinutes is { } minutes ? TimeSpan.FromMinutes((double)minutes) : null;
+        TimeSpan? between = (await catalog.SettingsAsync(market)).RoundMinutes is { } minutes ? TimeSpan.FromMinutes((double)minutes) : null;
         if (outcome.Slot is not { } slot)
         {
-            return new Turn(round.Number, DateTimeOffset.MinValue, round.ClosedAt + period + Overlap ?? DateTimeOffset.MaxValue, outcome.Links);
+            return new OnPeriod(round.Number, DateTimeOffset.MinValue, round.ClosedAt + between + Overlap ?? DateTimeOffset.MaxValue, outcome.Links);
         }
 
-        TimeSpan length = period / market.Rules.Rates.Count ?? market.Slots.Length;
-        return new Turn(round.Number, round.ClosedAt + ((slot - 1) * length), round.ClosedAt + (slot * length), outcome.Links);
+        TimeSpan length = between / market.Rules.Rates.Count ?? market.Slots.Length;
+        return new OnPeriod(round.Number, round.ClosedAt + ((slot - 1) * length), round.ClosedAt + (slot * length), outcome.Links);
     }
 
     /// <summary>When a round lets a device be on, and who must be off meanwhile.</summary>
-    private sealed record Turn(long Round, DateTimeOffset From, DateTimeOffset To, string[] Links);
+    private sealed record OnPeriod(long Round, DateTimeOffset From, DateTimeOffset To, string[] Links);
+
+    /// <summary>A device's claim as storage has it.</summary>
+    private sealed class StoredClaim(IRowStore rows, Partition partition, string device, Row? row)
+    {
+        private string? _eTag = row?.ETag;
+
+        public Claim Claim { get; private set; } = row?.As<Claim>() ?? new Claim();
+
+        public async Task StoreAsync(Claim next)
+        {
+            if (next != Claim)
+            {
+                _eTag = await rows.CommitAsync(partition, [RowWrite.IfUnchanged(device, next, _eTag)]);
+                Claim = next;
+            }
+        }
+    }
 
     private sealed record Claim
     {

@@ -1,12 +1,9 @@
 using System.Globalization;
-using System.Numerics;
-using OrleansGrid.Grains.Alarms;
-using OrleansGrid.Grains.Devices;
-using OrleansGrid.Grains.Dispatch;
-using OrleansGrid.Grains.Hosting;
+using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.Faults;
+using OrleansGrid.Charging.Metering;
+using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Markets;
-using OrleansGrid.Grains.Topology;
-using OrleansGrid.Grains.Trees;
 
 namespace OrleansGrid.Grains.Stations;
 
@@ -18,14 +15,14 @@ internal sealed class StationGrain : Grain, IStationGrain
     private static readonly TimeSpan RefusalPatience = TimeSpan.FromMinutes(1);
 
     private readonly Durable<StationState> _stored;
-    private readonly Shared _use;
+    private readonly StationServices _use;
     private MarketInfo _market = null!;
-    private (Device Device, ITreeGrain Tree)? _wiring;
+    private IStationLink _link = null!;
     private TransactionMeter? _unstoredMeter;
     private DateTimeOffset? _refusingSince;
     private bool? _drawing;
 
-    public StationGrain([PersistentState("station")] IPersistentState<StationState> state, Shared use) =>
+    public StationGrain([PersistentState("station")] IPersistentState<StationState> state, StationServices use) =>
         (_stored, _use) = (new Durable<StationState>(state, this), use);
 
     private string Id => field ??= Keys.Of(this).Id;
@@ -36,12 +33,18 @@ internal sealed class StationGrain : Grain, IStationGrain
 
     private TransactionMeter? Meter => _unstoredMeter ?? State.Transaction?.Meter;
 
-    public override async Task OnActivateAsync(CancellationToken cancellationToken) => _market = await _use.Catalog.GetAsync(Keys.Of(this).Market);
+    private LiveStation Live => new(State, _drawing, Meter?.Total);
+
+    public override async Task OnActivateAsync(CancellationToken cancellationToken)
+    {
+        _market = await _use.Catalog.GetAsync(Keys.Of(this).Market);
+        _link = _use.LinkOf(_market, Id);
+    }
 
     public async Task<Instruction> ConnectAsync(Connection connection)
     {
         await SaveAsync(State with { IsEnrolled = true, Connection = connection });
-        _wiring = null;
+        _link.ForgetWiring();
         return await InstructAsync(null, mustStore: true);
     }
 
@@ -50,7 +53,7 @@ internal sealed class StationGrain : Grain, IStationGrain
         if (State.Connection?.Id == connection)
         {
             await SaveAsync(State with { Connection = null });
-            await ReportAsync(null, mustStore: true);
+            await _link.ReportAsync(Live, mustStore: true);
         }
     }
 
@@ -58,27 +61,37 @@ internal sealed class StationGrain : Grain, IStationGrain
     {
         // A grant is also refused for a transaction that has just ended, so that takes a while to be a fault.
         _refusingSince = ack?.Compliance == Compliance.Refused ? _refusingSince ?? Now : null;
-        if (ack?.Compliance == Compliance.Uncontrolled || Now - _refusingSince >= RefusalPatience)
+        if (ack?.Compliance == Compliance.Uncontrolled)
         {
-            await RaiseAsync(
-                Alarm.RefusedProfile,
-                _refusingSince is not null ? "it refuses its grant" : "it refused its fallback, so nothing limits it"
-            );
+            Raise(Alarm.RefusedProfile, "it refused its fallback, so nothing limits it");
+        }
+        else if (Now - _refusingSince >= RefusalPatience)
+        {
+            Raise(Alarm.RefusedProfile, "it refuses its grant");
         }
 
         return State.Connection?.Id == connection ? await InstructAsync(ack, mustStore: false) : null;
     }
 
-    public Task BootAsync(Nameplate nameplate) =>
-        nameplate == State.Nameplate
-            ? Task.CompletedTask
-            : SaveAsync(State with { Nameplate = nameplate, Quirks = State.Nameplate is null ? State.Quirks : null });
+    public async Task BootAsync(Nameplate nameplate)
+    {
+        if (nameplate != State.Nameplate)
+        {
+            await SaveAsync(State with { Nameplate = nameplate, Quirks = State.Nameplate is null ? State.Quirks : null });
+        }
+    }
 
-    public Task LearnAsync(Quirks quirks) => quirks == State.Quirks ? Task.CompletedTask : SaveAsync(State with { Quirks = quirks });
+    public async Task LearnAsync(Quirks quirks)
+    {
+        if (quirks != State.Quirks)
+        {
+            await SaveAsync(State with { Quirks = quirks });
+        }
+    }
 
     public async Task<string?> StartAsync(TransactionStart start)
     {
-        await TellMarketAsync();
+        await ReportTransactionAsync();
         if (Array.Find(State.Seen, seen => seen.Key == start.Key) is { } repeated)
         {
             return repeated.Id;
@@ -88,7 +101,7 @@ internal sealed class StationGrain : Grain, IStationGrain
         {
             if (unended.Connector != start.Connector)
             {
-                await RaiseAsync(
+                Raise(
                     Alarm.NoSession,
                     $"a transaction began on connector {start.Connector} while {unended.Connector} is in use; a device is one connector"
                 );
@@ -101,17 +114,18 @@ internal sealed class StationGrain : Grain, IStationGrain
         (int number, long before) = ((State.Transaction?.Number ?? 0) + 1, Meter?.Total.WattMinutes ?? 0);
         DateTimeOffset at = start.At < Now ? start.At : Now;
         string id = start.Id ?? number.ToString(CultureInfo.InvariantCulture);
-        var transaction = new Transaction(number, id, start.Connector, at, new TransactionMeter(before, new Odometer(at, before)));
-        (_wiring, _drawing) = (null, null);
+        _link.ForgetWiring();
+        _drawing = null;
+        TransactionMeter meter = await MeasureAsync(new TransactionMeter(before, new Odometer(at, before)), at, start.Samples);
         await _stored.SaveAsync(
             State with
             {
-                Transaction = transaction with { Meter = await MeasureAsync(transaction, transaction.Meter, start.Samples) },
+                Transaction = new Transaction(number, id, start.Connector, at, meter),
                 Seen = [.. State.Seen.TakeLast(StationState.RememberedTransactions - 1), new SeenTransaction(start.Key, id)],
             }
         );
         _unstoredMeter = null;
-        await TellMarketAsync();
+        await ReportTransactionAsync();
         return id;
     }
 
@@ -124,53 +138,40 @@ internal sealed class StationGrain : Grain, IStationGrain
             return Advice.Sync;
         }
 
-        if (
-            State.Running is not { } running
-            || (news.Transaction ?? running.Id) != running.Id
-            || (news.Connector ?? running.Connector) != running.Connector
-        )
+        if (State.Running is not { } running || !news.IsOf(running))
         {
             return Advice.None;
         }
 
         _drawing = news.HasState ? news.Drawing : _drawing;
-        _unstoredMeter = await MeasureAsync(running, Meter!, news.Samples);
-        if (
+        _unstoredMeter = await MeasureAsync(Meter!, running.StartedAt, news.Samples);
+        bool isWorthStoring =
             _unstoredMeter.Total.At - running.Meter.Total.At >= MeterStorePeriod
-            || (_unstoredMeter.Doubt, _unstoredMeter.StartWh) != (running.Meter.Doubt, running.Meter.StartWh)
-        )
+            || (_unstoredMeter.Doubt, _unstoredMeter.StartWh) != (running.Meter.Doubt, running.Meter.StartWh);
+        if (isWorthStoring)
         {
             await SaveAsync(State);
         }
 
-        return await ReportAsync(null, mustStore: false) is { SendAgain: true } ? Advice.SendAgain : Advice.None;
+        return await _link.ReportAsync(Live, mustStore: false) ? Advice.SendAgain : Advice.None;
     }
 
     public async Task StopAsync(string transaction, Sample[] samples)
     {
         if (State.Running is { } running && running.Id == transaction)
         {
-            // A last reading holds for all the time since, however late it comes.
-            TransactionMeter meter = await MeasureAsync(running, Meter!, samples);
-            _unstoredMeter =
-                meter.Total != Meter!.Total || (meter.Doubt is null && samples is [.., { Wh: not null }])
-                    ? meter with
-                    {
-                        Total = meter.Total with { At = Now },
-                    }
-                    : meter;
+            Rating rating = await _link.RatingAsync(State.Settings);
+            _unstoredMeter = Checked(Meter!, Meter!.Stopped(samples, running.StartedAt, Now, rating));
             await SaveAsync(State with { Transaction = running with { HasEnded = true, IsTold = false } });
         }
 
-        await TellMarketAsync();
+        await ReportTransactionAsync();
     }
 
     public async Task<bool> NeedsAsync(decimal? kwh, DateTimeOffset? depart)
     {
-        await TellMarketAsync();
-        return _market.Rules.IsCharging
-            && State.Running is { } running
-            && await UnlessRefusedAsync(() => _use.Sessions.AmendAsync(_market, Id, running.Session, kwh, depart));
+        await ReportTransactionAsync();
+        return State.Running is { } running && await _link.StateNeedsAsync(running.Session, kwh, depart);
     }
 
     public Task<Preferences?> PreferencesAsync() => Task.FromResult(State.Preferences);
@@ -179,34 +180,30 @@ internal sealed class StationGrain : Grain, IStationGrain
 
     public async Task ConfigureAsync(StationSettings settings)
     {
-        if (_market.Rules.IsCharging)
-        {
-            _wiring = null;
-            (Device device, ITreeGrain tree) = await WiringAsync();
-            await tree.SetFallbackAsync(device, settings.FallbackAmps);
-        }
-
+        _link.ForgetWiring();
+        await _link.ConfigureAsync(settings);
         await SaveAsync(State with { IsEnrolled = true, Settings = settings, Quirks = null });
     }
 
     public async Task<StationStatus> DescribeAsync()
     {
-        _wiring = null;
-        PortStatus? port = await (
-            _market.Rules.IsCharging
-                ? (await WiringAsync()).Tree.PortAsync(Id)
-                : _use.Switch.StatusAsync(_market.Id, Id, State.Connection is not null)
-        );
-        return new StationStatus(State, State.Running is null ? null : Meter!.Kwh, port);
+        _link.ForgetWiring();
+        ConnectorStatus? connector = await _link.StatusAsync(isConnected: State.Connection is not null);
+        return new StationStatus(State, State.Running is null ? null : Meter!.Kwh, connector);
     }
 
     public async Task ForgetAsync()
     {
-        _wiring = null;
-        if (_market.Rules.IsCharging && await GrainFactory.Device(_market.Id, _market.Rules, Id).FindAsync() is not null)
+        _link.ForgetWiring();
+        if (await _market.Device(Id).FindAsync() is not null)
         {
-            await (State.Running is { } running ? StopAsync(running.Id, []) : TellMarketAsync());
-            await (await WiringAsync()).Tree.RetireAsync(Id);
+            if (State.Running is { } running)
+            {
+                await StopAsync(running.Id, []);
+            }
+
+            await ReportTransactionAsync();
+            await _link.RetireAsync();
         }
 
         if (State.IsEnrolled || State.Preferences is not null)
@@ -219,115 +216,39 @@ internal sealed class StationGrain : Grain, IStationGrain
 
     private async Task<Instruction> InstructAsync(Ack? ack, bool mustStore)
     {
-        await TellMarketAsync();
-        (Order? order, DateTimeOffset? syncAt) = _market.Rules.IsCharging
-            ? ((await ReportAsync(ack, mustStore))?.Order, null)
-            : await _use.Switch.NextAsync(_market, Id, State.Settings, ack);
-        return new Instruction(
-            order,
-            State.Running is { } running ? new(running.Id, running.Connector, running.StartedAt) : null,
-            State.Quirks,
-            syncAt
-        );
+        await ReportTransactionAsync();
+        NextOrder next = await _link.OrderAsync(Live, ack, mustStore);
+        RunningTransaction? transaction = State.Running is { } running ? new(running.Id, running.Connector, running.StartedAt) : null;
+        return new Instruction(next.Order, transaction, State.Quirks, next.SyncAt);
     }
 
-    private async Task TellMarketAsync()
+    private async Task ReportTransactionAsync()
     {
-        if (State.Transaction is not { IsTold: false } transaction)
+        if (State.Transaction is { IsTold: false } transaction)
         {
-            return;
-        }
-
-        // The tree has the last reading before it hears of the unplugging, so no gate bills without it.
-        if (await ReportAsync(null, mustStore: true) is not null)
-        {
-            await UnlessRefusedAsync(async () =>
-            {
-                await (
-                    transaction.HasEnded
-                        ? _use.Sessions.EndAsync(_market, Id, transaction.Session)
-                        : _use.Sessions.OpenAsync(_market, Id, transaction.Session, State.Preferences ?? Preferences.None)
-                );
-                return true;
-            });
-        }
-
-        await SaveAsync(State with { Transaction = transaction with { IsTold = true } });
-    }
-
-    private async Task<bool> UnlessRefusedAsync(Func<Task<bool>> change)
-    {
-        try
-        {
-            return await change();
-        }
-        catch (Exception e) when (e is InvalidInputException or RefusedException { Kind: not Refusal.Unavailable })
-        {
-            await RaiseAsync(Alarm.NoSession, $"its charging session could not be opened or changed: {e.Message}");
-            return false;
+            await _link.ReportTransactionAsync(Live);
+            await SaveAsync(State with { Transaction = transaction with { IsTold = true } });
         }
     }
 
-    private async Task<PortReply?> ReportAsync(Ack? ack, bool mustStore)
+    private async Task<TransactionMeter> MeasureAsync(TransactionMeter meter, DateTimeOffset startedAt, Sample[] samples)
     {
-        if (!_market.Rules.IsCharging || !State.IsEnrolled)
-        {
-            return null;
-        }
-
-        (Device device, ITreeGrain tree) = await WiringAsync();
-        try
-        {
-            return await tree.ReportAsync(
-                new PortReport(device, State.Connection?.Exchange, State.Running is not null, _drawing, Meter?.Total, ack, mustStore)
-            );
-        }
-        catch (RefusedException)
-        {
-            _wiring = null;
-            throw;
-        }
+        Rating rating = await _link.RatingAsync(State.Settings);
+        return Checked(meter, samples.Aggregate(meter, (sum, sample) => sum.With(sample, startedAt, Now, rating)));
     }
 
-    private async Task<TransactionMeter> MeasureAsync(Transaction transaction, TransactionMeter meter, Sample[] samples)
+    private TransactionMeter Checked(TransactionMeter before, TransactionMeter after)
     {
-        Device? device = _market.Rules.IsCharging ? (await WiringAsync()).Device : null;
-        var rating = new Rating(
-            _market.Rules.Volts,
-            device is null ? State.Settings.PhaseCount : BitOperations.PopCount((uint)device.Phases),
-            device?.MaxAmps ?? State.Settings.Amps
-        );
-        TransactionMeter next = samples.Aggregate(meter, (sum, sample) => sum.With(sample, transaction.StartedAt, Now, rating));
-        await (next.Doubt is { } doubt && meter.Doubt is null ? RaiseAsync(Alarm.SuspectMeter, doubt) : Task.CompletedTask);
-        return next;
-    }
-
-    private async ValueTask<(Device Device, ITreeGrain Tree)> WiringAsync()
-    {
-        if (_wiring is null)
+        if (before.Doubt is null && after.Doubt is { } doubt)
         {
-            await GrainFactory.ShardOf(_market.Id, Id).PhaseAsync();
-            Device device =
-                (await GrainFactory.Device(_market.Id, _market.Rules, Id).FindAsync())?.Device ?? throw RefusedException.NoSuch("device", Id);
-            string root = await _use.Limits.RootOfAsync(_market.Id, device.Limit!) ?? throw RefusedException.NoSuch("limit", device.Limit!);
-            _wiring = (device, GrainFactory.Tree(_market.Id, root));
+            Raise(Alarm.SuspectMeter, doubt);
         }
 
-        return _wiring.Value;
+        return after;
     }
 
     private Task SaveAsync(StationState next) =>
         _stored.SaveAsync(_unstoredMeter is null ? next : next with { Transaction = next.Transaction! with { Meter = _unstoredMeter } });
 
-    private Task RaiseAsync(string kind, string detail) => _use.Alarms.RaiseAsync(_market.Id, new Alarm(Now, kind, Id, detail));
-
-    /// <summary>What every station of a silo shares.</summary>
-    internal sealed record Shared(
-        MarketCatalog Catalog,
-        LimitDirectory Limits,
-        PlugSessions Sessions,
-        RoundSwitch Switch,
-        AlarmLog Alarms,
-        GridOptions Options
-    );
+    private void Raise(string kind, string detail) => _use.Alarms.Raise(_market.Id, new Alarm(Now, kind, Id, detail));
 }

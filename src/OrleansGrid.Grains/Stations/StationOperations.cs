@@ -1,4 +1,4 @@
-using OrleansGrid.Grains.Devices;
+using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Markets;
 
 namespace OrleansGrid.Grains.Stations;
@@ -6,8 +6,10 @@ namespace OrleansGrid.Grains.Stations;
 /// <summary>Setting up and reading OCPP chargers, and their households' preferences.</summary>
 internal sealed class StationOperations(IGrainFactory grains)
 {
+    public static bool HasStations(MarketInfo market) => market.Rules.IsCharging || RoundSwitch.Switches(market.Rules);
+
     public static MarketInfo RequireChargers(MarketInfo market) =>
-        market.Rules.IsCharging || RoundSwitch.Switches(market.Rules)
+        HasStations(market)
             ? market
             : throw RefusedException.Conflict(
                 "mechanism",
@@ -63,9 +65,9 @@ internal sealed class StationOperations(IGrainFactory grains)
     private async Task<IStationGrain> HouseholdAsync(MarketInfo market, string device) =>
         grains.Station(market.Id, (await DeviceAsync(market.RequireCharging("preferences"), device)).Id);
 
-    private async Task<Device> DeviceAsync(MarketInfo market, string device)
+    private static async Task<Device> DeviceAsync(MarketInfo market, string device)
     {
-        await grains.ShardOf(market.Id, Ids.Require("device", device)).PhaseAsync();
-        return (await grains.Device(market.Id, market.Rules, device).FindAsync())?.Device ?? throw RefusedException.NoSuch("device", device);
+        await market.AwaitTopologyAsync(Ids.Require("device", device));
+        return (await market.Device(device).FindAsync())?.Device ?? throw RefusedException.NoSuch("device", device);
     }
 }

@@ -1,3 +1,6 @@
+using OrleansGrid.Charging.Metering;
+using OrleansGrid.Charging.Schedule;
+
 namespace OrleansGrid.Grains.Stations;
 
 internal sealed record StationState

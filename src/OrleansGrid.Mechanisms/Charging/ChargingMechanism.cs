@@ -1,6 +1,6 @@
 namespace OrleansGrid.Mechanisms.Charging;
 
-/// <summary><c>charging</c> on a whole market. Trees share nothing, so each is cleared on its own.</summary>
+/// <summary><c>charging</c> on a whole market. Sites share nothing, so each is cleared on its own.</summary>
 internal static class ChargingMechanism
 {
     public const string UrgencyScore = "urgency";
@@ -14,9 +14,9 @@ internal static class ChargingMechanism
     {
         Stay[] stays = StaysOf(market);
         Supply supply = SupplyOf(market);
-        foreach (IEnumerable<Stay> tree in ByTree(market, stays))
+        foreach (IEnumerable<Stay> site in BySite(market, stays))
         {
-            Allocation.Run(tree, supply, long.MinValue, long.MaxValue);
+            Allocation.Run(site, supply, long.MinValue, long.MaxValue);
         }
 
         return stays;
@@ -26,14 +26,14 @@ internal static class ChargingMechanism
     public static SessionResult[] Price(Market market, Stay[] stays)
     {
         Supply supply = SupplyOf(market);
-        Dictionary<Stay, SessionResult> results = ByTree(market, stays).SelectMany(tree => PriceEach(tree, supply, market.Rules)).ToDictionary();
+        Dictionary<Stay, SessionResult> results = BySite(market, stays).SelectMany(site => PriceEach(site, supply, market.Rules)).ToDictionary();
         return [.. stays.Select(stay => results[stay])];
     }
 
-    /// <summary>Prices the allocated stays of one tree, showing each only those that overlap it.</summary>
-    public static IEnumerable<(Stay Stay, SessionResult Result)> PriceEach(IEnumerable<Stay> tree, Supply supply, MarketRules rules)
+    /// <summary>Prices the allocated stays of one site, showing each only those that overlap it.</summary>
+    public static IEnumerable<(Stay Stay, SessionResult Result)> PriceEach(IEnumerable<Stay> site, Supply supply, MarketRules rules)
     {
-        var toCome = new Queue<Stay>(tree.OrderBy(stay => stay.FirstSlot));
+        var toCome = new Queue<Stay>(site.OrderBy(stay => stay.FirstSlot));
         var present = new List<Stay>();
         while (toCome.TryDequeue(out Stay? stay))
         {
@@ -71,7 +71,7 @@ internal static class ChargingMechanism
 
     private static Supply SupplyOf(Market market) => Supply.Constant(market.Limits, new SlotGrid(market.Rules.SlotMinutes));
 
-    private static IEnumerable<IEnumerable<Stay>> ByTree(Market market, Stay[] stays)
+    private static IEnumerable<IEnumerable<Stay>> BySite(Market market, Stay[] stays)
     {
         Dictionary<string, string> rootOf = Roots(market.Limits);
         return stays.GroupBy(stay => rootOf[stay.Limit]);

@@ -21,7 +21,7 @@ internal sealed record PriceSoFar(long Slot, EnergyAtBid[] Energy, Dictionary<st
 internal static class StayPrice
 {
     /// <summary>
-    /// Prices a stay whose slots have all been granted, among the other stays of its tree. What it did not draw comes off the dearest
+    /// Prices a stay whose slots have all been granted, among the other stays of its site. What it did not draw comes off the dearest
     /// steps.
     /// </summary>
     public static SessionResult Of(Stay stay, IEnumerable<Stay> others, Supply supply, MarketRules rules, PriceSoFar? soFar = null)

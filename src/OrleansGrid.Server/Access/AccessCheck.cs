@@ -1,8 +1,8 @@
 using System.Security.Cryptography;
 using System.Text;
-using OrleansGrid.Grains.Devices;
-using OrleansGrid.Server.Hosting;
+using OrleansGrid.Grains.Markets;
 using OrleansGrid.Server.Http;
+using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Server.Access;
 

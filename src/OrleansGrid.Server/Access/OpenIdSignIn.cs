@@ -3,11 +3,9 @@ using Microsoft.IdentityModel.Protocols;
 using Microsoft.IdentityModel.Protocols.OpenIdConnect;
 using Microsoft.IdentityModel.Tokens;
 using OrleansGrid.Server.Http;
+using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Server.Access;
-
-/// <summary>Whose tokens are accepted, for which audience, and the role that makes their bearer an operator.</summary>
-internal sealed record OpenIdOptions(Uri Authority, string Audience, string Role);
 
 /// <summary>Operators who sign in with an OpenID Connect bearer token in place of the key.</summary>
 internal sealed class OpenIdSignIn(OpenIdOptions options)

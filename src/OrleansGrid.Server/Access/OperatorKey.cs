@@ -1,5 +1,5 @@
 using System.Text;
-using OrleansGrid.Grains.Devices;
+using OrleansGrid.Grains.Markets;
 using OrleansGrid.Storage;
 
 namespace OrleansGrid.Server.Access;

@@ -1,6 +1,6 @@
 using System.Threading.RateLimiting;
-using OrleansGrid.Server.Hosting;
 using OrleansGrid.Server.Http;
+using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Server.Access;
 
@@ -29,15 +29,10 @@ internal sealed class RequestBudget(ServerOptions options) : IDisposable
     }
 
     private static PartitionedRateLimiter<string> Buckets(int perSecond) =>
-        PartitionedRateLimiter.Create<string, string>(who =>
-            RateLimitPartition.GetTokenBucketLimiter(
-                who,
-                _ => new TokenBucketRateLimiterOptions
-                {
-                    TokenLimit = perSecond * BurstSeconds,
-                    TokensPerPeriod = perSecond,
-                    ReplenishmentPeriod = TimeSpan.FromSeconds(1),
-                }
-            )
-        );
+        PartitionedRateLimiter.Create<string, string>(who => RateLimitPartition.GetTokenBucketLimiter(who, _ => new TokenBucketRateLimiterOptions
+            {
+                TokenLimit = perSecond * BurstSeconds,
+                TokensPerPeriod = perSecond,
+                ReplenishmentPeriod = TimeSpan.FromSeconds(1),
+            }));
 }

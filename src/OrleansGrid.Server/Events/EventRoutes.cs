@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json;
 using Microsoft.Extensions.Hosting;
 using OrleansGrid.Formats.Documents;
+using OrleansGrid.Grains.Markets;
 using OrleansGrid.Server.Http;
 
 namespace OrleansGrid.Server.Events;
@@ -16,7 +17,12 @@ internal static class EventRoutes
     private static readonly JsonSerializerOptions Json = JsonOutput.Configure(new JsonSerializerOptions());
 
     public static IServiceCollection AddDeviceEvents(this IServiceCollection services) =>
-        services.AddSingleton<DeviceBells>().AddSingleton<MarketPulses>().AddSingleton<ClosedRounds>().AddSingleton<DeviceFeed>();
+        services
+            .AddSingleton<DeviceStreams>()
+            .AddSingleton<SlotFollowers>()
+            .AddSingleton<RoundFollowers>()
+            .AddSingleton<EventSources>()
+            .AddSingleton<DeviceFeed>();
 
     public static void Map(RouteGroupBuilder own) =>
         own.MapGet("/events", StreamAsync)
@@ -68,23 +74,20 @@ internal static class EventRoutes
     }
 
     private static Topics TopicsOf(Call call, string? only) =>
-        only?.Split(',')
-            .Aggregate(
-                Topics.None,
-                (topics, name) =>
-                    topics
-                    | name switch
-                    {
-                        "grant" when call.Market.Rules.IsCharging => Topics.Grant,
-                        "grant" => throw RefusedException.Conflict(
-                            "only",
-                            $"market {Problems.Quote(call.Market.Id)} is {call.Market.Rules.Mechanism}, which has no grants"
-                        ),
-                        "outcome" => Topics.Outcome,
-                        "round" => Topics.Round,
-                        _ => throw new InvalidInputException("only", $"only {Problems.Quote(name)} is not one of grant, outcome, round"),
-                    }
-            ) ?? Topics.All;
+        only?.Split(',').Aggregate(Topics.None, (topics, name) => topics | TopicOf(call.Market, name)) ?? Topics.All;
+
+    private static Topics TopicOf(MarketInfo market, string name) =>
+        name switch
+        {
+            "grant" when market.Rules.IsCharging => Topics.Grant,
+            "grant" => throw RefusedException.Conflict(
+                "only",
+                $"market {Problems.Quote(market.Id)} is {market.Rules.Mechanism}, which has no grants"
+            ),
+            "outcome" => Topics.Outcome,
+            "round" => Topics.Round,
+            _ => throw new InvalidInputException("only", $"only {Problems.Quote(name)} is not one of grant, outcome, round"),
+        };
 
     private static long? ResumeOf(Call call, string? afterRound)
     {
@@ -93,7 +96,7 @@ internal static class EventRoutes
             ? ("Last-Event-ID", id)
             : ("afterRound", afterRound);
         long? round = text is null ? null : Call.NumberOf(field, text);
-        Problems.Require(problems => problems.CheckRange(FieldPath.Root, field, round, 0, Grains.Rounds.RoundOperations.HighestNumber));
+        Problems.Require(problems => problems.CheckRange(FieldPath.Root, field, round, 0, RoundOperations.HighestNumber));
         return round;
     }
 

@@ -8,8 +8,8 @@ using OrleansGrid.Server.Access;
 using OrleansGrid.Server.Events;
 using OrleansGrid.Server.Http;
 using OrleansGrid.Server.Ocpp;
+using OrleansGrid.Server.Options;
 using OrleansGrid.Server.Peers;
-using OrleansGrid.Server.Routes;
 using OrleansGrid.Server.Telemetry;
 using OrleansGrid.Storage;
 

@@ -1,6 +1,5 @@
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
-using OrleansGrid.Server.Access;
 
 namespace OrleansGrid.Server.Http;
 

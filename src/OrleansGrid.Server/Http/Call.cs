@@ -1,5 +1,6 @@
 using System.Globalization;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Operations;
 
 namespace OrleansGrid.Server.Http;
 

@@ -1,5 +1,4 @@
-using OrleansGrid.Server.Access;
-using OrleansGrid.Server.Hosting;
+using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Server.Http;
 

@@ -30,7 +30,7 @@ internal abstract class Dialect(string protocol, string otherActions)
 
     public abstract string CodeOfBadFrame(bool isOfUnknownType);
 
-    public abstract Task<object> AnswerAsync(ChargerLine line, string action, JsonElement call);
+    public abstract Task<object> AnswerAsync(StationConnection connection, string action, JsonElement call);
 
     public abstract Quirks ReadQuirks(JsonElement answer);
 
@@ -53,14 +53,14 @@ internal abstract class Dialect(string protocol, string otherActions)
         : state == "SuspendedEV" ? false
         : null;
 
-    protected static async Task<object> BootAsync(ChargerLine line, string vendor, string model, string? firmware)
+    protected static async Task<object> BootAsync(StationConnection connection, string vendor, string model, string? firmware)
     {
         static string? Short(string? name) => name?[..Math.Min(name.Length, LongestName)];
-        await line.BootAsync(new Nameplate(Short(vendor), Short(model), Short(firmware)));
+        await connection.BootAsync(new Nameplate(Short(vendor), Short(model), Short(firmware)));
         return new
         {
             status = "Accepted",
-            currentTime = line.Now,
+            currentTime = connection.Now,
             interval = HeartbeatSeconds,
         };
     }

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using OrleansGrid.Grains.Stations;
+using OrleansGrid.Charging.Metering;
 
 namespace OrleansGrid.Server.Ocpp;
 

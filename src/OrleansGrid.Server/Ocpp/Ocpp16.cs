@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using OrleansGrid.Charging.Metering;
 using OrleansGrid.Grains.Stations;
 
 namespace OrleansGrid.Server.Ocpp;
@@ -26,27 +27,27 @@ internal sealed class Ocpp16()
 
     public override string CodeOfBadFrame(bool isOfUnknownType) => "FormationViolation";
 
-    public override async Task<object> AnswerAsync(ChargerLine line, string action, JsonElement call)
+    public override async Task<object> AnswerAsync(StationConnection connection, string action, JsonElement call)
     {
         switch (action)
         {
             case "Heartbeat":
-                return new { currentTime = line.Now };
+                return new { currentTime = connection.Now };
             case "MeterValues":
-                await line.UpdateAsync(
-                    new TransactionNews(TransactionOf(call), call.Whole("connectorId"), MeterValues.Read(call.Items("meterValue"), line.Now))
+                await connection.UpdateAsync(
+                    new TransactionNews(TransactionOf(call), call.Whole("connectorId"), MeterValues.Read(call.Items("meterValue"), connection.Now))
                 );
                 return Empty;
             case "StatusNotification":
                 int connector = call.Whole("connectorId") ?? throw Missing("connectorId");
-                await line.UpdateAsync(
+                await connection.UpdateAsync(
                     new TransactionNews(null, connector, [], HasState: true, IsDrawing(call.Text("status") ?? throw Missing("status")))
                 );
                 return Empty;
             case "BootNotification":
                 string vendor = call.Text("chargePointVendor") ?? throw Missing("chargePointVendor");
                 return await BootAsync(
-                    line,
+                    connection,
                     vendor,
                     call.Text("chargePointModel") ?? throw Missing("chargePointModel"),
                     call.Text("firmwareVersion")
@@ -54,11 +55,11 @@ internal sealed class Ocpp16()
             case "Authorize":
                 return new { idTagInfo = new { status = call.Text("idTag") is null ? throw Missing("idTag") : "Accepted" } };
             case "StartTransaction":
-                return await StartAsync(line, call);
+                return await StartAsync(connection, call);
             case "StopTransaction":
                 // A charger with no meter gives 0.
-                Sample[] last = call.Number("meterStop") is { } wh and not 0 ? [new Sample(call.Time("timestamp") ?? line.Now, wh)] : [];
-                await line.StopAsync(TransactionOf(call) ?? "", [.. MeterValues.Read(call.Items("transactionData"), line.Now), .. last]);
+                Sample[] last = call.Number("meterStop") is { } wh and not 0 ? [new Sample(call.Time("timestamp") ?? connection.Now, wh)] : [];
+                await connection.StopAsync(TransactionOf(call) ?? "", [.. MeterValues.Read(call.Items("transactionData"), connection.Now), .. last]);
                 return Empty;
             default:
                 throw Unanswered(action);
@@ -96,14 +97,16 @@ internal sealed class Ocpp16()
     private static string? TransactionOf(JsonElement call) =>
         call.Whole("transactionId") is > NoTransaction and int id ? id.ToString(CultureInfo.InvariantCulture) : null;
 
-    private async Task<object> StartAsync(ChargerLine line, JsonElement call)
+    private async Task<object> StartAsync(StationConnection connection, JsonElement call)
     {
         int connector = call.Whole("connectorId") ?? throw Missing("connectorId");
         (DateTimeOffset? at, decimal? wh) = (call.Time("timestamp"), call.Number("meterStart"));
 
         // A start has no id of its own, so a repeat is known by all that it says.
         string key = FormattableString.Invariant($"{connector} {at?.UtcTicks} {wh} {Rank.Of(call.Text("idTag") ?? "", seed: 0):x}");
-        string? id = await line.StartAsync(new TransactionStart(key, null, connector, at ?? line.Now, [new Sample(at ?? line.Now, wh)]));
+        string? id = await connection.StartAsync(
+            new TransactionStart(key, null, connector, at ?? connection.Now, [new Sample(at ?? connection.Now, wh)])
+        );
         return new
         {
             transactionId = id is null ? NoTransaction : int.Parse(id, CultureInfo.InvariantCulture),

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using OrleansGrid.Charging.Metering;
 using OrleansGrid.Grains.Stations;
 
 namespace OrleansGrid.Server.Ocpp;
@@ -24,17 +25,19 @@ internal sealed class Ocpp201()
 
     public override string CodeOfBadFrame(bool isOfUnknownType) => isOfUnknownType ? "MessageTypeNotSupported" : "RpcFrameworkError";
 
-    public override async Task<object> AnswerAsync(ChargerLine line, string action, JsonElement call)
+    public override async Task<object> AnswerAsync(StationConnection connection, string action, JsonElement call)
     {
         switch (action)
         {
             case "Heartbeat":
-                return new { currentTime = line.Now };
+                return new { currentTime = connection.Now };
             case "TransactionEvent":
-                string status = await TransactionEventAsync(line, call) ? "Accepted" : "Blocked";
+                string status = await TransactionEventAsync(connection, call) ? "Accepted" : "Blocked";
                 return call.At("idToken").ValueKind == JsonValueKind.Object ? new { idTokenInfo = new { status } } : Empty;
             case "MeterValues":
-                await line.UpdateAsync(new TransactionNews(null, call.Whole("evseId"), MeterValues.Read(call.Items("meterValue"), line.Now)));
+                await connection.UpdateAsync(
+                    new TransactionNews(null, call.Whole("evseId"), MeterValues.Read(call.Items("meterValue"), connection.Now))
+                );
                 return Empty;
             case "StatusNotification":
                 return call.Text("connectorStatus") is null ? throw Missing("connectorStatus") : Empty;
@@ -42,7 +45,7 @@ internal sealed class Ocpp201()
                 JsonElement station = call.At("chargingStation");
                 string vendor = station.Text("vendorName") ?? throw Missing("chargingStation.vendorName");
                 return await BootAsync(
-                    line,
+                    connection,
                     vendor,
                     station.Text("model") ?? throw Missing("chargingStation.model"),
                     station.Text("firmwareVersion")
@@ -52,7 +55,7 @@ internal sealed class Ocpp201()
             case "NotifyEVChargingNeeds":
                 JsonElement needs = call.At("chargingNeeds") is { ValueKind: JsonValueKind.Object } given ? given : throw Missing("chargingNeeds");
                 decimal? wh = needs.At("acChargingParameters").Number("energyAmount") ?? needs.At("dcChargingParameters").Number("energyAmount");
-                return new { status = await line.NeedsAsync(wh / 1_000, needs.Time("departureTime")) ? "Accepted" : "Rejected" };
+                return new { status = await connection.NeedsAsync(wh / 1_000, needs.Time("departureTime")) ? "Accepted" : "Rejected" };
             default:
                 throw Unanswered(action);
         }
@@ -92,23 +95,24 @@ internal sealed class Ocpp201()
     private static object Variable(string name) => new { component = new { name = "SmartChargingCtrlr" }, variable = new { name } };
 
     /// <summary>False for a start that is turned down.</summary>
-    private async Task<bool> TransactionEventAsync(ChargerLine line, JsonElement call)
+    private async Task<bool> TransactionEventAsync(StationConnection connection, JsonElement call)
     {
         JsonElement info = call.At("transactionInfo");
         string id = info.Text("transactionId") is { Length: > 0 and <= LongestTransactionId } text
             ? text
             : throw Missing("transactionInfo.transactionId");
-        Sample[] samples = MeterValues.Read(call.Items("meterValue"), line.Now);
+        Sample[] samples = MeterValues.Read(call.Items("meterValue"), connection.Now);
         (int? evse, string? state) = (call.At("evse").Whole("id"), info.Text("chargingState"));
         switch (call.Text("eventType"))
         {
             case "Started":
-                return await line.StartAsync(new TransactionStart(id, id, evse ?? 1, call.Time("timestamp") ?? line.Now, samples)) is not null;
+                return await connection.StartAsync(new TransactionStart(id, id, evse ?? 1, call.Time("timestamp") ?? connection.Now, samples))
+                    is not null;
             case "Ended":
-                await line.StopAsync(id, samples);
+                await connection.StopAsync(id, samples);
                 return true;
             default:
-                await line.UpdateAsync(new TransactionNews(id, evse, samples, HasState: state is not null, IsDrawing(state)));
+                await connection.UpdateAsync(new TransactionNews(id, evse, samples, HasState: state is not null, IsDrawing(state)));
                 return true;
         }
     }

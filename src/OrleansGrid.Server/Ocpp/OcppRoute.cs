@@ -1,7 +1,8 @@
 using System.Net.WebSockets;
 using System.Text;
 using Microsoft.Extensions.Hosting;
-using OrleansGrid.Grains.Devices;
+using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Grains.Stations;
 using OrleansGrid.Server.Access;
 using OrleansGrid.Server.Http;
@@ -18,9 +19,9 @@ internal static class OcppRoute
 
     public static IServiceCollection AddOcpp(this IServiceCollection services) =>
         services
-            .AddSingleton<ChargerLine.Shared>()
-            .AddSingleton<Switchboard>()
-            .AddHostedService(provider => provider.GetRequiredService<Switchboard>());
+            .AddSingleton<StationConnection.Shared>()
+            .AddSingleton<StationHost>()
+            .AddHostedService(provider => provider.GetRequiredService<StationHost>());
 
     public static void Map(IEndpointRouteBuilder app)
     {
@@ -40,12 +41,9 @@ internal static class OcppRoute
             return;
         }
 
-        Grains.Markets.MarketInfo market = StationOperations.RequireChargers(
-            await services.GetRequiredService<Grid>().Markets.GetAsync(holder.Market)
-        );
+        MarketInfo market = StationOperations.RequireChargers(await services.GetRequiredService<Grid>().Markets.GetAsync(holder.Market));
         IList<string> offered = context.WebSockets.WebSocketRequestedProtocols;
-        Dialect dialect =
-            Dialect.All.FirstOrDefault(known => context.WebSockets.IsWebSocketRequest && offered.Contains(known.Protocol))
+        Dialect dialect = Dialect.All.FirstOrDefault(known => context.WebSockets.IsWebSocketRequest && offered.Contains(known.Protocol))
             ?? throw new BadHttpRequestException(
                 $"open a WebSocket with subprotocol ocpp1.6 or ocpp2.0.1; this request offers {Problems.Quote(string.Join(", ", offered))}"
             );
@@ -59,18 +57,22 @@ internal static class OcppRoute
             }
         );
         LoadShedding.Release(context);
-        using var line = new ChargerLine(new Caller(market, holder.Device, key, dialect), socket, services.GetRequiredService<ChargerLine.Shared>());
+        using var connection = new StationConnection(
+            new Caller(market, holder.Device, key, dialect),
+            socket,
+            services.GetRequiredService<StationConnection.Shared>()
+        );
         await services
-            .GetRequiredService<Switchboard>()
-            .ServeAsync(line, services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping);
+            .GetRequiredService<StationHost>()
+            .ServeAsync(connection, services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping);
     }
 
     private static async Task<Problem?> RefusalOfAsync(IServiceProvider services, KeyHolder holder, string key)
     {
         var unknown = new Problem(StatusCodes.Status401Unauthorized, "sign in by Basic auth, with the device's id and its key");
         DeviceKeys keys = services.GetRequiredService<DeviceKeys>();
-        return services.GetRequiredService<Switchboard>().IsFull
-                ? new Problem(StatusCodes.Status503ServiceUnavailable, $"this silo has {Switchboard.MostLines} chargers, which is the most")
+        return services.GetRequiredService<StationHost>().IsFull
+                ? new Problem(StatusCodes.Status503ServiceUnavailable, $"this silo has {StationHost.MostConnections} chargers, which is the most")
             : await keys.IssuedToAsync(key) != holder ? unknown
             : services.GetRequiredService<RequestBudget>().SpendAsDevice(key) ?? (await keys.StillHoldsAsync(holder, key) ? null : unknown);
     }

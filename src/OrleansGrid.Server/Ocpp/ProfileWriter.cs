@@ -1,5 +1,5 @@
 using System.Text.Json;
-using OrleansGrid.Grains.Dispatch;
+using OrleansGrid.Charging.Control;
 using OrleansGrid.Grains.Stations;
 
 namespace OrleansGrid.Server.Ocpp;
@@ -62,9 +62,14 @@ internal sealed class ProfileWriter(
     private async Task RecallQuirksAsync(Quirks? known)
     {
         (_quirks, _knowsQuirks) = (known ?? dialect.ReadQuirks(default), true);
+        if (known is not null)
+        {
+            return;
+        }
+
         try
         {
-            await (known is null ? LearnAsync(dialect.ReadQuirks(await channel.CallAsync(dialect.AskQuirks, cancellation))) : Task.CompletedTask);
+            await LearnAsync(dialect.ReadQuirks(await channel.CallAsync(dialect.AskQuirks, cancellation)));
         }
         catch (TimeoutException)
         {
@@ -107,25 +112,31 @@ internal sealed class ProfileWriter(
             : [new(false, top), new(false, 0), new(true, top), new(true, Math.Min(1, top)), new(true, 0)];
         foreach (GrantForm form in forms.Distinct())
         {
-            if (
-                await (
-                    form.AsDefault
-                        ? SetAsDefaultAsync(order, form.StackLevel)
-                        : SetForTransactionAsync(order, form.StackLevel, transaction, needsFloor)
-                )
-            )
+            bool isTaken = form.AsDefault
+                ? await SetAsDefaultAsync(order, form.StackLevel)
+                : await SetForTransactionAsync(order, form.StackLevel, transaction, needsFloor);
+            if (isTaken)
             {
-                (_lastForm, _floorOf) = (form, form.AsDefault ? transaction.Id : _floorOf);
-                await (
-                    _quirks.Form is null && (!form.AsDefault || HasRefusedBefore(transaction))
-                        ? LearnAsync(_quirks with { Form = form })
-                        : Task.CompletedTask
-                );
+                await NoteTakenAsync(form, transaction);
                 return true;
             }
         }
 
         return false;
+    }
+
+    private async Task NoteTakenAsync(GrantForm form, RunningTransaction transaction)
+    {
+        _lastForm = form;
+        if (form.AsDefault)
+        {
+            _floorOf = transaction.Id;
+        }
+
+        if (_quirks.Form is null && (!form.AsDefault || HasRefusedBefore(transaction)))
+        {
+            await LearnAsync(_quirks with { Form = form });
+        }
     }
 
     /// <summary>One refusal proves nothing: the transaction may just have ended, with the message still on its way.</summary>

@@ -1,10 +1,9 @@
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
 using OrleansGrid.Formats.Documents;
-using OrleansGrid.Grains.Peers;
+using OrleansGrid.Grains.Graphs.Peers;
 using OrleansGrid.Mechanisms.Peers;
 using OrleansGrid.Server.Http;
-using OrleansGrid.Server.Routes;
 
 namespace OrleansGrid.Server.Peers;
 
@@ -25,9 +24,8 @@ internal static class PeerRoutes
             .Is("PutPeerKey", "Sets the public key with which the device signs, from the next round that opens.");
         peer.MapDelete("/key", (Call call, string device) => call.Grid.Peers.SetKeyAsync(call.Market, device, null).NoContentAsync())
             .Is("DeletePeerKey", "Takes the device out of the rounds to come, so that nobody waits for it.");
-        peer.MapGet(
-                "/rounds/{round}",
-                (Call call, string device, string round) => call.Grid.Peers.RosterAsync(call.Market, Call.NumberOf("round", round), device)
+        peer.MapGet("/rounds/{round}", (Call call, string device, string round) =>
+                call.Grid.Peers.RosterAsync(call.Market, Call.NumberOf("round", round), device)
             )
             .Is("GetRoster", "The peer's neighbours and their keys, in the round in play.");
         peer.MapPut("/rounds/{round}/steps/{step}", PutTurnAsync)
@@ -38,10 +36,8 @@ internal static class PeerRoutes
         peer.MapPut("/rounds/{round}/evidence/{accused}", PutEvidenceAsync)
             .Takes<EvidenceBody>()
             .Is("PutEvidence", "Submits signed turns that prove a neighbour's offence.");
-        peer.MapPut(
-                "/rounds/{round}/done",
-                (Call call, string device, string round) =>
-                    call.Grid.Peers.SignOffAsync(call.Market, Call.NumberOf("round", round), device).NoContentAsync()
+        peer.MapPut("/rounds/{round}/done", (Call call, string device, string round) =>
+                call.Grid.Peers.SignOffAsync(call.Market, Call.NumberOf("round", round), device).NoContentAsync()
             )
             .Is("SignOff", "Says that the peer has no more evidence, so that the round need not wait for it.");
     }
@@ -66,9 +62,8 @@ internal static class PeerRoutes
 
     private static async Task<Verdict> PutEvidenceAsync(Call call, string device, string round, string accused)
     {
-        List<Turn> turns = await call.Request.JsonAsync(
-            EvidenceKeys,
-            body => body.List("turns", (value, at) => TurnReader.Read(new JsonFields(value, at, TurnReader.Keys)))
+        List<Turn> turns = await call.Request.JsonAsync(EvidenceKeys, body =>
+            body.List("turns", (value, at) => TurnReader.Read(new JsonFields(value, at, TurnReader.Keys)))
         );
         return await call.Grid.Peers.JudgeAsync(call.Market, Call.NumberOf("round", round), new Evidence(accused, device, [.. turns]));
     }

@@ -1,5 +1,5 @@
-using OrleansGrid.Server.Hosting;
 using OrleansGrid.Server.Http;
+using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Server.Peers;
 

@@ -6,7 +6,7 @@ using OpenTelemetry.Exporter;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
 using OpenTelemetry.Trace;
-using OrleansGrid.Grains.Telemetry;
+using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Server.Telemetry;
 

@@ -1,5 +1,6 @@
-using OrleansGrid.Grains.Telemetry;
+using OrleansGrid.Grains.Books;
 using OrleansGrid.Server.Http;
+using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Server.Telemetry;
 

@@ -1,14 +1,15 @@
 using System.Diagnostics.Metrics;
-using OrleansGrid.Grains.Hosting;
-using OrleansGrid.Grains.Rounds;
-using OrleansGrid.Grains.Telemetry;
+using OrleansGrid.Grains.Books;
+using OrleansGrid.Grains.Charging.Sites;
+using OrleansGrid.Grains.Markets;
+using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Server.Telemetry;
 
-/// <summary>Publishes how things stand: this silo's trees, its share of the markets' books, and the cluster as it sees it.</summary>
+/// <summary>Publishes how things stand: this silo's sites, its share of the markets' books, and the cluster as it sees it.</summary>
 internal sealed class StateInstruments(
     GridMeter meter,
-    TreeBoard trees,
+    SiteMetricsBoard sites,
     BooksWatch books,
     ISiloStatusOracle silos,
     GridOptions grid,
@@ -24,21 +25,15 @@ internal sealed class StateInstruments(
 
     public void Publish()
     {
-        trees.IsWatched = true;
+        sites.IsWatched = true;
         Gauge("limit.granted", "A", "Current granted under a root limit in this slot.", () => Loads(load => load.GrantedAmps));
         Gauge("limit.reserved", "A", "Current kept free for chargers that may draw it with no grant.", () => Loads(load => load.ReservedAmps));
         Gauge("limit.allowed", "A", "What a root limit allows in this slot, with its caps.", () => Loads(load => load.AllowedAmps));
-        Gauge(
-            "limit.utilization",
-            "1",
-            "The fullest phase of any root limit, named or not.",
-            () => OfTrees(same => same.SelectMany(tree => tree.LoadsAt(Now)).Max(load => load.Utilization))
+        Gauge("limit.utilization", "1", "The fullest phase of any root limit, named or not.", () =>
+            OfSites(same => same.SelectMany(site => site.LoadsAt(Now)).Max(load => load.Utilization))
         );
-        Gauge(
-            "roots.overloaded",
-            "{limit}",
-            "Root limits with more granted and reserved than they allow.",
-            () => OfTrees(same => same.Count(tree => tree.LoadsAt(Now).Any(load => load.IsOverload)))
+        Gauge("roots.overloaded", "{limit}", "Root limits with more granted and reserved than they allow.", () =>
+            OfSites(same => same.Count(site => site.LoadsAt(Now).Any(load => load.IsOverload)))
         );
         Gauge("cars", "{car}", "Open charging sessions.", () => Enum.GetValues<CarState>().SelectMany(Cars));
 
@@ -58,38 +53,38 @@ internal sealed class StateInstruments(
 
     private double SecondsSince(DateTimeOffset? time) => Math.Max(0, (Now - time)?.TotalSeconds ?? 0);
 
-    private IEnumerable<Measurement<double>> OfTrees(Func<IEnumerable<TreeReading>, double> measure) =>
-        meter.ByMarket(trees.Readings, tree => tree.Market.Id, measure);
+    private IEnumerable<Measurement<double>> OfSites(Func<IEnumerable<SiteMetrics>, double> measure) =>
+        meter.ByMarket(sites.All, site => site.Market.Id, measure);
 
     /// <summary>Of the markets that share a label, the highest.</summary>
-    private IEnumerable<Measurement<double>> OfBooks(Func<BooksReading, double?> measure) =>
-        meter.ByMarket(books.Readings.Where(read => measure(read) is not null), read => read.Market, same => same.Max(measure)!.Value);
+    private IEnumerable<Measurement<double>> OfBooks(Func<BooksMetrics, double?> measure) =>
+        meter.ByMarket(books.Metrics.Where(read => measure(read) is not null), read => read.Market, same => same.Max(measure)!.Value);
 
     private IEnumerable<Measurement<double>> Cars(CarState state) =>
-        OfTrees(same => same.Sum(tree => tree.Cars[(int)state]))
+        OfSites(same => same.Sum(site => site.Cars[(int)state]))
             .Select(cars => new Measurement<double>(cars.Value, cars.Tags[0], new("state", state.ToString().ToLowerInvariant())));
 
     private IEnumerable<Measurement<double>> LedgerLags() =>
         meter.ByMarket(
             books
-                .Readings.Select(read => (read.Market, Seconds: SecondsSince(read.UnpostedSince)))
-                .Concat(trees.Readings.Select(tree => (Market: tree.Market.Id, Seconds: tree.LagSecondsAt(Now)))),
+                .Metrics.Select(read => (read.Market, Seconds: SecondsSince(read.UnpostedSince)))
+                .Concat(sites.All.Select(site => (Market: site.Market.Id, Seconds: site.LagSecondsAt(Now)))),
             lag => lag.Market,
             same => same.Max(lag => lag.Seconds)
         );
 
     private IEnumerable<Measurement<double>> Loads(Func<PhaseLoad, int> amps) =>
-        from tree in trees.Readings
-        where IsNamed(tree)
-        from load in tree.LoadsAt(Now)
-        select new Measurement<double>(amps(load), new("market", tree.Market.Id), new("root", tree.Root), new("phase", load.Phase));
+        from site in sites.All
+        where IsNamed(site)
+        from load in site.LoadsAt(Now)
+        select new Measurement<double>(amps(load), new("market", site.Market.Id), new("root", site.Root), new("phase", load.Phase));
 
     /// <summary>A root keeps its place after it has left, since the exporter never forgets a series.</summary>
-    private bool IsNamed(TreeReading tree)
+    private bool IsNamed(SiteMetrics site)
     {
         lock (_namedRoots)
         {
-            (string, string) root = (tree.Market.Id, tree.Root);
+            (string, string) root = (site.Market.Id, site.Root);
             return _namedRoots.Contains(root) || (_namedRoots.Count < options.MostRoots && _namedRoots.Add(root));
         }
     }

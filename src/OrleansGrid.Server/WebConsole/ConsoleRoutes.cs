@@ -1,4 +1,4 @@
-using OrleansGrid.Server.Access;
+using OrleansGrid.Server.Http;
 
 namespace OrleansGrid.Server.WebConsole;
 
@@ -11,12 +11,8 @@ internal static class ConsoleRoutes
     public static void Map(IEndpointRouteBuilder app)
     {
         RouteGroupBuilder console = app.MapGroup("").WithMetadata(Audience.Anyone).ExcludeFromDescription();
-        console.MapGet(
-            "/",
-            (HttpResponse response) =>
-                ConsoleFiles.HasLibraries
-                    ? Serve(response, ConsoleFiles.Page)
-                    : Results.Text(NotBuilt, statusCode: StatusCodes.Status501NotImplemented)
+        console.MapGet("/", (HttpResponse response) =>
+            ConsoleFiles.HasLibraries ? Serve(response, ConsoleFiles.Page) : Results.Text(NotBuilt, statusCode: StatusCodes.Status501NotImplemented)
         );
         console.MapGet("/console/{**path}", (HttpResponse response, string? path) => Serve(response, path ?? ""));
     }

@@ -1,4 +1,5 @@
 using Microsoft.Data.Sqlite;
+using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Storage.Embedded;
 

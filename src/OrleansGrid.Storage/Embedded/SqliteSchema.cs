@@ -1,3 +1,5 @@
+using OrleansGrid.Storage.Rows;
+
 namespace OrleansGrid.Storage.Embedded;
 
 /// <summary>The file's one table, and the two numbers in its header that say what it is.</summary>
@@ -43,6 +45,10 @@ internal static class SqliteSchema
                 COMMIT
                 """
             );
+        }
+        else if (session.Number("PRAGMA user_version") < StoredFormat.Version)
+        {
+            session.Execute($"PRAGMA user_version = {StoredFormat.Version}");
         }
     }
 }

@@ -18,6 +18,8 @@ internal sealed partial class TableStorage(TableServiceClient service, string pr
     internal const string VersionKey = "version";
     internal static readonly Partition Format = new(Table.Markets, "_format");
 
+    internal const string MembersTable = "Silos";
+
     private const string ClusterName = "orleansgrid";
 
     private readonly TableRowStore _rows = new(service, prefix);
@@ -65,7 +67,7 @@ internal sealed partial class TableStorage(TableServiceClient service, string pr
         try
         {
             await storage._rows.CreateTablesAsync();
-            StoredFormat.RequireReadable(await storage.StampVersionAsync(), where);
+            await storage.RequireUsableAsync(where);
         }
         catch (Exception e) when (e is RequestFailedException or AggregateException)
         {
@@ -79,7 +81,8 @@ internal sealed partial class TableStorage(TableServiceClient service, string pr
     {
         silo.Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = ClusterName);
         silo.ConfigureEndpoints(endpoint.Address, endpoint.Port, gatewayPort: 0);
-        silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (service, prefix + "Silos"));
+        silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (service, prefix + MembersTable));
+        silo.Configure<SiloOptions>(options => options.SiloName = ClusterGeneration.NewSiloName());
         silo.UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (service, prefix + "Reminders"));
         silo.AddAzureTableGrainStorageAsDefault(options =>
             (options.TableServiceClient, options.TableName, options.GrainStorageSerializer) = (service, prefix + "Grains", new StoredFormat())
@@ -91,16 +94,25 @@ internal sealed partial class TableStorage(TableServiceClient service, string pr
     [GeneratedRegex(@"\A[A-Za-z][A-Za-z0-9]{0,49}\z")]
     private static partial Regex TablePrefix();
 
-    private async Task<long> StampVersionAsync()
+    /// <summary>Stamps the tables with this format, after which no older release opens them, unless one is still running on them.</summary>
+    private async Task RequireUsableAsync(string where)
     {
+        Row? stamp = await _rows.ReadAsync(Format, VersionKey);
+        StoredFormat.RequireReadable(stamp?.As<long>() ?? 0, where);
+        await new MemberCheck(service.GetTableClient(prefix + MembersTable), ClusterGeneration.HeartbeatPeriod).RequireNoStrangerAsync(where);
+        if (stamp?.As<long>() == StoredFormat.Version)
+        {
+            return;
+        }
+
         try
         {
-            await _rows.CommitAsync(Format, [RowWrite.IfUnchanged(VersionKey, StoredFormat.Version, eTag: null)]);
-            return StoredFormat.Version;
+            await _rows.CommitAsync(Format, [RowWrite.IfUnchanged(VersionKey, StoredFormat.Version, stamp?.ETag)]);
         }
         catch (RowConflictException)
         {
-            return (await _rows.ReadAsync(Format, VersionKey))!.As<long>();
+            // Another silo is starting too, and may be of any release.
+            await RequireUsableAsync(where);
         }
     }
 }

@@ -42,6 +42,8 @@ internal static class Timing
         } while (clock.Elapsed < plan.Size(TimeSpan.FromSeconds(2), tiny: TimeSpan.Zero));
     }
 
+    public static TimeSpan Mean(this IEnumerable<TimeSpan> times) => TimeSpan.FromTicks((long)times.Average(time => time.Ticks));
+
     public static T Median<T>(this IEnumerable<T> values) => values.Quantile(0.5);
 
     public static T Quantile<T>(this IEnumerable<T> values, double share)

@@ -1,7 +1,6 @@
 using System.Net.WebSockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
-using OrleansGrid.Server.Access;
 using OrleansGrid.Server.Http;
 
 namespace OrleansGrid.Benchmarks.Service;

@@ -1,9 +1,11 @@
+using System.Net.Http.Headers;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
-using OrleansGrid.Grains.Hosting;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Server.Hosting;
+using OrleansGrid.Server.Options;
 using OrleansGrid.Storage.Embedded;
 
 namespace OrleansGrid.Benchmarks.Service;
@@ -19,14 +21,11 @@ internal sealed class BenchService : IAsyncDisposable
     private readonly WebApplication _app;
     private volatile bool _isStopping;
 
-    private BenchService(TimeProvider clock)
+    private BenchService(TimeProvider clock, bool flushToDisk)
     {
-        _storage = EmbeddedStorage.Open(_folder.Root);
-        _app = GridHost.Server(
-            _storage,
-            new GridOptions { Clock = clock },
-            new ServerOptions(["http://127.0.0.1:0"], OperatorKey),
-            silo => silo.ConfigureLogging(logging => logging.AddFilter(level => level >= LogLevel.Error && !_isStopping))
+        _storage = EmbeddedStorage.Open(_folder.Root, flushToDisk);
+        _app = GridHost.Server(_storage, new GridOptions { Clock = clock }, new ServerOptions(["http://127.0.0.1:0"], OperatorKey), silo =>
+            silo.ConfigureLogging(logging => logging.AddFilter(level => level >= LogLevel.Error && !_isStopping))
         );
         BaselineRoutes.Map(_app);
     }
@@ -37,9 +36,9 @@ internal sealed class BenchService : IAsyncDisposable
 
     public IGrainFactory Grains => Get<IGrainFactory>();
 
-    public static async Task<BenchService> StartAsync(TimeProvider? clock = null)
+    public static async Task<BenchService> StartAsync(TimeProvider? clock = null, bool flushToDisk = true)
     {
-        var service = new BenchService(clock ?? TimeProvider.System);
+        var service = new BenchService(clock ?? TimeProvider.System, flushToDisk);
         await service._app.StartAsync();
         return service;
     }
@@ -52,6 +51,14 @@ internal sealed class BenchService : IAsyncDisposable
         await Grid.Markets.ImportAsync(MarketId, document);
         return await Grid.Markets.GetAsync(MarketId);
     }
+
+    /// <summary>Its paths start at the market.</summary>
+    public HttpClient ClientOf(string key) =>
+        new(new SocketsHttpHandler { UseProxy = false })
+        {
+            BaseAddress = new Uri(Url, $"/v1/markets/{MarketId}/"),
+            DefaultRequestHeaders = { Authorization = new AuthenticationHeaderValue("Bearer", key) },
+        };
 
     public async ValueTask DisposeAsync()
     {

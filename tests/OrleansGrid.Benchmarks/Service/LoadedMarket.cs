@@ -1,5 +1,4 @@
 using OrleansGrid.Grains.Markets;
-using OrleansGrid.Grains.Rounds;
 
 namespace OrleansGrid.Benchmarks.Service;
 
@@ -48,7 +47,7 @@ internal sealed class LoadedMarket(BenchService service, MarketInfo info, Market
     {
         (int device, int bid) = (_random.Next(_devices.Length), GeneratedGraphs.NextBid(_random));
         NoteBid(device, bid);
-        return service.Grid.Devices.SetBidAsync(info, _devices[device].Id, bid);
+        return DeviceOperations.SetBidAsync(info, _devices[device].Id, bid);
     }
 
     /// <summary>Returns once no device has a signal to deliver or act on. With no pause, it keeps a core busy to see that at once.</summary>
@@ -64,7 +63,7 @@ internal sealed class LoadedMarket(BenchService service, MarketInfo info, Market
     public async Task<(Round Round, TimeSpan Time)> CloseAsync()
     {
         long start = Stopwatch.GetTimestamp();
-        return (await service.Grid.Rounds.CloseAsync(info, ++_rounds), Stopwatch.GetElapsedTime(start));
+        return (await info.CloseRoundAsync(++_rounds), Stopwatch.GetElapsedTime(start));
     }
 
     /// <summary>Once the devices are still, a round must need no further signal, and must equal <c>solve</c>.</summary>
@@ -80,7 +79,7 @@ internal sealed class LoadedMarket(BenchService service, MarketInfo info, Market
     {
         IReadOnlyList<DeviceResult> solved = Solver.Solve(document with { Devices = _devices }).Devices!;
         List<(DeviceResult, decimal?)> stored = await Paging
-            .AllAsync(page => service.Grid.Rounds.OutcomesAsync(info, round.Number, page))
+            .AllAsync(page => service.Grid.Graphs.OutcomesAsync(info, round.Number, page))
             .Select(row => (row.ToResult(), row.Bid))
             .ToListAsync();
         Check.Same(

@@ -1,5 +1,5 @@
-using OrleansGrid.Grains.Graphs;
-using OrleansGrid.Grains.Rounds;
+using OrleansGrid.Grains.Graphs.Devices;
+using OrleansGrid.Grains.Markets;
 using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Benchmarks.Service;

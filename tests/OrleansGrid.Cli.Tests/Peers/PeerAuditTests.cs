@@ -1,8 +1,8 @@
 using OrleansGrid.Cli.Audit;
 using OrleansGrid.Cli.Simulate;
-using OrleansGrid.Grains.Ledger;
-using OrleansGrid.Grains.Peers;
-using OrleansGrid.Grains.Rounds;
+using OrleansGrid.Grains.Books;
+using OrleansGrid.Grains.Graphs.Outcomes;
+using OrleansGrid.Grains.Graphs.Peers;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Peers;
 
@@ -24,20 +24,13 @@ public sealed class PeerAuditTests
     public void An_honest_round_passes_and_a_change_to_its_records_is_found(string changed, string? finding)
     {
         using var stranger = new Keyring();
-        AuditReport report = Audit(
-            cheat: null,
-            record =>
-                changed switch
-                {
-                    "payment" => record with { Last = record.Last! with { Ticks = 9 } },
-                    "key" => record with { PublicKey = PeerKeys.PublicOf(stranger.Of("x")) },
-                    "framing" => record with
-                    {
-                        Conviction = new Conviction(new Evidence("d1", "d0", [record.Last!]), "understated its payment", 20, 10),
-                    },
-                    _ => record,
-                }
-        );
+        AuditReport report = Audit(cheat: null, record => changed switch
+            {
+                "payment" => record with { Last = record.Last! with { Ticks = 9 } },
+                "key" => record with { PublicKey = PeerKeys.PublicOf(stranger.Of("x")) },
+                "framing" => record with { Conviction = new Conviction(new Evidence("d1", "d0", [record.Last!]), "understated its payment", 20, 10) },
+                _ => record,
+            });
 
         Assert.Equal(finding is null, report.Passed);
         Assert.All(report.Findings, found => Assert.Contains(finding!, found, StringComparison.Ordinal));

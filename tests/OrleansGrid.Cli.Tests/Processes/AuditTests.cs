@@ -39,6 +39,14 @@ public sealed class AuditTests(AuditTests.Service service) : IClassFixture<Audit
         "UPDATE rows SET value = replace(value, '\"bid\":5', '\"bid\":2') WHERE {mine} AND area = 'Rounds' AND key LIKE '000000000001|%|a'",
         "round 1: b is recorded as selected"
     )]
+    [InlineData(
+        "UPDATE rows SET value = replace(value, '\"total\":', '\"total\":1') WHERE {mine} AND key = 'b|balance'",
+        "the balance that is carried forward for b differs"
+    )]
+    [InlineData(
+        "UPDATE rows SET value = replace(value, '\"throughRound\":1', '\"throughRound\":2') WHERE {mine} AND key = 'b|balance'",
+        "the balance that is carried forward for b differs"
+    )]
     public async Task A_row_edited_behind_the_services_back_is_named(string edit, string finding)
     {
         await BuildBooksAsync();

@@ -1,4 +1,5 @@
 using OrleansGrid.Formats.Feeders;
+using OrleansGrid.Formats.Feeders.Files;
 using OrleansGrid.Formats.Text;
 
 namespace OrleansGrid.Formats.Tests.Feeders;
@@ -11,14 +12,14 @@ internal sealed class FeederSample : IDisposable
     public Heard Heard { get; } = new();
 
     /// <summary>Each load as "name phases: amps of its limit, of the one above, ...".</summary>
-    public static string[] Paths(Site site) =>
+    public static string[] Paths(FeederLayout site) =>
         [.. site.Loads.Select(load => $"{load.Name} {load.Phases}: {string.Join(' ', AmpsAbove(site, load.Limit))}")];
 
-    public Site Read(string text, FeederOptions? options = null) =>
+    public FeederLayout Read(string text, FeederOptions? options = null) =>
         FeederFile.Read(Folder.Write("feeder.txt", text), options ?? new FeederOptions(), TextFile.Read, Heard.Notes);
 
     public void Dispose() => Folder.Dispose();
 
-    private static IEnumerable<int> AmpsAbove(Site site, string? id) =>
+    private static IEnumerable<int> AmpsAbove(FeederLayout site, string? id) =>
         site.Limits.SingleOrDefault(limit => limit.Id == id) is { } own ? AmpsAbove(site, own.Parent).Prepend(own.Amps) : [];
 }

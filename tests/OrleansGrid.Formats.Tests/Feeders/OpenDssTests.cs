@@ -32,7 +32,7 @@ public sealed class OpenDssTests : IDisposable
     [InlineData($"{Street}New Line.tie lv pole normamps=9\nNew SwtControl.s switchedobj=Line.tie action=open")]
     public void Each_spelling_gives_the_same_street(string script)
     {
-        Site site = _sample.Read(script);
+        FeederLayout site = _sample.Read(script);
 
         Assert.Equal(["load.house L2: 80 144"], FeederSample.Paths(site));
         Assert.Equal((231, ""), (site.Volts, _sample.Heard.Text));
@@ -54,7 +54,7 @@ public sealed class OpenDssTests : IDisposable
         _sample.Folder.Write("Net/LINES.TXT", $"{Cable}Redirect \"the loads\"");
         _sample.Folder.Write("Net/The Loads.dss", House);
 
-        Site site = _sample.Read($"{Circuit}{Transformer}redirect net\\lines.txt\nRedirect Shapes.dss");
+        FeederLayout site = _sample.Read($"{Circuit}{Transformer}redirect net\\lines.txt\nRedirect Shapes.dss");
 
         Assert.Equal(["load.house L2: 80 144"], FeederSample.Paths(site));
         Assert.Contains("warning: feeder.txt line 4: the redirected file \"Shapes.dss\" is missing", _sample.Heard.Text);
@@ -132,7 +132,7 @@ public sealed class OpenDssTests : IDisposable
     [Fact]
     public void A_centre_tapped_transformer_puts_its_loads_on_its_primarys_phase_under_a_scaled_line()
     {
-        Site site = _sample.Read(
+        FeederLayout site = _sample.Read(
             """
             New Circuit.us basekv=(7.2 3 sqrt *)
             New Line.lateral sourcebus.3 pole.3 phases=1 normamps=10

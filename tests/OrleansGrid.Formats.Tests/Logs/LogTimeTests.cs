@@ -5,7 +5,7 @@ namespace OrleansGrid.Formats.Tests.Logs;
 
 public class LogTimeTests
 {
-    private static readonly LogOptions Oslo = new() { Zone = LocalTime.ZoneNamed("Europe/Oslo") };
+    private static readonly LogOptions Oslo = new() { Zone = TimeZones.Named("Europe/Oslo") };
 
     private readonly Heard _heard = new();
 
@@ -51,7 +51,7 @@ public class LogTimeTests
     [InlineData("+01:00", "2026-07-13T17:00:00Z")]
     [InlineData("UTC-7", "2026-07-14T01:00:00Z")]
     public void A_zone_is_a_name_or_a_fixed_offset(string zone, string expected) =>
-        Assert.Equal(expected, Problems.Time(Read(new() { Zone = LocalTime.ZoneNamed(zone) }, ("2026-07-13 18:00", "2026-07-14 06:00"))[0].Start));
+        Assert.Equal(expected, Problems.Time(Read(new() { Zone = TimeZones.Named(zone) }, ("2026-07-13 18:00", "2026-07-14 06:00"))[0].Start));
 
     [Fact]
     public void One_date_settles_the_order_for_the_file() =>

@@ -31,6 +31,35 @@ public class LiveInputTests
         Assert.True(priced > 50 && trimmed > 50, $"Only {priced} stays had a price, and {trimmed} grants were trimmed.");
     }
 
+    [Fact]
+    public void A_price_that_is_carried_forward_in_steps_is_the_same()
+    {
+        int carriedRivals = 0;
+        for (int seed = 0; seed < 150; seed++)
+        {
+            Market market = RandomMarkets.Charging(seed, seed % 2 == 0 ? "bid" : "urgency");
+            (Stay[] stays, Supply supply) = Run(market, seed);
+            var random = new Random(seed);
+            foreach (Stay stay in stays)
+            {
+                PriceSoFar soFar = PriceSoFar.AtStartOf(stay);
+                for (long slot = stay.FirstSlot + random.Next(1, 4); slot < stay.EndSlot; slot += random.Next(1, 4))
+                {
+                    // Each step knows only those who are there meanwhile.
+                    soFar = StayPrice.Advance(stay, stays.Where(other => other.EndSlot > soFar.Slot && other.FirstSlot < slot), supply, soFar, slot);
+                    carriedRivals += soFar.RivalsMissing.Count;
+                }
+
+                SessionResult carried = StayPrice.Of(stay, stays.Where(other => other.EndSlot > soFar.Slot), supply, market.Rules, soFar);
+                SessionResult whole = StayPrice.Of(stay, stays, supply, market.Rules);
+                Assert.Equal(whole.Steps, carried.Steps);
+                Assert.Equal(whole.Payment, carried.Payment);
+            }
+        }
+
+        Assert.True(carriedRivals > 200, $"Only {carriedRivals} rivals were carried forward.");
+    }
+
     private static long EnergyAt(Market market, int seed, int index, int ticks)
     {
         ChargingSession[] sessions = [.. market.Sessions];

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using OrleansGrid.Grains.Utilities;
+using OrleansGrid.Grains.Charging.OpenAdr;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Service.Tests.DemandResponse;

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Logging;
+using OrleansGrid.Grains.Charging.OpenAdr;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Service.Tests.Ocpp;
 using static OrleansGrid.Service.Tests.DemandResponse.MockUtility;
@@ -160,11 +161,10 @@ public sealed class UtilityTests(SharedService shared) : SiteTests(shared)
 
         refused[0].AssertProblem(422, "url");
         refused[1].AssertProblem(422, "clientSecret");
-        Assert.False(Grains.Utilities.UtilitySettings.IsSafe(new Uri("http://utility.invalid")));
+        Assert.False(UtilitySettings.IsSafe(new Uri("http://utility.invalid")));
         Assert.All(replies, reply => Assert.Contains("check clientId and clientSecret", reply.Text, StringComparison.Ordinal));
-        Assert.DoesNotContain(
-            [.. service.Log.Lines, .. refused.Concat(replies).Select(reply => reply.Text)],
-            text => text.Contains(Wrong, StringComparison.Ordinal)
+        Assert.DoesNotContain([.. service.Log.Lines, .. refused.Concat(replies).Select(reply => reply.Text)], text =>
+            text.Contains(Wrong, StringComparison.Ordinal)
         );
     }
 

@@ -1,4 +1,4 @@
-using OrleansGrid.Grains.Chargers;
+using OrleansGrid.Charging.Billing;
 using OrleansGrid.Mechanisms;
 using Car = OrleansGrid.Testing.ChargingReference.Car;
 
@@ -48,10 +48,10 @@ internal sealed class ChargingScenario(FaultyCluster cluster, int seed) : Scenar
 
     public override Task StepAsync()
     {
-        List<Func<Grid, Task>> requests =
+        List<Func<Silo, Task>> requests =
         [
-            grid => grid.Rounds.RunGatesAsync(Market, ["top"]),
-            .. _devices.Select(NextRequest).OfType<Func<Grid, Task>>(),
+            silo => silo.Grid.Sites.RunGatesAsync(silo.Market, ["top"]),
+            .. _devices.Select(NextRequest).OfType<Func<Silo, Task>>(),
         ];
         if (Now.Minute % SlotMinutes == 0)
         {
@@ -62,20 +62,19 @@ internal sealed class ChargingScenario(FaultyCluster cluster, int seed) : Scenar
         {
             Limit[] limits = [_limits[^1].Limits[0] with { Amps = Random.Next(0, 40) }, _limits[^1].Limits[1]];
             _limits.Add((Slot + 1, limits));
-            requests.Add(grid => grid.Topology.PutLimitAsync(Market, limits[0]));
+            requests.Add(silo => silo.Grid.Topology.PutLimitAsync(silo.Market, limits[0]));
         }
 
-        return Task.WhenAll([.. requests.Select(Cluster.InsistAsync), Random.Next(4) == 0 ? SettleAsync() : Task.CompletedTask]);
+        return Task.WhenAll([.. requests.Select(InsistAsync), Random.Next(4) == 0 ? SettleAsync() : Task.CompletedTask]);
     }
 
     /// <summary>Unplugs everyone, so that the next gate bills them all.</summary>
-    public Task LeaveAsync() =>
-        Task.WhenAll(_plugged.Values.ToList().Where(car => car.Session.Depart > Now).Select(Unplug).Select(Cluster.InsistAsync));
+    public Task LeaveAsync() => Task.WhenAll(_plugged.Values.ToList().Where(car => car.Session.Depart > Now).Select(Unplug).Select(InsistAsync));
 
     public override async Task CheckAsync()
     {
         _model.Missed.UnionWith(Enumerable.Range(0, 100).Select(back => Slot - back).Except(_gates));
-        List<Bill> bills = await ReadAllAsync((grid, page) => grid.Rounds.BillsAsync(Market, null, page));
+        List<Bill> bills = await ReadAllAsync((silo, page) => silo.Grid.Sites.BillsAsync(silo.Market, null, page));
         Bill[] inOrder = [.. bills.OrderBy(bill => bill.Stay.Session.Id).ThenBy(bill => bill.Stay.Part)];
         Car[] cars = [.. _model.Cars.OrderBy(car => car.Session.Id)];
         Dictionary<(Car Car, long Slot), int> grants = _model.Grants();
@@ -84,15 +83,14 @@ internal sealed class ChargingScenario(FaultyCluster cluster, int seed) : Scenar
             cars.Select(car => (car.Session.Id, car.Session.Bid, _model.ResultOf(car))),
             inOrder.Select(bill => (bill.Result.Id, bill.Stay.Session.Bid, (bill.Result.Kwh, bill.Result.Payment)))
         );
-        Assert.All(
-            cars.Zip(inOrder),
-            pair => Assert.All(pair.Second.Result.Schedule, span => Assert.Equal(grants[(pair.First, _model.SlotAt(span.From))], span.Amps))
+        Assert.All(cars.Zip(inOrder), pair =>
+            Assert.All(pair.Second.Result.Schedule, span => Assert.Equal(grants[(pair.First, _model.SlotAt(span.From))], span.Amps))
         );
         _model.AssertWithinLimits(bills.Select(bill => (bill.Stay.Device, bill.Result.Schedule)));
         await CheckBooksAsync(cars.Select(car => (car.Device.Id, Market.RoundOfSlot(car.EndSlot), _model.ResultOf(car).Payment)));
     }
 
-    private Func<Grid, Task>? NextRequest(Device device)
+    private Func<Silo, Task>? NextRequest(Device device)
     {
         if (!_plugged.TryGetValue(device.Id, out Car? car) || car.Session.Depart <= Now)
         {
@@ -116,14 +114,14 @@ internal sealed class ChargingScenario(FaultyCluster cluster, int seed) : Scenar
         };
     }
 
-    private Func<Grid, Task> Book(ChargingSession session, Device device, Car? earlierPart)
+    private Func<Silo, Task> Book(ChargingSession session, Device device, Car? earlierPart)
     {
         // A gate at this very instant has already run.
         _plugged[device.Id] = _model.Add(session with { Arrive = Now.AddTicks(1) }, device, earlierPart);
-        return grid => grid.Sessions.BookAsync(Market, session);
+        return silo => silo.Grid.Sessions.BookAsync(silo.Market, session);
     }
 
-    private Func<Grid, Task> Rebid(Car car, decimal bid)
+    private Func<Silo, Task> Rebid(Car car, decimal bid)
     {
         bool hasBegun = car.FirstSlot <= Slot;
         car.EndSlot = Slot + 1;
@@ -131,7 +129,7 @@ internal sealed class ChargingScenario(FaultyCluster cluster, int seed) : Scenar
         return Book(car.Session with { Arrive = Now, Bid = bid }, car.Device, hasBegun ? car : car.EarlierPart);
     }
 
-    private Func<Grid, Task> Unplug(Car last)
+    private Func<Silo, Task> Unplug(Car last)
     {
         _plugged.Remove(last.Device.Id);
         for (Car? part = last; part is not null; part = part.EarlierPart)
@@ -146,6 +144,6 @@ internal sealed class ChargingScenario(FaultyCluster cluster, int seed) : Scenar
             }
         }
 
-        return grid => grid.Sessions.UnplugAsync(Market, last.Device.Id, last.Session.Id);
+        return silo => silo.Grid.Sessions.UnplugAsync(silo.Market, last.Device.Id, last.Session.Id);
     }
 }

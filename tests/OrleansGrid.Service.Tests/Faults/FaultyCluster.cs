@@ -2,8 +2,10 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Orleans.Configuration;
 using Orleans.TestingHost;
-using OrleansGrid.Grains.Graphs;
+using OrleansGrid.Grains.Graphs.Devices;
 using OrleansGrid.Grains.Hosting;
+using OrleansGrid.Grains.Operations;
+using OrleansGrid.Server.Http;
 using OrleansGrid.Storage;
 using OrleansGrid.Storage.Embedded;
 using OrleansGrid.Storage.Rows;
@@ -84,7 +86,7 @@ internal sealed class FaultyCluster : IAsyncDisposable
         });
 
     /// <summary>A failure that the API would answer with 503, as opposed to a refusal or a bug.</summary>
-    public static bool IsFault(Exception e) => e is RefusedException { Kind: Refusal.Unavailable } || Server.Http.ProblemReplies.IsPassing(e);
+    public static bool IsFault(Exception e) => e is RefusedException { Kind: Refusal.Unavailable } || ProblemReplies.IsPassing(e);
 
     public async Task KillAndReplaceASiloAsync()
     {

@@ -1,4 +1,5 @@
-using OrleansGrid.Grains.Rounds;
+using OrleansGrid.Grains.Graphs.Outcomes;
+using OrleansGrid.Grains.Markets;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Service.Tests.Faults;
@@ -18,12 +19,10 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
     public override async Task BeginAsync()
     {
         Market market = RandomMarkets.Graph(Seed, mechanism, mechanism == "independent-set" && Seed % 2 == 0 ? "degree" : "bid", Devices);
-        History.Write write = _history.Begin(
-            [
-                .. market.Devices.Select(device => (device.Id, (string?)BidText(device.Bid))),
-                .. market.Links.Select(link => (LinkKey(link.A, link.B), (string?)"linked")),
-            ]
-        );
+        History.Write write = _history.Begin([
+            .. market.Devices.Select(device => (device.Id, (string?)BidText(device.Bid))),
+            .. market.Links.Select(link => (LinkKey(link.A, link.B), (string?)"linked")),
+        ]);
         await ImportAsync(market);
         (write.End, write.Acknowledged) = (_history.Now(), true);
     }
@@ -78,7 +77,7 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
         {
             (string device, decimal? bid) = ($"d{(2 * random.Next(Devices / 2)) + parity}", random.Next(8) == 0 ? null : random.Bid(Market.Rules));
             History.Write write = _history.Begin((device, BidText(bid)));
-            await AttemptAsync(write, grid => grid.Devices.SetBidAsync(Market, device, bid));
+            await AttemptAsync(write, silo => DeviceOperations.SetBidAsync(silo.Market, device, bid));
             write.End = _history.Now();
         }
     }
@@ -87,15 +86,15 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
     {
         string[] pair = [.. Ids.OrderBy(_ => random.Next()).Take(2)];
         (var link, decimal bid) = (new Link(pair[0], pair[1]), random.Bid(Market.Rules));
-        (History.Write write, Func<Grid, Task> change) = random.Next(10) switch
+        (History.Write write, Func<Silo, Task> change) = random.Next(10) switch
         {
             0 => (
                 _history.Begin([(link.A, null), .. Ids.Where(id => id != link.A).Select(id => (LinkKey(link.A, id), (string?)null))]),
-                (Func<Grid, Task>)(grid => grid.Topology.RemoveDeviceAsync(Market, link.A))
+                (Func<Silo, Task>)(silo => silo.Grid.Topology.RemoveDeviceAsync(silo.Market, link.A))
             ),
-            < 4 => (_history.Begin((link.A, BidText(bid))), grid => grid.Topology.PutDeviceAsync(Market, new Device(link.A) { Bid = bid })),
-            < 6 => (_history.Begin((LinkKey(link.A, link.B), null)), grid => grid.Topology.RemoveLinkAsync(Market, link)),
-            _ => (_history.Begin((LinkKey(link.A, link.B), "linked")), grid => grid.Topology.PutLinkAsync(Market, link)),
+            < 4 => (_history.Begin((link.A, BidText(bid))), silo => silo.Grid.Topology.PutDeviceAsync(silo.Market, new Device(link.A) { Bid = bid })),
+            < 6 => (_history.Begin((LinkKey(link.A, link.B), null)), silo => silo.Grid.Topology.RemoveLinkAsync(silo.Market, link)),
+            _ => (_history.Begin((LinkKey(link.A, link.B), "linked")), silo => silo.Grid.Topology.PutLinkAsync(silo.Market, link)),
         };
         await AttemptAsync(write, change);
 
@@ -108,11 +107,11 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
         }
     }
 
-    private async Task AttemptAsync(History.Write write, Func<Grid, Task> call)
+    private async Task AttemptAsync(History.Write write, Func<Silo, Task> call)
     {
         try
         {
-            await Cluster.TryAsync(call);
+            await TryAsync(call);
             write.Acknowledged = true;
         }
         catch (RefusedException e) when (e.Kind == Refusal.NotFound)
@@ -128,9 +127,10 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
     private async Task CloseAsync()
     {
         (long number, long from) = (_rounds.Count + 1, _history.Now());
-        await Cluster.InsistAsync(grid => grid.Rounds.CloseAsync(Market, number));
+        await InsistAsync(silo => silo.Market.CloseRoundAsync(number));
         _rounds.Add((from, _history.Now(), await OutcomesAsync(number)));
     }
 
-    private Task<List<OutcomeRow>> OutcomesAsync(long round) => ReadAllAsync((grid, page) => grid.Rounds.OutcomesAsync(Market, round, page));
+    private Task<List<OutcomeRow>> OutcomesAsync(long round) =>
+        ReadAllAsync((silo, page) => silo.Grid.Graphs.OutcomesAsync(silo.Market, round, page));
 }

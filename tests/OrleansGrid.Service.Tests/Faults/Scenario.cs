@@ -1,5 +1,6 @@
 using OrleansGrid.Grains.Ledger;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Service.Tests.Faults;
@@ -30,23 +31,31 @@ internal abstract class Scenario(FaultyCluster cluster, int seed)
         Market = await Cluster.InsistAsync(grid => grid.Markets.GetAsync($"seed-{seed}").AsTask());
     }
 
+    /// <inheritdoc cref="FaultyCluster.TryAsync{T}"/>
+    protected Task TryAsync(Func<Silo, Task> call) => Cluster.TryAsync(async grid => await call(await SiloOfAsync(grid)));
+
+    /// <inheritdoc cref="FaultyCluster.InsistAsync{T}"/>
+    protected Task<T> InsistAsync<T>(Func<Silo, Task<T>> call) => Cluster.InsistAsync(async grid => await call(await SiloOfAsync(grid)));
+
+    protected Task InsistAsync(Func<Silo, Task> call) => Cluster.InsistAsync(async grid => await call(await SiloOfAsync(grid)));
+
     protected async Task SettleAsync()
     {
         long number = ++_settlements;
-        Assert.Equal(number, (await Cluster.InsistAsync(grid => grid.Ledger.SettleAsync(Market, number))).Number);
+        Assert.Equal(number, (await InsistAsync(silo => silo.Grid.Ledger.SettleAsync(silo.Market, number))).Number);
     }
 
-    protected Task<List<T>> ReadAllAsync<T>(Func<Grid, PageRequest, Task<Page<T>>> read) =>
-        Cluster.InsistAsync(grid => Paging.AllAsync(page => read(grid, page)).ToListAsync().AsTask());
+    protected Task<List<T>> ReadAllAsync<T>(Func<Silo, PageRequest, Task<Page<T>>> read) =>
+        InsistAsync(silo => Paging.AllAsync(page => read(silo, page)).ToListAsync().AsTask());
 
     /// <summary>Each payment is in the ledger once, settled once, and on its device's statement.</summary>
     protected async Task CheckBooksAsync(IEnumerable<(string Device, long Round, decimal Amount)> payments)
     {
         (string Device, long Round, decimal Amount)[] due = [.. payments.Where(payment => payment.Amount != 0).Order()];
         await SettleAsync();
-        List<LedgerEntry> ledger = await ReadAllAsync((grid, page) => grid.Ledger.EntriesAsync(Market, page));
-        List<Settlement> settlements = await ReadAllAsync((grid, page) => grid.Ledger.SettlementsAsync(Market, page));
-        List<Statement> statements = await ReadAllAsync((grid, page) => grid.Ledger.StatementsAsync(Market, page));
+        List<LedgerEntry> ledger = await ReadAllAsync((silo, page) => silo.Grid.Ledger.EntriesAsync(silo.Market, page));
+        List<Settlement> settlements = await ReadAllAsync((silo, page) => silo.Grid.Ledger.SettlementsAsync(silo.Market, page));
+        List<Statement> statements = await ReadAllAsync((silo, page) => silo.Grid.Ledger.StatementsAsync(silo.Market, page));
 
         Assert.True(
             due.SequenceEqual(ledger.Select(entry => (entry.Device, entry.Round, entry.Amount)).Order()),
@@ -62,4 +71,9 @@ internal abstract class Scenario(FaultyCluster cluster, int seed)
             statements.OrderBy(statement => statement.Device)
         );
     }
+
+    private async Task<Silo> SiloOfAsync(Grid grid) => new(grid, await grid.Markets.GetAsync(Market.Id));
+
+    /// <summary>The silo that one request goes through, with its own copy of the market, as a request to its API would have.</summary>
+    protected sealed record Silo(Grid Grid, MarketInfo Market);
 }

@@ -1,4 +1,4 @@
-using OrleansGrid.Grains.Graphs;
+using OrleansGrid.Grains.Graphs.Devices;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Service.Tests.Graphs;

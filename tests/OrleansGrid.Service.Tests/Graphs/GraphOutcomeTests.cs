@@ -96,7 +96,7 @@ public sealed class GraphOutcomeTests(SharedService shared) : IClassFixture<Shar
             }
 
             devices[a] = device with { Bid = bid };
-            return () => _service.Grid.Devices.SetBidAsync(info, a, bid);
+            return () => DeviceOperations.SetBidAsync(info, a, bid);
         }
     }
 

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using OrleansGrid.Grains.Graphs;
+using OrleansGrid.Grains.Graphs.Devices;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Mechanisms;
 
@@ -117,7 +117,7 @@ public sealed class LocalityTests(ITestOutputHelper output)
         var calls = new Counter(service);
         for (int bid = 0; bid < Bids; bid++)
         {
-            await service.Grid.Devices.SetBidAsync(market, $"d{random.Next(devices)}", random.Next(101));
+            await DeviceOperations.SetBidAsync(market, $"d{random.Next(devices)}", random.Next(101));
         }
 
         await AtRestAsync();

@@ -1,4 +1,4 @@
-using OrleansGrid.Grains.Graphs;
+using OrleansGrid.Grains.Graphs.Devices;
 
 namespace OrleansGrid.Service.Tests.Graphs;
 
@@ -17,7 +17,7 @@ public sealed class PacerTests
         {
             for (int burst = 0; burst < 2_000; burst++)
             {
-                Task[] turns = [.. Enumerable.Range(0, 1 + (burst % 50)).Select(_ => pacer.TurnAsync())];
+                Task[] turns = [.. Enumerable.Range(0, 1 + (burst % 50)).Select(_ => pacer.WaitAsync())];
                 await turns[^1];
                 Assert.All(turns, turn => Assert.True(turn.IsCompleted));
             }

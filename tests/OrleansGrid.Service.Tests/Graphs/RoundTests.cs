@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
-using OrleansGrid.Grains.Graphs;
-using OrleansGrid.Grains.Rounds;
+using OrleansGrid.Grains.Graphs.Clerks;
+using OrleansGrid.Grains.Graphs.Devices;
+using OrleansGrid.Grains.Graphs.Rounds;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Storage.Rows;
 
@@ -71,7 +72,7 @@ public sealed class RoundTests(SharedService shared) : IClassFixture<SharedServi
         for (int copy = 0; copy < 2; copy++)
         {
             RequestContext.Set("sent", sent!);
-            await Assert.ThrowsAsync<OvertakenException>(() => _service.Grains.GraphDevice(api.Market, "a").SetBidAsync(1, phase: 0));
+            await Assert.ThrowsAsync<OvertakenException>(() => _service.Grains.GraphDevice(api.Market, "a").SetBidAsync(1, epoch: 0));
             await _service.DeactivateAllAsync();
         }
 

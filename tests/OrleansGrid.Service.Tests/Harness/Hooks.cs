@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Providers;
 using Orleans.Storage;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Storage.Embedded;
 using OrleansGrid.Storage.Rows;
 
@@ -19,9 +20,11 @@ internal sealed class Hooks : IIncomingGrainCallFilter
     public static bool IsFor(IIncomingGrainCallContext call, string grainType, string method) =>
         call.TargetId.Type.ToString() == grainType && call.MethodName == method;
 
+    public IRowStore Around(IRowStore rows) => new HookedRows(rows, this);
+
     public void Attach(ISiloBuilder silo, IRowStore rows, bool grainStateToo = true)
     {
-        var hooked = new HookedRows(rows, this);
+        IRowStore hooked = Around(rows);
         silo.AddIncomingGrainCallFilter(this);
         silo.Services.AddSingleton<IRowStore>(hooked);
         if (grainStateToo)

@@ -2,10 +2,11 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using OrleansGrid.Formats.Documents;
-using OrleansGrid.Grains.Hosting;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Hosting;
+using OrleansGrid.Server.Options;
 using OrleansGrid.Storage;
 using OrleansGrid.Storage.Embedded;
 using OrleansGrid.Storage.Tables;
@@ -58,16 +59,11 @@ internal sealed class TestService : IAsyncDisposable
                 TablePrefix,
                 new SiloEndpoint(System.Net.IPAddress.Loopback, _siloPort)
             );
-        _app = GridHost.Server(
-            _storage,
-            new GridOptions { Clock = Clock },
-            Options,
-            silo =>
-            {
-                Hooks.Attach(silo, _storage.Rows, grainStateToo: Tables is null);
-                silo.ConfigureLogging(logging => logging.ClearProviders().AddProvider(Log).SetMinimumLevel(LogLevel));
-            }
-        );
+        _app = GridHost.Server(_storage, new GridOptions { Clock = Clock }, Options, silo =>
+        {
+            Hooks.Attach(silo, _storage.Rows, grainStateToo: Tables is null);
+            silo.ConfigureLogging(logging => logging.ClearProviders().AddProvider(Log).SetMinimumLevel(LogLevel));
+        });
         await _app.StartAsync();
         await Eventually.PassesAsync(() => Api.GetAsync("~/health/ready"));
         return this;

@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Microsoft.Extensions.Logging;
+using OrleansGrid.Grains.Markets;
 
 namespace OrleansGrid.Service.Tests.Http;
 
@@ -70,7 +71,7 @@ public sealed partial class AccessTests(SharedService shared) : IClassFixture<Sh
         Assert.Equal(8, (decimal)(await api.As(first).GetAsync("/devices/a"))["bid"]!);
         Assert.InRange(first.Length, 32, 40);
         string stored = string.Concat(Directory.GetFiles(_service.Folder, "*.db*").Select(ReadShared));
-        Assert.Contains(Grains.Devices.DeviceKeys.Hash(first), stored, StringComparison.Ordinal);
+        Assert.Contains(DeviceKeys.Hash(first), stored, StringComparison.Ordinal);
         Assert.DoesNotContain(first, stored, StringComparison.Ordinal);
 
         Api second = await api.AsDeviceAsync("a");

@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.IdentityModel.JsonWebTokens;
 using Microsoft.IdentityModel.Tokens;
-using OrleansGrid.Server.Access;
+using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Service.Tests.Http;
 
@@ -65,24 +65,20 @@ public sealed class OpenIdTests
         WebApplication app = builder.Build();
         RSAParameters open = key.ExportParameters(includePrivateParameters: false);
         app.MapGet("/.well-known/openid-configuration", () => new { issuer = app.Urls.First(), jwks_uri = $"{app.Urls.First()}/keys" });
-        app.MapGet(
-            "/keys",
-            () =>
-                new
+        app.MapGet("/keys", () => new
+            {
+                keys = new[]
                 {
-                    keys = new[]
+                    new
                     {
-                        new
-                        {
-                            kty = "RSA",
-                            use = "sig",
-                            kid = "k",
-                            n = Base64UrlEncoder.Encode(open.Modulus),
-                            e = Base64UrlEncoder.Encode(open.Exponent),
-                        },
+                        kty = "RSA",
+                        use = "sig",
+                        kid = "k",
+                        n = Base64UrlEncoder.Encode(open.Modulus),
+                        e = Base64UrlEncoder.Encode(open.Exponent),
                     },
-                }
-        );
+                },
+            });
         await app.StartAsync();
         return app;
     }

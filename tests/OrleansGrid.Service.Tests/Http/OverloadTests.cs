@@ -1,6 +1,7 @@
 using System.Net;
 using OrleansGrid.Formats.Documents;
-using OrleansGrid.Grains.Graphs;
+using OrleansGrid.Grains.Graphs.Devices;
+using OrleansGrid.Grains.Markets;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Service.Tests.Http;
@@ -74,12 +75,12 @@ public sealed class OverloadTests
                 depart = SampleMarkets.Evening.AddHours(1),
             }
         );
-        Grains.Markets.MarketInfo market = await service.InfoAsync(api);
+        MarketInfo market = await service.InfoAsync(api);
         (TaskCompletionSource allWaiting, TaskCompletionSource gateSent) = (new(), new());
         (int arrived, int bookings, int bookingsBeforeGate) = (0, 0, 0);
         service.Hooks.OnCall = async call =>
         {
-            _ = Hooks.IsFor(call, "shard", "BookAsync") && Interlocked.Increment(ref arrived) == Flood && allWaiting.TrySetResult();
+            _ = Hooks.IsFor(call, "charging-shard", "BookAsync") && Interlocked.Increment(ref arrived) == Flood && allWaiting.TrySetResult();
             bookingsBeforeGate = Hooks.IsFor(call, "tree", "NextBusySlotAsync") ? bookings : bookingsBeforeGate;
             await (Hooks.IsFor(call, "tree", "BookAsync") && ++bookings == 1 ? gateSent.Task : Task.CompletedTask);
             await call.Invoke();
@@ -100,7 +101,7 @@ public sealed class OverloadTests
         await allWaiting.Task;
 
         service.Clock.MoveTo(SampleMarkets.Evening);
-        Task gate = service.Grid.Rounds.RunGatesAsync(market, ["fuse"]);
+        Task gate = service.Grid.Sites.RunGatesAsync(market, ["fuse"]);
         gateSent.SetResult();
         await Task.WhenAll(gate, flood);
 

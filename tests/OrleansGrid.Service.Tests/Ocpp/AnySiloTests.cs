@@ -1,7 +1,6 @@
 using System.Net;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Logging;
-using OrleansGrid.Grains.Hosting;
 using OrleansGrid.Server.Hosting;
 using OrleansGrid.Storage.Tables;
 
@@ -18,14 +17,11 @@ public sealed class AnySiloTests(Azurite azurite)
             service.TablePrefix,
             new SiloEndpoint(IPAddress.Loopback, Ports.Free())
         );
-        await using WebApplication second = GridHost.Server(
-            storage,
-            new GridOptions { Clock = service.Clock },
-            TestService.Defaults,
-            silo => silo.ConfigureLogging(logging => logging.ClearProviders())
+        await using WebApplication second = GridHost.Server(storage, new GridOptions { Clock = service.Clock }, TestService.Defaults, silo =>
+            silo.ConfigureLogging(logging => logging.ClearProviders())
         );
         await second.StartAsync(TestContext.Current.CancellationToken);
-        using Site site = await Site.OpenAsync(service, SiteTests.FuseOf(32));
+        using SimulatedSite site = await SimulatedSite.OpenAsync(service, SiteTests.FuseOf(32));
         var other = new Api(second.Urls.First(), Api.OperatorKey, site.Api.Market);
         await Eventually.PassesAsync(() => other.GetAsync("/devices/a"));
         SimulatedCharger[] cars = [await site.AddAsync("a"), await site.AddAsync("b", is201: true, through: other)];

@@ -187,7 +187,7 @@ public sealed class FieldFaultTests(SharedService shared) : SiteTests(shared)
     {
         static DateTimeOffset Utc(int day, int hour) => new(2031, 3, day, hour, 0, 0, TimeSpan.Zero);
         await using TestService service = await new TestService { Clock = new(Utc(29, 21).AddMinutes(40)) }.StartAsync();
-        using Site site = await Site.OpenAsync(service, SampleMarkets.Fuse with { TimeZone = "Europe/Oslo" });
+        using SimulatedSite site = await SimulatedSite.OpenAsync(service, SampleMarkets.Fuse with { TimeZone = "Europe/Oslo" });
         await (await site.Api.AsDeviceAsync("a")).PutAsync(
             "/devices/a/preferences",
             new

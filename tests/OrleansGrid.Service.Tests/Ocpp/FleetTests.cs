@@ -19,7 +19,7 @@ public sealed class FleetTests(ITestOutputHelper output)
     public async Task What_200_unreliable_chargers_really_draw_never_exceeds_a_limit_across_a_restart()
     {
         await using TestService service = await new TestService().StartAsync();
-        using Site site = await Site.OpenAsync(service, Town());
+        using SimulatedSite site = await SimulatedSite.OpenAsync(service, Town());
         SimulatedCharger[] fleet = await InstallAsync(site);
         FailSomeWritesOfTrees(service);
 
@@ -74,7 +74,7 @@ public sealed class FleetTests(ITestOutputHelper output)
         };
     }
 
-    private async Task<SimulatedCharger[]> InstallAsync(Site site)
+    private async Task<SimulatedCharger[]> InstallAsync(SimulatedSite site)
     {
         Faults[] kinds =
         [
@@ -136,7 +136,7 @@ public sealed class FleetTests(ITestOutputHelper output)
         };
     }
 
-    private async Task RunAsync(Site site, SimulatedCharger[] fleet, int from, int to)
+    private async Task RunAsync(SimulatedSite site, SimulatedCharger[] fleet, int from, int to)
     {
         for (double minute = from; minute < to; minute += 0.5)
         {

@@ -13,7 +13,7 @@ internal enum Loss
 }
 
 /// <summary>A charger of either version with a car that takes all that it is allowed. What happens offline is sent when it is back.</summary>
-internal sealed class SimulatedCharger(Site site, Device device, string key, bool is201, Faults faults) : IDisposable
+internal sealed class SimulatedCharger(SimulatedSite site, Device device, string key, bool is201, Faults faults) : IDisposable
 {
     private readonly Queue<Func<Task>> _unsent = new();
     private readonly List<SentProfile> _accepted = [];

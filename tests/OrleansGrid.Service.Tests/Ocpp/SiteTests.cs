@@ -8,9 +8,9 @@ public abstract class SiteTests(SharedService shared) : IClassFixture<SharedServ
     /// <summary>What 16 A on one phase delivers in a slot.</summary>
     protected const decimal SlotKwh = 0.92m;
 
-    private Site? _site;
+    private SimulatedSite? _site;
 
-    internal Site Site => _site!;
+    internal SimulatedSite Site => _site!;
 
     internal Api Api => Site.Api;
 
@@ -21,7 +21,7 @@ public abstract class SiteTests(SharedService shared) : IClassFixture<SharedServ
         GC.SuppressFinalize(this);
     }
 
-    internal async Task OpenAsync(Market? market = null) => _site = await Site.OpenAsync(shared.Service, market ?? SampleMarkets.Fuse);
+    internal async Task OpenAsync(Market? market = null) => _site = await SimulatedSite.OpenAsync(shared.Service, market ?? SampleMarkets.Fuse);
 
     /// <summary>Two cars on the fuse, of which the first outbids the second, and has just got its grant.</summary>
     internal async Task<(SimulatedCharger A, SimulatedCharger B)> RivalsAsync(

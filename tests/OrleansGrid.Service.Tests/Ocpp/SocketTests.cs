@@ -154,7 +154,7 @@ public sealed class SocketTests(SharedService shared) : SiteTests(shared)
     public async Task Open_sockets_do_not_count_as_requests_in_progress()
     {
         await using TestService service = await new TestService { Options = TestService.Defaults with { RequestsAtOnce = 3 } }.StartAsync();
-        using Site site = await Site.OpenAsync(
+        using SimulatedSite site = await SimulatedSite.OpenAsync(
             service,
             SampleMarkets.Fuse with
             {

@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 using OrleansGrid.Client;
-using OrleansGrid.Grains.Rounds;
+using OrleansGrid.Grains.Graphs.Rounds;
 using OrleansGrid.Service.Tests.Sdk;
 using OrleansGrid.Storage.Rows;
 using static OrleansGrid.Service.Tests.Sdk.Clients;

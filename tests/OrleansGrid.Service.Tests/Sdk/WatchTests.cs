@@ -33,14 +33,14 @@ public sealed class WatchTests(SharedService shared) : IClassFixture<SharedServi
     {
         Api api = await _service.ImportAsync(SampleMarkets.Pair);
         await api.PutAsync("/rounds/1");
-        using DeviceBells.Bell bell = _service.Services.GetRequiredService<DeviceBells>().Hang(await _service.InfoAsync(api), "a");
+        using DeviceStreams.OpenStream stream = _service.Services.GetRequiredService<DeviceStreams>().Open(await _service.InfoAsync(api), "a");
         Func<Task>[] changes = [() => api.PostAsync("/devices/a/keys"), () => api.PutAsync("/devices/b/bid", new { bid = 9 })];
         foreach (Func<Task> change in changes)
         {
-            await bell.ArmAsync();
-            Assert.False(bell.Rung.IsCompleted);
+            await stream.ArmAsync();
+            Assert.False(stream.Woken.IsCompleted);
             await change();
-            await bell.Rung.WaitAsync(Eventually.Patience, Stop);
+            await stream.Woken.WaitAsync(Eventually.Patience, Stop);
         }
     }
 
@@ -65,10 +65,10 @@ public sealed class WatchTests(SharedService shared) : IClassFixture<SharedServi
         List<RoundOutcome> seen = [await rounds.NextAsync()];
 
         // The stream ends as the host begins to stop, not when the host loses patience with it.
-        var bells = service.Services.GetRequiredService<DeviceBells>();
-        Assert.Equal(1, bells.Open);
+        var streams = service.Services.GetRequiredService<DeviceStreams>();
+        Assert.Equal(1, streams.Count);
         service.Services.GetRequiredService<IHostApplicationLifetime>().StopApplication();
-        await Eventually.PassesAsync(() => Task.Run(() => Assert.Equal(0, bells.Open)));
+        await Eventually.PassesAsync(() => Task.Run(() => Assert.Equal(0, streams.Count)));
         await service.RestartAsync();
         await CloseAsync(3);
         await CloseAsync(4);
@@ -199,7 +199,7 @@ public sealed class WatchTests(SharedService shared) : IClassFixture<SharedServi
     [Fact]
     public async Task Streams_have_bounds_of_their_own_and_are_not_requests_in_progress()
     {
-        const int Most = DeviceBells.StreamsOfDevice;
+        const int Most = DeviceStreams.StreamsOfDevice;
         await using TestService service = await new TestService
         {
             Options = TestService.Defaults with { RequestsAtOnce = 3, StreamsAtOnce = Most },
@@ -217,7 +217,7 @@ public sealed class WatchTests(SharedService shared) : IClassFixture<SharedServi
         await api.PutAsync("/devices/a/bid", new { bid = 1 });
 
         streams.ForEach(stream => stream.Dispose());
-        await Eventually.PassesAsync(() => Task.Run(() => Assert.Equal(0, service.Services.GetRequiredService<DeviceBells>().Open)));
+        await Eventually.PassesAsync(() => Task.Run(() => Assert.Equal(0, service.Services.GetRequiredService<DeviceStreams>().Count)));
     }
 
     [Fact]

@@ -73,11 +73,11 @@ public sealed class AzureBehaviourTests(Azurite azurite)
         loseReply = true;
         await ledger.PostAsync("m", [entry]);
         loseReply = true;
-        await Assert.ThrowsAsync<RowConflictException>(() => ledger.AddSettlementAsync("m", new Books(Settlement.None, 0), settlement));
+        await Assert.ThrowsAsync<RowConflictException>(() => ledger.AddSettlementAsync("m", new LedgerHead(Settlement.None, 0), settlement));
 
         Assert.Equal([entry], (await ledger.JournalAsync("m", 0, 1, new PageRequest(null, 10))).Items);
         Assert.Equal([settlement], (await ledger.SettlementsAsync("m", new PageRequest(null, 10))).Items);
-        Assert.Equal(settlement, (await ledger.BooksAsync("m")).Latest);
+        Assert.Equal(settlement, (await ledger.HeadAsync("m")).Latest);
     }
 
     private async Task<IRowStore> OpenAsync(Interference interfere)

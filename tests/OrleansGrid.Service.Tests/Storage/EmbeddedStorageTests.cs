@@ -3,10 +3,10 @@ using System.Net.Sockets;
 using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
-using OrleansGrid.Grains.Hosting;
 using OrleansGrid.Server.Hosting;
 using OrleansGrid.Storage;
 using OrleansGrid.Storage.Embedded;
+using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Service.Tests.Storage;
 
@@ -38,10 +38,8 @@ public sealed class EmbeddedStorageTests : StorageContract
         using var other = new TempFolder();
         await using var storage = EmbeddedStorage.Open(other.Root);
         var endpoint = new IPEndPoint(IPAddress.Loopback, Ports.Free());
-        using IHost host = GridHost.Silo(
-            storage,
-            new GridOptions(),
-            silo => silo.Configure<EndpointOptions>(options => options.SiloListeningEndpoint = endpoint)
+        using IHost host = GridHost.Silo(storage, new GridOptions(), silo =>
+            silo.Configure<EndpointOptions>(options => options.SiloListeningEndpoint = endpoint)
         );
         CancellationToken cancellation = TestContext.Current.CancellationToken;
         await host.StartAsync(cancellation);

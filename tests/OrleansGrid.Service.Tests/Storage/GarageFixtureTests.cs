@@ -3,13 +3,12 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using OrleansGrid.Client;
 using OrleansGrid.Formats.Documents;
-using OrleansGrid.Grains.Hosting;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Service.Tests.DemandResponse;
 using OrleansGrid.Service.Tests.Ocpp;
 using OrleansGrid.Service.Tests.Peers;
 using OrleansGrid.Service.Tests.Sdk;
-using OrleansGrid.Storage;
+using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Service.Tests.Storage;
 
@@ -32,7 +31,9 @@ public sealed class GarageFixtureTests(Azurite azurite)
 
     private static readonly string[] Routes =
     [
-        .. Books.Concat(["bills", "trees", "limits", "limits/main/caps", "limits/row/caps", "limits/main/schedules"]).Select(path => $"garage/{path}"),
+        .. Books
+            .Concat(["bills", "trees", "limits", "limits/main/caps", "limits/row/caps", "limits/main/schedules"])
+            .Select(path => $"garage/{path}"),
         .. from device in Garage.Devices
         from path in new[] { "", "/sessions", "/bills", "/statement", "/preferences" }
         select $"garage/devices/{device.Id}{path}",
@@ -72,7 +73,7 @@ public sealed class GarageFixtureTests(Azurite azurite)
         await using (TestService first = await new TestService { Tables = onTables ? azurite : null }.StartAsync())
         {
             await PlayPeerRoundAsync(first);
-            using var site = new Site(first, "garage", Garage);
+            using var site = new SimulatedSite(first, "garage", Garage);
             key = await RunGarageAsync(site);
             await CutAnImportShortAsync(first);
             await first.DeactivateAllAsync();
@@ -121,7 +122,7 @@ public sealed class GarageFixtureTests(Azurite azurite)
     }
 
     /// <summary>Returns the key of the charger that takes watts.</summary>
-    private static async Task<string> RunGarageAsync(Site site)
+    private static async Task<string> RunGarageAsync(SimulatedSite site)
     {
         await site.Service.Grid.Markets.ImportAsync("garage", Garage);
         SimulatedCharger watts = await site.PlugInAsync("watts", 0.9m, faults: new Ocpp.Faults { TakesOnlyWatts = true });
@@ -140,7 +141,10 @@ public sealed class GarageFixtureTests(Azurite azurite)
         await using MockUtility utility = await new MockUtility(is31: true).StartAsync();
         utility.Put("peak", "main", MockUtility.Period(At(45), "PT15M"), [13.8m, 8.28m]);
         utility.Put("elsewhere", "another-street", MockUtility.Period(At(45), "PT15M"), [1]);
-        await site.Api.PutAsync("/utility", $$"""{ "url": "{{utility.Url}}", "clientId": "grid", "clientSecret": "{{MockUtility.Secret}}", "pollSeconds": 3600 }""");
+        await site.Api.PutAsync(
+            "/utility",
+            $$"""{ "url": "{{utility.Url}}", "clientId": "grid", "clientSecret": "{{MockUtility.Secret}}", "pollSeconds": 3600 }"""
+        );
         await site.RunUntilAsync(35, stepMinutes: 5);
         await site.Api.PutAsync("/limits/row/caps/hot-cable", new { to = At(50), amps = 18 });
         await site.RunUntilAsync(StoppedAt);
@@ -165,11 +169,14 @@ public sealed class GarageFixtureTests(Azurite azurite)
         await ReadAsync("opening", RoutesOnOpening);
 
         // The charger comes back with its old key, is sent watts without being asked again, and ends the transaction that it began.
-        using var site = new Site(service, "garage", Garage);
+        using var site = new SimulatedSite(service, "garage", Garage);
         using (var watts = new SimulatedCharger(site, Garage.Devices[0], key, is201: false, new Ocpp.Faults { TakesOnlyWatts = true }))
         {
             await watts.ConnectAsync();
-            await watts.Socket!.CallAsync("StopTransaction", JsonNode.Parse($$"""{ "transactionId": 1, "meterStop": 7200, "timestamp": "{{site.Now:O}}" }""")!);
+            await watts.Socket!.CallAsync(
+                "StopTransaction",
+                JsonNode.Parse($$"""{ "transactionId": 1, "meterStop": 7200, "timestamp": "{{site.Now:O}}" }""")!
+            );
             await Eventually.PassesAsync(async () => Assert.True((bool)(await site.Api.GetAsync("/devices/watts/charger"))["order"]!["confirmed"]!));
         }
 

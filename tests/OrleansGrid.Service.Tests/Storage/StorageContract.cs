@@ -1,7 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Storage;
-using OrleansGrid.Grains.Hosting;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Hosting;
 using OrleansGrid.Storage;

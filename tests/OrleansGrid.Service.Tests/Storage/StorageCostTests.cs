@@ -14,12 +14,12 @@ public sealed class StorageCostTests(ITestOutputHelper output)
     {
         await using TestService service = await new TestService().StartAsync();
         MarketInfo market = await ImportLatticeAsync(service, devices: 1_000);
-        await service.Grid.Rounds.CloseAsync(market, 1);
+        await market.CloseRoundAsync(1);
 
-        RowWrite[] bid = await WritesOfAsync(service, "a bid", () => service.Grid.Devices.SetBidAsync(market, "d1", 5));
-        RowWrite[] round = await WritesOfAsync(service, "a round of 1,000 devices", () => service.Grid.Rounds.CloseAsync(market, 2));
+        RowWrite[] bid = await WritesOfAsync(service, "a bid", () => DeviceOperations.SetBidAsync(market, "d1", 5));
+        RowWrite[] round = await WritesOfAsync(service, "a round of 1,000 devices", () => market.CloseRoundAsync(2));
 
-        int payments = (await service.Grid.Rounds.OutcomesAsync(market, 2, new PageRequest(null, 1_000))).Items.Count(row => row.Payment != 0);
+        int payments = (await service.Grid.Graphs.OutcomesAsync(market, 2, new PageRequest(null, 1_000))).Items.Count(row => row.Payment != 0);
         output.WriteLine($"{payments} of them paid");
         Assert.Single(bid);
         Assert.InRange(round.Length - 1_000 - (2 * payments), 0, 5);
@@ -30,9 +30,9 @@ public sealed class StorageCostTests(ITestOutputHelper output)
     {
         await using TestService service = await new TestService().StartAsync();
         MarketInfo market = await ImportLatticeAsync(service, devices: 100);
-        await service.Grid.Rounds.CloseAsync(market, 1);
+        await market.CloseRoundAsync(1);
         await service.Grid.Ledger.SettleAsync(market, 1);
-        Grains.Rounds.Round second = await service.Grid.Rounds.CloseAsync(market, 2);
+        Round second = await market.CloseRoundAsync(2);
         string payer = (await service.Grid.Ledger.StatementsAsync(market, new PageRequest(null, 1))).Items[0].Device;
 
         // Rows that cannot be read show up any scan that strays over them.
@@ -62,21 +62,18 @@ public sealed class StorageCostTests(ITestOutputHelper output)
         Task GateAsync(int minute)
         {
             service.Clock.MoveTo(Evening.AddMinutes(minute));
-            return service.Grid.Rounds.RunGatesAsync(market, ["fuse"]);
+            return market.PostedThroughAsync();
         }
 
-        await WritesOfAsync(
-            service,
-            $"booking {Cars} cars",
-            () =>
-                chargers
-                    .Index()
-                    .EachAsync(car =>
-                        service.Grid.Sessions.BookAsync(
-                            market,
-                            new ChargingSession("tonight", car.Item.Id, Evening, Evening.AddMinutes(15), 20, car.Index / 100m)
-                        )
+        await WritesOfAsync(service, $"booking {Cars} cars", () =>
+            chargers
+                .Index()
+                .EachAsync(car =>
+                    service.Grid.Sessions.BookAsync(
+                        market,
+                        new ChargingSession("tonight", car.Item.Id, Evening, Evening.AddMinutes(15), 20, car.Index / 100m)
                     )
+                )
         );
         RowWrite[] gate = await WritesOfAsync(service, "their gate", () => GateAsync(0));
         await WritesOfAsync(service, "billing them", () => GateAsync(15));

@@ -1,8 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
-using OrleansGrid.Grains.Hosting;
 using OrleansGrid.Grains.Ledger;
 using OrleansGrid.Mechanisms;
-using OrleansGrid.Storage;
+using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Service.Tests.Storage;
 
@@ -37,9 +36,8 @@ public sealed class StoredFormatTests(Azurite azurite)
         Assert.Equal(12, (decimal)(await graph.PutAsync("/settlements/2"))["total"]!);
 
         IReminderTable reminders = service.Services.GetRequiredService<IReminderTable>();
-        Assert.Contains(
-            (await reminders.ReadRows(0, 0, TestContext.Current.CancellationToken)).Reminders,
-            reminder => reminder.GrainId.Type.ToString() == "tree"
+        Assert.Contains((await reminders.ReadRows(0, 0, TestContext.Current.CancellationToken)).Reminders, reminder =>
+            reminder.GrainId.Type.ToString() == "tree"
         );
         Assert.Equal(0.3m, (decimal)(await street.GetAsync("/devices/b/preferences"))["bid"]!);
         Assert.Equal(10, (int)Assert.Single(await street.ListAsync("/limits/fuse/caps"))["amps"]!);

@@ -7,7 +7,7 @@ public sealed class ChargerMetricsTests(SharedService shared) : IClassFixture<Sh
     [Fact]
     public async Task They_show_a_charger_come_and_go_with_its_alarm_and_a_fallback_that_a_lowered_limit_cannot_carry()
     {
-        using Site site = await Site.OpenAsync(shared.Service, SampleMarkets.Fuse);
+        using SimulatedSite site = await SimulatedSite.OpenAsync(shared.Service, SampleMarkets.Fuse);
         await site.Api.PutAsync("/devices/a/charger", new { fallbackAmps = 10 });
         SimulatedCharger charger = await site.PlugInAsync("a", bid: 0.9m);
         await charger.Socket!.CallAsync(

@@ -6,8 +6,8 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using OpenTelemetry.Trace;
-using OrleansGrid.Grains.Telemetry;
 using OrleansGrid.Mechanisms;
+using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Service.Tests.Telemetry;
 
@@ -105,7 +105,7 @@ public sealed class ExportTests
         Assert.DoesNotContain(received, spans => spans.Contains("GetTotalActivationCount", StringComparison.Ordinal));
     }
 
-    private static Task<TestService> StartAsync(Server.Telemetry.TelemetryOptions telemetry) =>
+    private static Task<TestService> StartAsync(TelemetryOptions telemetry) =>
         new TestService { Options = TestService.Defaults with { Telemetry = telemetry } }.StartAsync();
 
     /// <summary>Protobuf keeps text as it is, so the bytes can be searched.</summary>
@@ -114,15 +114,11 @@ public sealed class ExportTests
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrel().UseUrls("http://127.0.0.1:0");
         WebApplication app = builder.Build();
-        app.Map(
-            "/v1/traces",
-            traces =>
-                traces.Run(async context =>
-                {
-                    using var body = new StreamReader(context.Request.Body, Encoding.Latin1);
-                    received.Enqueue(await body.ReadToEndAsync());
-                })
-        );
+        app.Map("/v1/traces", traces => traces.Run(async context =>
+            {
+                using var body = new StreamReader(context.Request.Body, Encoding.Latin1);
+                received.Enqueue(await body.ReadToEndAsync());
+            }));
         await app.StartAsync();
         return app;
     }

@@ -1,6 +1,6 @@
 using System.Globalization;
 using Microsoft.Extensions.DependencyInjection;
-using OrleansGrid.Grains.Telemetry;
+using OrleansGrid.Grains.Books;
 
 namespace OrleansGrid.Service.Tests.Telemetry;
 

@@ -1,0 +1,98 @@
+using OrleansGrid.Charging.Metering;
+using OrleansGrid.Charging.Schedule;
+
+namespace OrleansGrid.Charging.Control;
+
+/// <summary>Turns what is known of the connectors at a gate into the inputs that the auction takes.</summary>
+internal sealed class GateReader(Connectors connectors, SlotGrid slots, DateTimeOffset now)
+{
+    public const int MostReadings = 2_000;
+
+    // A car on 0 A cannot say that it wants more, so one that stopped is tried again.
+    private const int RestSlots = 3;
+
+    private static readonly TimeSpan QuietBeforeRest = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan LastReadingSlack = TimeSpan.FromMinutes(1);
+
+    private readonly SlotTimes _times = new(slots, slots.Containing(now));
+
+    private long Slot => _times.Slot;
+
+    /// <summary>What the auction of this slot must leave free.</summary>
+    public LimitAmps[] Reserved() =>
+        [
+            .. connectors
+                .All.Select(connector => new LimitAmps(connector.Device.Limit!, connector.Device.Phases, connector.ReservedAmps(now, _times)))
+                .Where(reserved => reserved.Amps > 0)
+                .GroupBy(reserved => reserved with { Amps = 0 }, (place, same) => place with { Amps = same.Sum(reserved => reserved.Amps) })
+                .OrderBy(reserved => reserved.Limit, StringComparer.Ordinal)
+                .ThenBy(reserved => reserved.Phases),
+        ];
+
+    /// <summary>The reading of a stay that has begun, or null if there is nothing to record. Stays that end must come first.</summary>
+    public Reading? Read(Booking booking)
+    {
+        Stay stay = booking.Stay;
+        if (connectors.Find(booking.Device) is not { } connector)
+        {
+            return null;
+        }
+
+        if (stay.EndSlot <= Slot)
+        {
+            return stay.Readings.Length == 0 ? null : LastReading(stay, connector);
+        }
+
+        connector = connector with { Watch = Rested(connector) with { AtStop = null } };
+        connectors.Put(connector);
+        long meter = Math.Max(connector.Watch.Latest?.WattMinutes ?? 0, connector.Watch.BilledWattMinutes);
+        bool paused = !connector.Plugged || connector.Retired || !connector.IsInReach(now, _times) || Slot < connector.Watch.RestUntilSlot;
+        if (stay.Readings is not [.., var last])
+        {
+            return new Reading(Slot, meter, 0, paused);
+        }
+
+        // A difference too small to change a grant is left to add up.
+        long unused = stay.CreditedWattMinutes - stay.DeliveredAt(meter + Unread(stay, connector, connector.Watch.Latest));
+        bool matters = paused != last.Paused || Math.Abs(unused) >= stay.EnergyOf(Slot, 1);
+        return matters && stay.Readings.Length < MostReadings ? new Reading(Slot, meter, unused, paused) : null;
+    }
+
+    private Reading LastReading(Stay stay, Connector connector)
+    {
+        Odometer? last = connector.Watch.AtStop ?? connector.Watch.Latest;
+        long total = Math.Max(last?.WattMinutes ?? 0, stay.Readings[0].MeterWattMinutes);
+        DateTimeOffset end = slots.StartOf(stay.EndSlot - 1).AddMinutes(stay.MinutesIn(stay.EndSlot - 1));
+        bool wasReadAtEnd = end - connector.Watch.AtStop?.At <= LastReadingSlack;
+        if (!wasReadAtEnd)
+        {
+            // Without the estimate a charger with no meter, or with its network cable pulled, would charge for nothing.
+            total += Unread(stay, connector, last);
+        }
+
+        connectors.Put(connector with { Watch = connector.Watch with { BilledWattMinutes = total } });
+        return new Reading(Slot, total, 0, Paused: true);
+    }
+
+    /// <summary>Of the confirmed grants since the last reading, the share that the car drew between its last two.</summary>
+    private long Unread(Stay stay, Connector connector, Odometer? last)
+    {
+        long since = stay.GrantedBetween(last?.At ?? default, now < connector.ConfirmedUntil ? now : connector.ConfirmedUntil);
+        if (connector.Watch is not { BeforeLatest: { } before, Latest: { } latest })
+        {
+            return since;
+        }
+
+        long granted = stay.GrantedBetween(before.At, latest.At);
+        long drawn = Math.Min(granted, latest.WattMinutes - before.WattMinutes);
+        return granted > 0 ? (long)((decimal)since * drawn / granted) : since;
+    }
+
+    private MeterWatch Rested(Connector connector)
+    {
+        MeterWatch watch = connector.Watch;
+        TimeSpan longEnough = QuietBeforeRest < slots.Length / 2 ? QuietBeforeRest : slots.Length / 2;
+        bool hasStopped = watch.Still is not null && (connector.Drawing == false || watch.Quiet >= longEnough);
+        return hasStopped ? watch with { RestUntilSlot = Slot + RestSlots, Still = null } : watch;
+    }
+}

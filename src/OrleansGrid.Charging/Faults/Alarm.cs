@@ -1,0 +1,16 @@
+namespace OrleansGrid.Charging.Faults;
+
+/// <summary>Something that the service cannot put right alone. <c>Subject</c> is a device's id, or a utility's event.</summary>
+internal sealed record Alarm(DateTimeOffset At, string Kind, string Subject, string Detail)
+{
+    public const string OverLimit = "over-limit";
+    public const string Overdraw = "overdraw";
+    public const string RefusedProfile = "refused-profile";
+    public const string SuspectMeter = "suspect-meter";
+    public const string NoSession = "no-session";
+    public const string UtilityFailed = "utility-failed";
+    public const string BadEvent = "bad-event";
+
+    public static Alarm OfNoSession(DateTimeOffset at, string device, string why) =>
+        new(at, NoSession, device, $"its charging session could not be opened or changed: {why}");
+}

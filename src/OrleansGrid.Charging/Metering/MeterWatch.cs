@@ -1,0 +1,82 @@
+namespace OrleansGrid.Charging.Metering;
+
+/// <summary>What a meter is held against.</summary>
+/// <param name="WattsPerAmp">On all of the charger's phases.</param>
+/// <param name="AllowedAmpMinutes">The most that its orders allowed since the watch last checked.</param>
+/// <param name="ConfirmedAt">When it last confirmed an order, if ever.</param>
+/// <param name="Drawing">Whether the car is charging or has itself stopped, if the charger says either.</param>
+internal readonly record struct ExpectedDraw(int WattsPerAmp, double AllowedAmpMinutes, DateTimeOffset? ConfirmedAt, bool? Drawing);
+
+/// <summary>Compares a charger's meter with its orders, to find one that draws too much and a car that draws nothing.</summary>
+internal sealed record MeterWatch
+{
+    private const int MostResends = 2;
+
+    // Some meters count in steps of 0.1 kWh.
+    private const long SlackWattMinutes = 6_000;
+
+    private static readonly TimeSpan CheckPeriod = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan QuietBeforeResend = TimeSpan.FromSeconds(20);
+
+    public Odometer? Latest { get; init; }
+
+    public Odometer? BeforeLatest { get; init; }
+
+    /// <summary>The reading at the first unplugging since the last gate. What came later is another car's.</summary>
+    public Odometer? AtStop { get; init; }
+
+    /// <summary>The reading up to which the draw has been checked against the leases.</summary>
+    public Odometer? Checked { get; init; }
+
+    /// <summary>Since this reading the car has had a grant, and drawn less than 1 A.</summary>
+    public Odometer? Still { get; init; }
+
+    public int Resends { get; init; }
+
+    /// <summary>Whether it draws too much under an order that it has confirmed.</summary>
+    public bool Overdraws { get; init; }
+
+    /// <summary>A car that stopped drawing takes no part before this slot.</summary>
+    public long RestUntilSlot { get; init; }
+
+    /// <summary>The running total at which the last part was billed. It is ahead of the meter if that was estimated.</summary>
+    public long BilledWattMinutes { get; init; }
+
+    public TimeSpan Quiet => Latest?.At - Still?.At ?? TimeSpan.Zero;
+
+    public bool IsNews(Odometer meter) => meter != Latest && !(meter.WattMinutes < Latest?.WattMinutes);
+
+    public MeterWatch Confirmed(int amps, bool startOver, DateTimeOffset now) =>
+        this with
+        {
+            Checked = startOver ? null : Checked,
+            Still = amps == 0 ? null : Still ?? new Odometer(now, Latest?.WattMinutes ?? 0),
+            Resends = amps == 0 ? 0 : Resends,
+        };
+
+    /// <summary>Takes a reading. Either finding means that the charger should be sent its order again.</summary>
+    public (MeterWatch Watch, bool Overdrew, bool IsStalled) Observe(Odometer meter, ExpectedDraw expected)
+    {
+        bool overdrew =
+            Checked is not null
+            && expected.ConfirmedAt is not null
+            && meter.WattMinutes - Checked.WattMinutes > (expected.WattsPerAmp * expected.AllowedAmpMinutes) + SlackWattMinutes;
+        MeterWatch next = this with
+        {
+            Latest = meter,
+            BeforeLatest = meter.At > Latest?.At ? Latest : BeforeLatest,
+            Still = HasMoved(meter, expected.WattsPerAmp) ? meter : Still,
+        };
+        if (overdrew || Checked is null || meter.At - Checked.At >= CheckPeriod)
+        {
+            // Drawing too much before the latest confirmation may only have been a lost profile.
+            next = next with { Checked = meter, Overdraws = overdrew && (Overdraws || Checked!.At >= expected.ConfirmedAt) };
+        }
+
+        bool isStalled = next.Quiet >= QuietBeforeResend && expected.Drawing != false && Resends < MostResends;
+        return (isStalled ? next with { Resends = Resends + 1 } : next, overdrew, isStalled);
+    }
+
+    private bool HasMoved(Odometer meter, int wattsPerAmp) =>
+        Still is not null && meter.At > Still.At && meter.WattMinutes - Still.WattMinutes > wattsPerAmp * (meter.At - Still.At).TotalMinutes;
+}

@@ -1,0 +1,82 @@
+using OrleansGrid.Charging.Changes;
+
+namespace OrleansGrid.Charging.Schedule;
+
+/// <summary>What a gate granted, by <see cref="StayRecord.Key"/>. It also ended every stay whose last slot was over.</summary>
+internal sealed record Gate(long Slot, Dictionary<string, int> Amps) : SiteChange
+{
+    public Dictionary<string, Reading>? Readings { get; init; }
+
+    /// <summary>What late caps took back.</summary>
+    public Dictionary<string, Trim[]>? Trims { get; init; }
+}
+
+internal sealed record GateDropped(long Slot) : SiteChange;
+
+/// <summary>All the limits from a slot on, with the called caps among their own.</summary>
+internal sealed record LimitsVersion(long FirstSlot, Limit[] Limits) : SiteChange;
+
+/// <summary>Slots in which cars were waiting and no gate ran.</summary>
+internal sealed record Outage(long FirstSlot, long EndSlot) : SiteChange;
+
+internal sealed record ReservationKept(Reservation Reservation) : SiteChange;
+
+/// <summary><c>Place</c> counts the late caps of its slot, from 1.</summary>
+internal sealed record LateCapKept(LateCap LateCap, int Place) : SiteChange;
+
+internal sealed record StayKept(StayRecord Stay) : SiteChange;
+
+internal sealed record StayDropped(string Key, bool HadCheckpoint) : SiteChange;
+
+internal sealed record CheckpointKept(string Key, Checkpoint Checkpoint) : SiteChange;
+
+/// <summary>All that is stored of a site's schedule, each list oldest first.</summary>
+internal sealed record StoredSchedule
+{
+    public IReadOnlyList<StayRecord> Stays { get; init; } = [];
+
+    public IReadOnlyDictionary<string, Checkpoint> Checkpoints { get; init; } = new Dictionary<string, Checkpoint>();
+
+    public IReadOnlyList<Gate> Gates { get; init; } = [];
+
+    public SupplyHistory Supply { get; init; } = new([], [], [], []);
+
+    /// <summary>The first slot whose supply these stays need.</summary>
+    public long NeedsFrom(SiteHead head, SlotGrid slots) =>
+        Stays.Select(stay => Checkpoints.GetValueOrDefault(stay.Key)?.Price.Slot ?? slots.FirstFrom(stay.From)).Append(head.NextSlot - 1).Min();
+}
+
+/// <summary>What a site had to give over some time, each list oldest first.</summary>
+internal sealed record SupplyHistory(
+    IReadOnlyList<LimitsVersion> Limits,
+    IReadOnlyList<Outage> Outages,
+    IReadOnlyList<Reservation> Reservations,
+    IReadOnlyList<LateCap> LateCaps
+)
+{
+    public Supply ToSupply(SlotGrid slots)
+    {
+        var supply = new Supply(slots);
+        foreach (LimitsVersion version in Limits)
+        {
+            supply.SetLimits(version.FirstSlot, version.Limits);
+        }
+
+        foreach (Outage outage in Outages)
+        {
+            supply.AddOutage(outage.FirstSlot, outage.EndSlot);
+        }
+
+        foreach (Reservation reservation in Reservations)
+        {
+            supply.Reserve(reservation);
+        }
+
+        foreach (LateCap late in LateCaps)
+        {
+            supply.AddLateCap(late);
+        }
+
+        return supply;
+    }
+}

@@ -1,0 +1,229 @@
+using OrleansGrid.Charging.Changes;
+using OrleansGrid.Charging.Faults;
+using static OrleansGrid.Mechanisms.Problems;
+
+namespace OrleansGrid.Charging.Schedule;
+
+/// <summary>Opens, changes and ends a site's charging sessions, whoever asks: a driver, an import or a charger.</summary>
+internal sealed class Sessions(SiteSchedule schedule)
+{
+    private Bookings Bookings => schedule.Bookings;
+
+    /// <summary>Whether the site remembers any part of it. If not, it is new or its bills are stored.</summary>
+    public bool Knows(string device, string session) => Bookings.Of(device).Any(booking => booking.Record.Session.Id == session);
+
+    /// <summary>The charging sessions that are running or booked, by arrival.</summary>
+    public ChargingSession[] OpenOf(string device, DateTimeOffset now) =>
+        [.. Bookings.Of(device).Where(part => IsOpen(part, now)).Select(part => part.Record.Session).OrderBy(session => session.Arrive)];
+
+    /// <summary>The first of <see cref="OpenOf"/>.</summary>
+    public ChargingSession? PresentOrNextOf(string device, DateTimeOffset now) =>
+        Bookings.Of(device).Where(part => IsOpen(part, now)).MinBy(part => part.Record.Session.Arrive)?.Record.Session;
+
+    public bool IsOpen(string device, string session, DateTimeOffset now) => OpenPart(device, session, now) is not null;
+
+    /// <summary>Opens or changes a charging session. An arrival that is not in the future means now.</summary>
+    /// <param name="session">The terms.</param>
+    /// <param name="device">The charger.</param>
+    /// <param name="billed">The last billed part of a charging session of this id, if the site has forgotten one.</param>
+    /// <param name="now">The time.</param>
+    public void Book(ChargingSession session, Device device, StayRecord? billed, DateTimeOffset now)
+    {
+        BookingLimits.RequireRoom(device.Id, [session], OpenOf(device.Id, now), now);
+        BookWithoutRoomCheck(session, device, billed, now);
+    }
+
+    /// <summary>
+    /// Books an import's sessions for one device, which may move into each other's times. Returns why any were left out: they were
+    /// checked before the import was stored, but a car may have plugged in since.
+    /// </summary>
+    public List<string> BookAll(ChargingSession[] sessions, Device device, IReadOnlyDictionary<string, StayRecord> billed, DateTimeOffset now)
+    {
+        ChargingSession[] others = [.. OpenOf(device.Id, now).ExceptBy(sessions.Select(session => session.Id), other => other.Id)];
+        var refusals = new List<string>();
+        foreach (ChargingSession session in sessions.Where(session => session.Depart > now))
+        {
+            try
+            {
+                BookingLimits.RequireRoom(device.Id, [session], others, now);
+                BookWithoutRoomCheck(session, device, billed.GetValueOrDefault(session.Id), now);
+            }
+            catch (SiteRefusedException e)
+            {
+                refusals.Add(e.Message);
+            }
+        }
+
+        return refusals;
+    }
+
+    /// <summary>Changes the bid of the present or next charging session.</summary>
+    public void Rebid(Device device, decimal bid, DateTimeOffset now)
+    {
+        ChargingSession session = PresentOrNextOf(device.Id, now)
+            ?? throw SiteRefusedException.Conflict("bid", $"device {Quote(device.Id)} has no charging session to bid for");
+        BookWithoutRoomCheck(session with { Bid = bid }, device, billed: null, now);
+    }
+
+    /// <summary>Puts what a car says that it needs in place of the household's terms.</summary>
+    public void Amend(string device, string session, decimal? moreKwh, DateTimeOffset? depart, DateTimeOffset now)
+    {
+        if (OpenPart(device, session, now) is not { Record: var record } part)
+        {
+            return;
+        }
+
+        // The car says what it still needs, and a charging session's kWh counts from its start.
+        decimal had = Stay.Kwh(record.DeductedWattMinutes + part.Stay.CreditedWattMinutes);
+        ChargingSession amended = record.Session with
+        {
+            Kwh = had + moreKwh ?? record.Session.Kwh,
+            Depart = depart > now ? depart.Value : record.Session.Depart,
+        };
+        amended = amended.Arrive < amended.Depart ? amended : amended with { Arrive = now };
+        try
+        {
+            Require(problems => problems.CheckSession(FieldPath.Root, amended, schedule.Rules));
+        }
+        catch (InvalidInputException e)
+        {
+            throw new SiteRefusedException(SiteRefusal.Invalid, e.Problems[0].Field, e.Message);
+        }
+
+        BookingLimits.RequireShortEnough(amended, schedule.Rules);
+        Book(amended, record.Device, billed: null, now);
+    }
+
+    /// <summary>Opens the charging session of a car that has plugged in, unless the driver has booked one for that time.</summary>
+    public void PlugIn(ChargingSession session, Device device, StayRecord? billed, DateTimeOffset now)
+    {
+        if (!(PresentOrNextOf(device.Id, now)?.Arrive < session.Depart))
+        {
+            Book(session, device, billed, now);
+        }
+    }
+
+    /// <summary>Ends the charging session that a car's plugging in opened, and any other that has begun.</summary>
+    public void PlugOut(string device, string session, DateTimeOffset now)
+    {
+        foreach (ChargingSession open in OpenOf(device, now).Where(open => open.Id == session || open.Arrive <= now))
+        {
+            Unplug(device, open.Id, now, now);
+        }
+    }
+
+    /// <summary>Cuts a part that has begun where the car left, and cancels one that has not.</summary>
+    public void Unplug(string device, string session, DateTimeOffset at, DateTimeOffset now)
+    {
+        if (!IsOpen(device, session, now))
+        {
+            return;
+        }
+
+        var changes = new List<SiteChange>();
+        foreach (Booking part in Bookings.PartsOf(device, session).Where(part => part.EndedIn is null))
+        {
+            if (schedule.HasBegun(part))
+            {
+                changes.Add(Cut(part, new EarlyEnd(schedule.NextSlot, MinutesUsed(part, at), at)));
+            }
+            else
+            {
+                Bookings.Remove(part);
+                changes.Add(new StayDropped(part.Key, HadCheckpoint: false));
+            }
+        }
+
+        schedule.Record([.. changes]);
+    }
+
+    // A part that was not cut short is the last of its charging session.
+    private static bool IsOpen(Booking part, DateTimeOffset now) =>
+        part.EndedIn is null && part.Record.EarlyEnd is null && part.Record.Session.Depart > now;
+
+    private static StayKept Cut(Booking part, EarlyEnd end)
+    {
+        part.Stay.Cut(end.EndSlot, end.MinutesInLastSlot);
+        part.Record = part.Record with { EarlyEnd = end };
+        return new StayKept(part.Record);
+    }
+
+    private Booking? OpenPart(string device, string session, DateTimeOffset now) =>
+        Bookings.Of(device).FirstOrDefault(part => part.Record.Session.Id == session && IsOpen(part, now));
+
+    private int MinutesUsed(Booking part, DateTimeOffset unpluggedAt)
+    {
+        // A meter says how much of the last minute was used, so that minute can count.
+        long roundUp = part.Stay.Readings.Length > 0 ? TimeSpan.TicksPerMinute - 1 : 0;
+        long minutes = ((unpluggedAt - schedule.Slots.StartOf(schedule.PresentSlot)).Ticks + roundUp) / TimeSpan.TicksPerMinute;
+        return (int)Math.Clamp(minutes, schedule.LastCapMinute, schedule.Slots.Minutes);
+    }
+
+    private void BookWithoutRoomCheck(ChargingSession session, Device device, StayRecord? billed, DateTimeOffset now)
+    {
+        Booking? present = Bookings.PartsOf(device.Id, session.Id).LastOrDefault();
+        bool isOver = present is null ? billed is not null : present.EndedIn is not null || present.Record.EarlyEnd is not null;
+        if (isOver)
+        {
+            // The same terms are a repeat of the request that opened it.
+            if (!(present?.Record ?? billed!).HasTermsOf(session))
+            {
+                throw SiteRefusedException.Conflict("id", $"charging session {Quote(session.Id)} has ended; open a new one under another id");
+            }
+
+            return;
+        }
+
+        session = AsOfNow(session, present, now);
+        if (present is not null && present.Record.HasTermsOf(session) && present.Record.Session.Arrive == session.Arrive)
+        {
+            present.Record = present.Record with { Session = session };
+            schedule.Record(new StayKept(present.Record));
+            return;
+        }
+
+        if (session.Depart < now)
+        {
+            throw SiteRefusedException.Invalid("depart", $"depart {Time(session.Depart)} has passed; it is now {Time(now)}");
+        }
+
+        BookingLimits.RequireWithinHorizon(session, now);
+        OpenNextPart(session, device, present, now);
+    }
+
+    /// <summary>A car that is already there keeps its arrival, so that sending the same request again changes nothing.</summary>
+    private static ChargingSession AsOfNow(ChargingSession session, Booking? present, DateTimeOffset now)
+    {
+        if (session.Arrive > now)
+        {
+            return session;
+        }
+
+        if (present?.Record.Session.Arrive <= now)
+        {
+            return session with { Arrive = present.Record.Session.Arrive };
+        }
+
+        return session with
+        {
+            Arrive = session.Depart < now ? session.Depart : now,
+        };
+    }
+
+    /// <summary>New terms end a part that has begun at the next gate, and replace one that has not.</summary>
+    private void OpenNextPart(ChargingSession session, Device device, Booking? present, DateTimeOffset now)
+    {
+        // Never in a slot whose gate has run, whatever the clock says.
+        DateTimeOffset from = new[] { session.Arrive, now, schedule.Slots.StartOf(schedule.PresentSlot).AddTicks(1) }.Max();
+        var record = new StayRecord(session, device, present?.Record.Part ?? 1, from, present?.Record.DeductedWattMinutes ?? 0);
+        var changes = new List<SiteChange>();
+        if (present is not null && schedule.HasBegun(present))
+        {
+            changes.Add(Cut(present, new EarlyEnd(schedule.NextSlot, schedule.Slots.Minutes, UnpluggedAt: null)));
+            record = record with { Part = record.Part + 1, DeductedWattMinutes = record.DeductedWattMinutes + present.Stay.CreditedWattMinutes };
+        }
+
+        Bookings.Put(new Booking(record, record.ToStay(schedule.Rules)));
+        schedule.Record([.. changes, new StayKept(record)]);
+    }
+}

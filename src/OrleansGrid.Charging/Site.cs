@@ -1,0 +1,281 @@
+using OrleansGrid.Charging.Billing;
+using OrleansGrid.Charging.Caps;
+using OrleansGrid.Charging.Changes;
+using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.Faults;
+using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Charging.Wiring;
+
+namespace OrleansGrid.Charging;
+
+/// <summary>All that is stored of a site.</summary>
+internal sealed record StoredSite(SiteHead Head, SiteLayout Layout, StoredSchedule Schedule, IReadOnlyList<Connector> Connectors);
+
+/// <summary>What a site asks of the world. The changes come first: nothing else may be acted on until they are stored.</summary>
+/// <param name="Changes">To store, in this order.</param>
+/// <param name="Ordered">The connectors that have a new order.</param>
+/// <param name="Alarms">To raise.</param>
+/// <param name="Billing">To run and post. The site hands out no other until it hears <see cref="BillsPosted"/>.</param>
+/// <param name="MissedGates">The gates that it has found were missed while cars waited.</param>
+internal sealed record SiteOutput(List<ChangeSet> Changes, Connector[] Ordered, Alarm[] Alarms, BillingJob? Billing, long MissedGates);
+
+/// <summary>The current that a device may draw until the slot ends, and its present or next charging session.</summary>
+internal readonly record struct DeviceGrant(long Slot, int Amps, string? Session);
+
+/// <summary>
+/// Everything under one root limit, as a state machine with no storage, network or clock. Events go in by <see cref="Handle"/>, and what
+/// they call for comes out by <see cref="TakeOutput"/>. If that cannot be stored, the site must be dropped and made again from storage.
+/// </summary>
+internal sealed class Site
+{
+    private readonly long _slotOfRoundZero;
+    private readonly PendingChanges _changes;
+    private readonly Connectors _connectors;
+    private readonly List<Alarm> _alarms = [];
+    private long _missedGates;
+    private long _outputVersion = -1;
+    private bool _hasDispatched;
+    private bool _isCheckpointDue;
+    private bool _isBilling;
+
+    /// <param name="rules">Its market's.</param>
+    /// <param name="slotOfRoundZero">The slot in which its market was made. Bills count their rounds from it.</param>
+    /// <param name="stored">What it stored before.</param>
+    public Site(MarketRules rules, long slotOfRoundZero, StoredSite stored)
+    {
+        (_slotOfRoundZero, Layout) = (slotOfRoundZero, stored.Layout);
+        _changes = new PendingChanges(stored.Head);
+        _connectors = new Connectors(stored.Connectors, _changes);
+        Schedule = new SiteSchedule(rules, stored.Schedule, _changes);
+        Sessions = new Sessions(Schedule);
+        Control = new SiteControl(_connectors, Schedule, _alarms);
+    }
+
+    public SiteLayout Layout { get; private set; }
+
+    public SiteSchedule Schedule { get; }
+
+    public Sessions Sessions { get; }
+
+    public SiteControl Control { get; }
+
+    /// <summary>The slot of the last gate whose bills are all in the ledger.</summary>
+    public long PostedThrough => Schedule.Unbilled is [var oldest, ..] ? oldest.EndedIn!.Value - 1 : Schedule.PresentSlot;
+
+    private bool IsBillingDue => !_isBilling && (Schedule.Unbilled.Count > 0 || _isCheckpointDue);
+
+    /// <summary>Runs the gate if it is due, and then takes the event.</summary>
+    /// <exception cref="SiteRefusedException">The event changed nothing. The gate may have.</exception>
+    public void Handle(SiteEvent happened, DateTimeOffset now)
+    {
+        CatchUp(now);
+        switch (happened)
+        {
+            case LayoutChanged changed:
+                Arrange(changed.Layout, changed.Change, now);
+                break;
+            case CapsCalled called:
+                CallCaps(called.Calls, now);
+                break;
+            case SessionBooked booked:
+                Layout.Require(booked.Device);
+                Sessions.Book(booked.Session, booked.Device, booked.Billed, now);
+                break;
+            case SessionsImported imported:
+                Import(imported, now);
+                break;
+            case BidChanged rebid:
+                Layout.Require(rebid.Device);
+                Sessions.Rebid(rebid.Device, rebid.Bid, now);
+                break;
+            case SessionUnplugged unplugged:
+                Sessions.Unplug(unplugged.Device, unplugged.Session, unplugged.At ?? now, now);
+                Control.NoteCarLeft();
+                break;
+            case NeedsStated needs:
+                Sessions.Amend(needs.Device, needs.Session, needs.MoreKwh, needs.Depart, now);
+                break;
+            case ConnectorReported reported:
+                TakeReport(reported.Report, reported.Billed, now);
+                break;
+            case FallbackSet fallback:
+                Layout.Require(fallback.Device);
+                Control.SetFallback(fallback.Device, fallback.Amps, Layout.Limits, now);
+                break;
+            case ConnectorRetired retired:
+                Control.Retire(retired.Device);
+                break;
+            case BillsPosted posted:
+                Schedule.Billed(posted.Result.ThroughSlot, posted.Result.Checkpoints);
+                (_isBilling, _isCheckpointDue) = (false, false);
+                break;
+        }
+    }
+
+    /// <summary>An idle gate has an output too, with nothing in it, so that those who follow the site hear of the new slot.</summary>
+    public bool HasOutput(DateTimeOffset now) =>
+        !_changes.IsEmpty || _alarms.Count > 0 || _outputVersion != Schedule.Version || IsBillingDue || Control.HasWork(now);
+
+    public SiteOutput TakeOutput(DateTimeOffset now)
+    {
+        Connector[] ordered = Control.TakeOrders(now);
+        BillingJob? billing = IsBillingDue ? new BillingJob(Schedule, Snapshot()) : null;
+        if (billing is not null)
+        {
+            // What it prices takes every gate so far as run, the idle ones too.
+            _changes.AddHeadIfMoved();
+            _isBilling = true;
+        }
+
+        var output = new SiteOutput(_changes.Take(), ordered, [.. _alarms], billing, _missedGates);
+        _alarms.Clear();
+        (_missedGates, _outputVersion) = (0, Schedule.Version);
+        return output;
+    }
+
+    /// <summary>Has the next output store the confirmations, which otherwise wait for the next order.</summary>
+    public void StoreConfirmations() => _connectors.StoreAll();
+
+    /// <summary>Has the next output store that the gates so far have run, so that no later copy can bill in one, whatever its clock says.</summary>
+    public void StoreIdleGates() => _changes.AddHeadIfMoved();
+
+    /// <summary>Has the next output store something, which shows whether another copy of the site has written since.</summary>
+    public void StoreHead() => _changes.Add();
+
+    /// <summary>Whether time alone can never give it anything to do.</summary>
+    public bool IsIdle(DateTimeOffset now) => Schedule.NextBusySlot() is null && Schedule.Unbilled.Count == 0 && Control.Held(now).Length == 0;
+
+    public DeviceGrant GrantOf(string device, DateTimeOffset now)
+    {
+        string? session = Sessions.PresentOrNextOf(device, now)?.Id;
+        int amps = 0;
+        foreach (Booking part in Schedule.Bookings.Of(device))
+        {
+            amps += part.Record.Session.Id == session ? AmpsNow(part) : 0;
+        }
+
+        return new DeviceGrant(Schedule.PresentSlot, amps, session);
+    }
+
+    public UnbilledPart[] UnbilledPartsOf(string device, string session) =>
+        [
+            .. Schedule
+                .Bookings.PartsOf(device, session)
+                .Where(part => !(part.EndedIn <= _changes.Head.PostedSlot))
+                .Select(part => new UnbilledPart(part.Key, AmpsNow(part))),
+        ];
+
+    public SiteSnapshot Snapshot() => new(Schedule, Layout.Root, _slotOfRoundZero);
+
+    private static bool AreSame(Limit a, Limit b) => a with { Caps = b.Caps } == b && a.Caps.SequenceEqual(b.Caps);
+
+    private int AmpsNow(Booking part) => part.IsUnplugged ? 0 : Control.Released(part.Device, part.Stay.AmpsIn(Schedule.PresentSlot));
+
+    private void CatchUp(DateTimeOffset now)
+    {
+        if (Schedule.IsGateDue(now))
+        {
+            var reader = new GateReader(_connectors, Schedule.Slots, now);
+            _missedGates += Schedule.RunGate(now, reader.Reserved(), _connectors.All.Count == 0 ? null : reader.Read);
+            _isCheckpointDue = BillingJob.DueForCheckpoint(Schedule).Length > 0;
+            _hasDispatched = false;
+        }
+
+        if (!_hasDispatched)
+        {
+            Control.StartOver(Layout, now);
+            _hasDispatched = true;
+        }
+    }
+
+    private void Arrange(SiteLayout layout, long change, DateTimeOffset now)
+    {
+        if (change <= _changes.Head.LastChange)
+        {
+            return;
+        }
+
+        EndSessionsOutside(layout, now);
+        _changes.Head = _changes.Head with { LastChange = change };
+        SetLayout(Layout.FollowedBy(layout), now, new WiringKept(layout.Wiring, layout.Rewired));
+    }
+
+    /// <summary>Removing a device unplugs it. Only an idle device is rewired, but a car may have plugged in since that was checked.</summary>
+    private void EndSessionsOutside(SiteLayout layout, DateTimeOffset now)
+    {
+        foreach (StayRecord stay in Schedule.Bookings.Unended.Select(booking => booking.Record).Where(stay => !layout.Has(stay.Device)).ToList())
+        {
+            Sessions.Unplug(stay.Device.Id, stay.Session.Id, now, now);
+            if (layout.Wiring.ContainsKey(stay.Device.Id) && stay.EarlyEnd is null)
+            {
+                RaiseNoSession(stay.Device.Id, "the device was rewired as the car plugged in; plug it in again", now);
+            }
+        }
+    }
+
+    private void CallCaps(NamedCaps[] calls, DateTimeOffset now)
+    {
+        if (Array.Find(calls, call => !Layout.HasLimit(call.Limit)) is { } stray)
+        {
+            throw SiteRefusedException.Rewiring("limit", stray.Limit);
+        }
+
+        SetLayout(Layout with { Called = NamedCaps.After(Layout.Called, calls, now) }, now);
+    }
+
+    private void SetLayout(SiteLayout layout, DateTimeOffset now, params SiteChange[] alsoChanged)
+    {
+        List<SiteChange> changes = [.. alsoChanged];
+        (Limit[] before, Limit[] after) = (NamedCaps.Merge(Layout.Limits, Layout.Called), NamedCaps.Merge(layout.Limits, layout.Called));
+        if (before.Length != after.Length || !before.Zip(after, AreSame).All(same => same))
+        {
+            changes.AddRange(Schedule.SetLimits(after, now));
+        }
+
+        if (layout.Called.Length + Layout.Called.Length > 0)
+        {
+            changes.Add(new CalledCaps(layout.Limits, layout.Called));
+        }
+
+        Layout = layout;
+        _changes.Add([.. changes]);
+        Control.StartOver(Layout, now);
+    }
+
+    private void Import(SessionsImported imported, DateTimeOffset now)
+    {
+        Layout.Require(imported.Device);
+        foreach (string refusal in Sessions.BookAll(imported.Sessions, imported.Device, imported.Billed, now))
+        {
+            RaiseNoSession(imported.Device.Id, refusal, now);
+        }
+    }
+
+    private void TakeReport(ConnectorReport report, StayRecord? billed, DateTimeOffset now)
+    {
+        Layout.Require(report.Device);
+        Control.Take(report, now);
+        if (report.Ends is { } ended)
+        {
+            // The last reading is stored before the unplugging, so no gate bills without it.
+            _connectors.Store(report.Device.Id);
+            Sessions.PlugOut(report.Device.Id, ended, now);
+            Control.NoteCarLeft();
+        }
+
+        if (report.Opens is { } opened)
+        {
+            _connectors.Store(report.Device.Id);
+            try
+            {
+                Sessions.PlugIn(opened, report.Device, billed, now);
+            }
+            catch (SiteRefusedException e)
+            {
+                RaiseNoSession(report.Device.Id, e.Message, now);
+            }
+        }
+    }
+
+    private void RaiseNoSession(string device, string why, DateTimeOffset now) => _alarms.Add(Alarm.OfNoSession(now, device, why));
+}

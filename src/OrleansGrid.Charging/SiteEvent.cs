@@ -1,0 +1,44 @@
+using OrleansGrid.Charging.Billing;
+using OrleansGrid.Charging.Caps;
+using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Charging.Wiring;
+
+namespace OrleansGrid.Charging;
+
+/// <summary>Something that happens to a site. Each can be repeated, and then changes nothing more.</summary>
+internal abstract record SiteEvent;
+
+internal sealed record TimePassed : SiteEvent
+{
+    public static TimePassed Instance { get; } = new();
+}
+
+/// <summary>The operator has changed limits or devices. <c>Change</c> is the number of that change in its market.</summary>
+internal sealed record LayoutChanged(SiteLayout Layout, long Change) : SiteEvent;
+
+internal sealed record CapsCalled(NamedCaps[] Calls) : SiteEvent;
+
+/// <summary><c>Billed</c> is the last billed part of a charging session of this id, if the site has forgotten one.</summary>
+internal sealed record SessionBooked(Device Device, ChargingSession Session, StayRecord? Billed = null) : SiteEvent;
+
+/// <summary><c>Billed</c> is by the sessions' ids.</summary>
+internal sealed record SessionsImported(Device Device, ChargingSession[] Sessions, IReadOnlyDictionary<string, StayRecord> Billed) : SiteEvent;
+
+internal sealed record BidChanged(Device Device, decimal Bid) : SiteEvent;
+
+/// <summary>With no time it happens now.</summary>
+internal sealed record SessionUnplugged(string Device, string Session, DateTimeOffset? At = null) : SiteEvent;
+
+/// <summary>A car has said how much more it needs, or when it leaves.</summary>
+internal sealed record NeedsStated(string Device, string Session, decimal? MoreKwh, DateTimeOffset? Depart) : SiteEvent;
+
+/// <summary>A reading, a confirmation, or a car that came or went. <c>Billed</c> is for the charging session that the report opens.</summary>
+internal sealed record ConnectorReported(ConnectorReport Report, StayRecord? Billed = null) : SiteEvent;
+
+internal sealed record FallbackSet(Device Device, int Amps) : SiteEvent;
+
+internal sealed record ConnectorRetired(string Device) : SiteEvent;
+
+/// <summary>The bills of the site's <see cref="BillingJob"/> are in the ledger.</summary>
+internal sealed record BillsPosted(BillingResult Result) : SiteEvent;

@@ -1,0 +1,33 @@
+using OrleansGrid.Grains.Markets;
+
+namespace OrleansGrid.Grains.Charging.Devices;
+
+/// <summary>Requests wait here during a change of topology, since what may be rewired or imported depends on who has booked.</summary>
+[Alias("orleansgrid.charging-shard-grain")]
+internal interface IChargingShardGrain : IShardGrain
+{
+    [Alias("Book")]
+    Task BookAsync([Immutable] ChargingSession session);
+
+    [Alias("Unplug")]
+    Task UnplugAsync(string device, string session);
+}
+
+[Reentrant]
+[GrainType("charging-shard")]
+internal sealed class ChargingShardGrain : ShardGrain, IChargingShardGrain
+{
+    public override Task SetBidAsync(string device, decimal? bid) => WriteAsync(_ => DeviceOf(device).RebidAsync(bid!.Value));
+
+    public Task BookAsync(ChargingSession session) => WriteAsync(_ => DeviceOf(session.Device).BookAsync(session));
+
+    public Task UnplugAsync(string device, string session) => WriteAsync(_ => DeviceOf(device).UnplugAsync(session));
+
+    private IChargingDeviceGrain DeviceOf(string device) => GrainFactory.ChargingDevice(Market, device);
+}
+
+internal static class ChargingShards
+{
+    public static IChargingShardGrain ChargingShard(this IGrainFactory grains, string market, int bucket) =>
+        grains.Grain<IChargingShardGrain>(ShardGrain.KeyOf(market, bucket));
+}

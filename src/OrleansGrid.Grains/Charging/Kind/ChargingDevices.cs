@@ -1,0 +1,105 @@
+using OrleansGrid.Charging.Caps;
+using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Charging.Wiring;
+using OrleansGrid.Grains.Charging.Devices;
+using OrleansGrid.Grains.Charging.Sites;
+using OrleansGrid.Grains.Charging.Topology;
+using OrleansGrid.Grains.Devices;
+using OrleansGrid.Grains.Markets;
+
+namespace OrleansGrid.Grains.Charging.Kind;
+
+/// <summary>A charging market's devices, which hang under limits that its sites keep.</summary>
+internal sealed class ChargingDevices(LimitDirectory limits, IGrainFactory grains) : IMarketDevices
+{
+    public IDeviceGrain Device(string market, string device) => grains.ChargingDevice(market, device);
+
+    public IShardGrain Shard(string market, int bucket) => grains.ChargingShard(market, bucket);
+
+    public void RequireBiddable(MarketRules rules, string device, decimal? bid)
+    {
+        if (bid is null)
+        {
+            throw RefusedException.Conflict("bid", $"a charging session always has a bid; bid 0, or delete the session to unplug");
+        }
+    }
+
+    public void RequireImportable(Market document, DateTimeOffset now) =>
+        SiteRefusals.Check(() =>
+        {
+            foreach (
+                IGrouping<string, ChargingSession> own in document.Sessions.Where(session => session.Depart > now).GroupBy(session => session.Device)
+            )
+            {
+                BookingLimits.RequireRoom(own.Key, [.. own], open: [], now);
+                foreach (ChargingSession session in own)
+                {
+                    BookingLimits.RequireShortEnough(session, document.Rules);
+                    BookingLimits.RequireWithinHorizon(session, now);
+                }
+            }
+        });
+
+    public async Task<List<Step>> PlanAsync(string market, MarketRules rules, IAsyncEnumerable<Step[]> wanted)
+    {
+        // What may be rewired depends on who has booked.
+        await ShardGrain.HoldAllAsync(this, market);
+        var forest = new ForestPlan(market, grains, limits);
+        await foreach (Step[] steps in wanted)
+        {
+            DeviceChange[] changes = Step.DevicesOf(steps);
+            List<DeviceFields?> before = await changes.MapAsync(change => Device(market, change.Id).CheckAsync(change));
+            foreach ((DeviceChange change, DeviceFields? present) in changes.Zip(before))
+            {
+                await forest.WireAsync(change.Id, present?.Device, change.Put);
+            }
+
+            foreach (Step step in steps)
+            {
+                if (step.PutLimit is { } limit)
+                {
+                    await forest.PutAsync(limit);
+                }
+                else if (step.RemoveLimit is { } removed)
+                {
+                    await forest.RemoveAsync(removed);
+                }
+            }
+        }
+
+        return forest.Steps();
+    }
+
+    public async Task ApplyAsync(string market, ChangeStamp stamp, Func<IAsyncEnumerable<Step[]>> readSteps)
+    {
+        await foreach (Step[] steps in readSteps())
+        {
+            SiteLayout[] sites = [.. steps.Select(step => step.Site).OfType<SiteLayout>()];
+            await limits.AddRootsAsync(market, sites.Select(site => site.Root));
+            await sites.EachAsync(site => grains.Site(market, site.Root).ArrangeAsync(site, stamp.Number));
+
+            LimitHome[] homes = [.. steps.Select(step => step.Home).OfType<LimitHome>()];
+            await homes.EachAsync(home => HandOverCapsAsync(market, home));
+            await limits.SetHomesAsync(market, homes);
+            await Step.DevicesOf(steps).EachAsync(change => Device(market, change.Id).ApplyAsync(change, stamp));
+        }
+    }
+
+    /// <summary>
+    /// Gives a moved limit's called caps to its new site. The old site has stopped taking more, and nobody finds the new one before the
+    /// directory says so, so none is lost or brought back.
+    /// </summary>
+    private async Task HandOverCapsAsync(string market, LimitHome home)
+    {
+        if (home is not { FormerRoot: { } former, Root: { } root } || await limits.RootOfAsync(market, home.Limit) != former)
+        {
+            return;
+        }
+
+        NamedCaps[] caps = Array.FindAll((await grains.Site(market, former).LayoutAsync()).Called, named => named.Limit == home.Limit);
+        if (caps.Length > 0)
+        {
+            await Fence.SendAsync(() => grains.Site(market, root).CallCapsAsync(caps));
+        }
+    }
+}

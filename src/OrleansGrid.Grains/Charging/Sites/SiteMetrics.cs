@@ -1,0 +1,97 @@
+using OrleansGrid.Charging;
+using OrleansGrid.Grains.Markets;
+using OrleansGrid.Mechanisms.Charging;
+
+namespace OrleansGrid.Grains.Charging.Sites;
+
+/// <summary>A site as its last gate or change left it. It is a copy, so a scrape reads it without calling the grain.</summary>
+internal sealed class SiteMetrics
+{
+    private readonly Allowance _allowance;
+    private readonly long _slot;
+    private readonly long? _unpostedSlot;
+    private readonly int[] _granted = new int[Allowance.PhaseCount];
+    private readonly int[] _reserved = new int[Allowance.PhaseCount];
+
+    public SiteMetrics(MarketInfo market, Site site)
+    {
+        (Market, Root, _slot) = (market, site.Layout.Root, site.Schedule.PresentSlot);
+        _unpostedSlot = site.Schedule.Unbilled.Count > 0 ? site.PostedThrough + 1 : null;
+        Supply supply = site.Schedule.Supply;
+
+        // A site that was made in this slot has its limits only from the next.
+        Limit? root = supply.LimitsIn(_slot).Concat(site.Layout.Limits).FirstOrDefault(limit => limit.Id == Root);
+        _allowance = new Allowance(root ?? new Limit(Root, 0), market.Slots);
+        Array.ForEach(supply.LastReserved, reserved => Add(_reserved, reserved.Phases, reserved.Amps));
+        foreach (Stay stay in site.Schedule.Bookings.Unended.Select(booking => booking.Stay))
+        {
+            int amps = stay.AmpsIn(_slot);
+            Add(_granted, stay.Phases, amps);
+            Cars[(int)StateOf(stay, amps)]++;
+        }
+    }
+
+    public MarketInfo Market { get; }
+
+    public string Root { get; }
+
+    /// <summary>How many there are in each <see cref="CarState"/>.</summary>
+    public int[] Cars { get; } = new int[Enum.GetValues<CarState>().Length];
+
+    /// <summary>A site with no cars runs no gates, so it is never late, and its caps go by the clock alone.</summary>
+    private bool IsIdle => Cars.Sum() == 0;
+
+    public IEnumerable<PhaseLoad> LoadsAt(DateTimeOffset now)
+    {
+        long slot = IsIdle ? Math.Max(_slot, Market.Slots.Containing(now)) : _slot;
+        return Enumerable
+            .Range(0, Allowance.PhaseCount)
+            .Select(phase => new PhaseLoad($"L{phase + 1}", _granted[phase], _reserved[phase], _allowance.At(slot)[phase]));
+    }
+
+    /// <summary>How long a gate has been due without running, or has had bills that are not in the ledger.</summary>
+    public double LagSecondsAt(DateTimeOffset now)
+    {
+        long? owed = _unpostedSlot ?? (IsIdle ? null : _slot + 1);
+        return owed is { } slot ? Math.Max(0, (now - Market.Slots.StartOf(slot)).TotalSeconds) : 0;
+    }
+
+    private static void Add(int[] sums, Phases phases, int amps)
+    {
+        for (int phase = 0; phase < sums.Length; phase++)
+        {
+            sums[phase] += Allowance.Includes(phases, phase) ? amps : 0;
+        }
+    }
+
+    private CarState StateOf(Stay stay, int amps)
+    {
+        if (amps > 0)
+        {
+            return CarState.Charging;
+        }
+
+        if (stay.FirstSlot > _slot)
+        {
+            return CarState.Booked;
+        }
+
+        return stay.MissingWattMinutes > 0 ? CarState.Waiting : CarState.Full;
+    }
+}
+
+internal enum CarState
+{
+    Booked,
+    Waiting,
+    Charging,
+    Full,
+}
+
+internal readonly record struct PhaseLoad(string Phase, int GrantedAmps, int ReservedAmps, int AllowedAmps)
+{
+    public bool IsOverload => GrantedAmps + ReservedAmps > AllowedAmps;
+
+    /// <summary>A limit of 0 A counts as 1 A, which keeps the ratio finite.</summary>
+    public double Utilization => (double)(GrantedAmps + ReservedAmps) / Math.Max(1, AllowedAmps);
+}

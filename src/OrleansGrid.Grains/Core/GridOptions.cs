@@ -1,0 +1,10 @@
+namespace OrleansGrid.Grains.Core;
+
+internal sealed record GridOptions
+{
+    /// <summary>The markets' time. A replay swaps it; Orleans' own timeouts and reminders stay on the real clock.</summary>
+    public TimeProvider Clock { get; init; } = TimeProvider.System;
+
+    /// <summary>How long a graph market keeps a round's rows. Summaries, bills and the ledger are kept for ever.</summary>
+    public TimeSpan KeepRounds { get; init; } = TimeSpan.FromDays(90);
+}

@@ -1,0 +1,18 @@
+namespace OrleansGrid.Grains.Devices;
+
+/// <summary>All that one change of topology does to one device.</summary>
+internal sealed record DeviceChange(string Id)
+{
+    public Device? Put { get; init; }
+
+    /// <summary>Whether <see cref="Put"/> leaves a standing bid alone.</summary>
+    public bool KeepBid { get; init; }
+
+    public bool Remove { get; init; }
+
+    public string[] Link { get; init; } = [];
+
+    public string[] Unlink { get; init; } = [];
+
+    public ChargingSession[] Book { get; init; } = [];
+}

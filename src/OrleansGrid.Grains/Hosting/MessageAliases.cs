@@ -1,0 +1,88 @@
+using OrleansGrid.Charging.Billing;
+using OrleansGrid.Charging.Caps;
+using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.Metering;
+using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Charging.Wiring;
+using OrleansGrid.Grains.Books;
+using OrleansGrid.Grains.Charging.Devices;
+using OrleansGrid.Grains.Charging.OpenAdr;
+using OrleansGrid.Grains.Charging.Sites;
+using OrleansGrid.Grains.Devices;
+using OrleansGrid.Grains.Graphs.Clerks;
+using OrleansGrid.Grains.Graphs.Devices;
+using OrleansGrid.Grains.Graphs.Outcomes;
+using OrleansGrid.Grains.Graphs.Peers;
+using OrleansGrid.Grains.Ledger;
+using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Stations;
+using OrleansGrid.Mechanisms.Graphs;
+using OrleansGrid.Mechanisms.Peers;
+
+namespace OrleansGrid.Grains.Hosting;
+
+/// <summary>
+/// The name under which each message travels between silos, so that a type can be renamed or moved while older silos still run.
+/// What is inside a message goes as JSON, by the names of its properties. Changing an alias needs a new cluster generation.
+/// </summary>
+internal static class MessageAliases
+{
+    public static IReadOnlyDictionary<string, Type> All { get; } =
+        new Dictionary<string, Type>
+        {
+            ["orleansgrid.ack"] = typeof(Ack),
+            ["orleansgrid.advice"] = typeof(Advice),
+            ["orleansgrid.change-stamp"] = typeof(ChangeStamp),
+            ["orleansgrid.charging-device-status"] = typeof(ChargingDeviceStatus),
+            ["orleansgrid.charging-session"] = typeof(ChargingSession),
+            ["orleansgrid.connection"] = typeof(Connection),
+            ["orleansgrid.connector-report"] = typeof(ConnectorReport),
+            ["orleansgrid.connector-status"] = typeof(ConnectorStatus),
+            ["orleansgrid.conviction"] = typeof(Conviction),
+            ["orleansgrid.correction"] = typeof(Correction),
+            ["orleansgrid.device"] = typeof(Device),
+            ["orleansgrid.device-change"] = typeof(DeviceChange),
+            ["orleansgrid.device-fields"] = typeof(DeviceFields),
+            ["orleansgrid.envelope"] = typeof(Envelope),
+            ["orleansgrid.forecast"] = typeof(Forecast),
+            ["orleansgrid.grant-reply"] = typeof(GrantReply),
+            ["orleansgrid.graph-device-status"] = typeof(GraphDeviceStatus),
+            ["orleansgrid.heard"] = typeof(Heard),
+            ["orleansgrid.instruction"] = typeof(Instruction),
+            ["orleansgrid.ledger-entry"] = typeof(LedgerEntry),
+            ["orleansgrid.market"] = typeof(Market),
+            ["orleansgrid.market-settings"] = typeof(MarketSettings),
+            ["orleansgrid.named-caps"] = typeof(NamedCaps),
+            ["orleansgrid.nameplate"] = typeof(Nameplate),
+            ["orleansgrid.neighbourhood"] = typeof(Neighbourhood),
+            ["orleansgrid.order-reply"] = typeof(OrderReply),
+            ["orleansgrid.outcome-row"] = typeof(OutcomeRow),
+            ["orleansgrid.page-done`1"] = typeof(PageDone<>),
+            ["orleansgrid.peer-record"] = typeof(PeerRecord),
+            ["orleansgrid.peer-state"] = typeof(PeerState),
+            ["orleansgrid.peer-tally"] = typeof(PeerTally),
+            ["orleansgrid.preferences"] = typeof(Preferences),
+            ["orleansgrid.progress"] = typeof(Progress),
+            ["orleansgrid.quirks"] = typeof(Quirks),
+            ["orleansgrid.quote-urgency"] = typeof(QuoteUrgency),
+            ["orleansgrid.receipt"] = typeof(Receipt),
+            ["orleansgrid.recorded"] = typeof(Recorded),
+            ["orleansgrid.refusal"] = typeof(Refusal),
+            ["orleansgrid.round"] = typeof(Round),
+            ["orleansgrid.running-stays"] = typeof(RunningStays),
+            ["orleansgrid.sample"] = typeof(Sample),
+            ["orleansgrid.session-status"] = typeof(SessionStatus),
+            ["orleansgrid.settlement"] = typeof(Settlement),
+            ["orleansgrid.site-layout"] = typeof(SiteLayout),
+            ["orleansgrid.site-occupancy"] = typeof(SiteOccupancy),
+            ["orleansgrid.station-settings"] = typeof(StationSettings),
+            ["orleansgrid.station-status"] = typeof(StationStatus),
+            ["orleansgrid.step"] = typeof(Step),
+            ["orleansgrid.tally"] = typeof(Tally),
+            ["orleansgrid.transaction-news"] = typeof(TransactionNews),
+            ["orleansgrid.transaction-start"] = typeof(TransactionStart),
+            ["orleansgrid.turn"] = typeof(Turn),
+            ["orleansgrid.utility-settings"] = typeof(UtilitySettings),
+            ["orleansgrid.utility-status"] = typeof(UtilityStatus),
+        };
+}

@@ -1,0 +1,61 @@
+using System.Security.Cryptography;
+using System.Text;
+using BitFaster.Caching.Lru;
+using OrleansGrid.Grains.Devices;
+
+namespace OrleansGrid.Grains.Markets;
+
+internal sealed record KeyHolder(string Market, string Device);
+
+/// <summary>Makes and checks device keys. Only hashes are stored; a key is random enough to need no salt or slow hash.</summary>
+internal sealed class DeviceKeys(MarketCatalog catalog, IRowStore rows)
+{
+    // OCPP chargers take a password of at most 40 characters, and in 1.6 only as hex.
+    private const int Length = 40;
+    private const int MostRemembered = 1_000_000;
+
+    private readonly ConcurrentLru<string, KeyHolder> _issuedTo = new(MostRemembered);
+
+    public static string NewKey() => RandomNumberGenerator.GetHexString(Length, lowercase: true);
+
+    public static string Hash(string key) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)));
+
+    /// <summary>A new key, which replaces the device's last.</summary>
+    public async Task<string> IssueAsync(MarketInfo market, string device)
+    {
+        IDeviceGrain grain = market.Device(Ids.Require("device", device));
+        _ = await grain.FindAsync() ?? throw RefusedException.NoSuch("device", device);
+        string key = NewKey();
+        string hash = Hash(key);
+        await rows.CommitAsync(PartitionOf(hash), [RowWrite.Put(hash, new KeyHolder(market.Id, device))]);
+        await grain.SetKeyAsync(hash);
+        return key;
+    }
+
+    /// <summary>Whom a key was issued to, which never changes. A key that never was costs one read, and wakes no grain.</summary>
+    public async ValueTask<KeyHolder?> IssuedToAsync(string key)
+    {
+        string hash = Hash(key);
+        if (_issuedTo.TryGet(hash, out KeyHolder? holder) || key.Length != Length)
+        {
+            return holder;
+        }
+
+        holder = await rows.ReadAsync<KeyHolder>(PartitionOf(hash), hash);
+        if (holder is not null)
+        {
+            _issuedTo.AddOrUpdate(hash, holder);
+        }
+
+        return holder;
+    }
+
+    /// <summary>Whether the key has not been replaced, nor its device removed. That is always the device's to say.</summary>
+    public async Task<bool> StillHoldsAsync(KeyHolder holder, string key)
+    {
+        MarketInfo market = await catalog.GetAsync(holder.Market);
+        return await market.Device(holder.Device).HasKeyAsync(Hash(key));
+    }
+
+    private static Partition PartitionOf(string hash) => new(Table.Markets, Keys.Join("_keys", hash[..2]));
+}

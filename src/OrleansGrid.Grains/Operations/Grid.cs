@@ -1,0 +1,31 @@
+using OrleansGrid.Grains.Alarms;
+using OrleansGrid.Grains.Books;
+using OrleansGrid.Grains.Charging.Caps;
+using OrleansGrid.Grains.Charging.Devices;
+using OrleansGrid.Grains.Charging.Kind;
+using OrleansGrid.Grains.Charging.Load;
+using OrleansGrid.Grains.Charging.OpenAdr;
+using OrleansGrid.Grains.Graphs.Kind;
+using OrleansGrid.Grains.Graphs.Peers;
+using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Stations;
+
+namespace OrleansGrid.Grains.Operations;
+
+/// <summary>All that can be asked of the service. Each operation checks its input, then calls the grains.</summary>
+internal sealed record Grid(
+    MarketOperations Markets,
+    TopologyOperations Topology,
+    DeviceOperations Devices,
+    DeviceKeys Keys,
+    LedgerOperations Ledger,
+    AlarmLog Alarms,
+    GraphOperations Graphs,
+    PeerOperations Peers,
+    SiteOperations Sites,
+    SessionOperations Sessions,
+    CapOperations Caps,
+    LoadOperations Load,
+    UtilityOperations Utility,
+    StationOperations Stations
+);

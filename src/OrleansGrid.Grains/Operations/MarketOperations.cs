@@ -1,0 +1,77 @@
+using OrleansGrid.Grains.Devices;
+using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Upkeep;
+
+namespace OrleansGrid.Grains.Operations;
+
+/// <summary>What an import held. Charging sessions that were already over are counted apart, and not booked.</summary>
+internal sealed record ImportSummary(int Devices, int Links, int Limits, int Sessions, int PastSessions);
+
+/// <summary>Creating, importing and finding markets.</summary>
+internal sealed class MarketOperations(MarketCatalog catalog, MarketKinds kinds, ChangeLog log, IGrainFactory grains, GridOptions options)
+{
+    public ValueTask<MarketInfo> GetAsync(string market) => catalog.GetAsync(market);
+
+    public async Task<Market> SettingsAsync(string market) => await catalog.SettingsAsync(await catalog.GetAsync(market));
+
+    public async Task<Page<(string Id, Market Settings)>> ListAsync(PageRequest request)
+    {
+        Page<string> names = await catalog.ListAsync(request);
+        List<MarketSettings?> found = await names.Items.MapAsync(name => grains.Grain<IMarketGrain>(name).FindAsync());
+        return new([.. names.Items.Zip(found).Where(pair => pair.Second is not null).Select(pair => (pair.First, pair.Second!.Market))], names.Next);
+    }
+
+    public async Task<Market> PutAsync(string market, Market settings)
+    {
+        Problems.Require(problems =>
+        {
+            problems.CheckId(FieldPath.Root, "market", market);
+            problems.CheckSettings(settings);
+            if (settings.Devices.Count + settings.Links.Count + settings.Limits.Count + settings.Sessions.Count > 0)
+            {
+                problems.Add(FieldPath.Root, "devices", $"only settings go here; send a document with devices, links, limits or sessions to /import");
+            }
+        });
+        await Fence.SendAsync(() => grains.Grain<IMarketGrain>(market).ConfigureAsync(settings));
+        await ScheduleAsync(market);
+        return settings;
+    }
+
+    /// <summary>Adds a document's limits, devices, links and charging sessions to the market, or updates them. It removes nothing.</summary>
+    public async Task<ImportSummary> ImportAsync(string market, Market document)
+    {
+        Problems.Require(problems => problems.CheckId(FieldPath.Root, "market", market));
+        MarketCheck.Validate(document);
+        DateTimeOffset now = options.Clock.GetUtcNow();
+        ChargingSession[] toCome = [.. document.Sessions.Where(session => session.Depart > now)];
+        kinds.Of(document.Rules).Devices.RequireImportable(document, now);
+
+        ILookup<string, ChargingSession> sessions = toCome.ToLookup(session => session.Device);
+        ILookup<string, string> neighbours = document
+            .Links.Concat(document.Links.Select(link => new Link(link.B, link.A)))
+            .ToLookup(link => link.A, link => link.B);
+        IEnumerable<Step> steps = document
+            .Limits.Select(limit => new Step { PutLimit = limit })
+            .Concat(
+                document.Devices.Select(device => new Step
+                {
+                    Device = new DeviceChange(device.Id)
+                    {
+                        Put = device,
+                        Link = [.. neighbours[device.Id].Distinct()],
+                        Book = [.. sessions[device.Id]],
+                    },
+                })
+            );
+
+        string stage = log.NewStage();
+        await log.StageAsync(market, stage, ChangeLog.Wanted, steps);
+        Market settings = document with { Devices = [], Links = [], Limits = [], Sessions = [] };
+        await Fence.SendAsync(() => grains.Grain<IMarketGrain>(market).ImportAsync(settings, stage));
+        await ScheduleAsync(market);
+        int links = neighbours.Sum(ends => ends.Distinct().Count()) / 2;
+        return new ImportSummary(document.Devices.Count, links, document.Limits.Count, toCome.Length, document.Sessions.Count - toCome.Length);
+    }
+
+    private Task ScheduleAsync(string market) => grains.Grain<IUpkeepGrain>(market).ScheduleAsync();
+}

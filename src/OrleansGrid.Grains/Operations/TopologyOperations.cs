@@ -1,0 +1,59 @@
+using OrleansGrid.Grains.Devices;
+using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Stations;
+
+namespace OrleansGrid.Grains.Operations;
+
+/// <summary>The operator's changes to devices, links and limits.</summary>
+internal sealed class TopologyOperations(IGrainFactory grains)
+{
+    public Task PutDeviceAsync(MarketInfo market, Device device, bool keepBid = false)
+    {
+        Problems.Require(problems => problems.CheckDevice(FieldPath.Root, device, market.Rules));
+        return ChangeAsync(market, new DeviceChange(device.Id) { Put = device, KeepBid = keepBid });
+    }
+
+    public async Task RemoveDeviceAsync(MarketInfo market, string device)
+    {
+        await ChangeAsync(market, new DeviceChange(Ids.Require("device", device)) { Remove = true });
+        if (StationOperations.HasStations(market))
+        {
+            await grains.Station(market.Id, device).ForgetAsync();
+        }
+    }
+
+    public Task PutLinkAsync(MarketInfo market, Link link)
+    {
+        RequireEnds(market, link);
+        return ChangeAsync(market, new DeviceChange(link.A) { Link = [link.B] }, new DeviceChange(link.B) { Link = [link.A] });
+    }
+
+    public Task RemoveLinkAsync(MarketInfo market, Link link)
+    {
+        RequireEnds(market, link);
+        return ChangeAsync(market, new DeviceChange(link.A) { Unlink = [link.B] }, new DeviceChange(link.B) { Unlink = [link.A] });
+    }
+
+    public Task PutLimitAsync(MarketInfo market, Limit limit)
+    {
+        market.RequireCharging("limits");
+        Problems.Require(problems => problems.CheckLimit(FieldPath.Root, limit));
+        return ChangeAsync(market, [new Step { PutLimit = limit }]);
+    }
+
+    public Task RemoveLimitAsync(MarketInfo market, string limit) =>
+        ChangeAsync(market.RequireCharging("limits"), [new Step { RemoveLimit = Ids.Require("limit", limit) }]);
+
+    private static void RequireEnds(MarketInfo market, Link link)
+    {
+        market.RequireGraph("links");
+        Ids.Require("device", link.A);
+        Ids.Require("device", link.B);
+        Problems.Require(problems => MarketCheck.CheckEnds(problems, FieldPath.Root, link));
+    }
+
+    private Task ChangeAsync(MarketInfo market, params DeviceChange[] changes) =>
+        ChangeAsync(market, [.. changes.Select(change => new Step { Device = change })]);
+
+    private Task ChangeAsync(MarketInfo market, Step[] steps) => Fence.SendAsync(() => grains.Grain<IMarketGrain>(market.Id).ChangeAsync(steps));
+}

@@ -1,0 +1,82 @@
+using OrleansGrid.Charging.Billing;
+using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Formats.Documents;
+using OrleansGrid.Mechanisms.Charging;
+using OrleansGrid.Server.Http;
+
+namespace OrleansGrid.Server.Charging;
+
+/// <summary>The result row of one part of a charging session, with the round that billed it and the inputs that gave it.</summary>
+internal sealed record BillView(
+    string Id,
+    string Device,
+    long Round,
+    DateTimeOffset At,
+    decimal Kwh,
+    decimal Payment,
+    IReadOnlyList<ScheduleSpan> Schedule,
+    IReadOnlyList<PriceStep> Steps,
+    string Root,
+    StayView Inputs
+)
+{
+    public static CsvColumns<BillView> Csv { get; } =
+        new("bills.csv", ["round", "device", "session", "part", "name", "arrive", "depart", "asked_kwh", "bid", "kwh", "payment"], bill =>
+            [
+                bill.Round,
+                bill.Device,
+                bill.Id,
+                bill.Inputs.Part,
+                bill.Inputs.Session.Name,
+                bill.Inputs.From,
+                bill.Inputs.Session.Depart,
+                bill.Inputs.Session.Kwh,
+                bill.Inputs.Session.Bid,
+                bill.Kwh,
+                bill.Payment,
+            ]
+        );
+
+    public static BillView Of(Bill bill) =>
+        new(
+            bill.Result.Id,
+            bill.Stay.Session.Device,
+            bill.Round,
+            bill.At,
+            bill.Result.Kwh,
+            bill.Result.Payment,
+            bill.Result.Schedule,
+            bill.Result.Steps,
+            bill.Root,
+            StayView.Of(bill.Stay)
+        );
+}
+
+/// <summary>A <see cref="StayRecord"/> with its device spelt as in a document.</summary>
+internal sealed record StayView(
+    ChargingSession Session,
+    DeviceDocument Device,
+    int Part,
+    DateTimeOffset From,
+    long DeductedWattMinutes,
+    EarlyEnd? EarlyEnd = null
+)
+{
+    public Reading[]? Readings { get; init; }
+
+    public static StayView Of(StayRecord stay) =>
+        new(stay.Session, DeviceDocument.Of(stay.Device), stay.Part, stay.From, stay.DeductedWattMinutes, stay.EarlyEnd) { Readings = stay.Readings };
+
+    public StayRecord ToRecord() =>
+        new(
+            Session,
+            JsonFields.Parse(JsonOutput.Write(Device), MarketReader.DeviceKeys, fields => MarketReader.ReadDevice(fields, Session.Device)),
+            Part,
+            From,
+            DeductedWattMinutes
+        )
+        {
+            EarlyEnd = EarlyEnd,
+            Readings = Readings,
+        };
+}

@@ -1,0 +1,65 @@
+using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Formats.Documents;
+using OrleansGrid.Grains.Charging.Kind;
+using OrleansGrid.Mechanisms.Charging;
+using OrleansGrid.Server.Http;
+
+namespace OrleansGrid.Server.Charging;
+
+/// <summary>What an audit needs of a site besides its bills. Slots are counted from the Unix epoch.</summary>
+internal sealed record TreeHistoryView(
+    string Root,
+    long NextSlot,
+    IReadOnlyList<LimitsView> Limits,
+    IReadOnlyList<Outage> Outages,
+    IReadOnlyList<StayView> Running
+)
+{
+    public IReadOnlyList<Reservation> Reservations { get; init; } = [];
+
+    public IReadOnlyList<LateCap> LateCaps { get; init; } = [];
+
+    public static TreeHistoryView Of(SiteHistory site) =>
+        new(
+            site.Root,
+            site.Present.NextSlot,
+            [.. site.Supply.Limits.Select(version => new LimitsView(version.FirstSlot, [.. version.Limits.Select(LimitDocument.Of)]))],
+            site.Supply.Outages,
+            [.. site.Present.Stays.Select(StayView.Of)]
+        )
+        {
+            Reservations = site.Supply.Reservations,
+            LateCaps = site.Supply.LateCaps,
+        };
+
+    public SupplyHistory ToSupplyHistory() => new([.. Limits.Select(version => version.ToVersion())], Outages, Reservations, LateCaps);
+}
+
+internal sealed record LimitsView(long FirstSlot, IReadOnlyList<LimitDocument> Limits)
+{
+    public LimitsVersion ToVersion() => new(FirstSlot, [.. Limits.Select(Read)]);
+
+    private static Limit Read(LimitDocument limit) =>
+        JsonFields.Parse(JsonOutput.Write(limit), MarketReader.LimitKeys, fields => MarketReader.ReadLimit(fields, limit.Id!));
+}
+
+/// <summary>A charging market's bills, and the history that they are recomputed from.</summary>
+internal static class SiteRoutes
+{
+    public static void Map(RouteGroupBuilder market)
+    {
+        market
+            .MapGet("/bills", (Call call) => BillsAsync(call, round: null))
+            .Lists<BillView>(csv: true)
+            .Is("ListBills", "A charging market's ended charging sessions, by round.");
+        market
+            .MapGet("/trees", (Call call) =>
+                call.Request.ListAsync(async page => (await call.Grid.Sites.HistoriesAsync(call.Market, page)).Select(TreeHistoryView.Of))
+            )
+            .Lists<TreeHistoryView>()
+            .Is("ListTrees", "Each root limit's past limits, outages, reservations, late caps and running stays, for an audit.");
+    }
+
+    public static Task<IResult> BillsAsync(Call call, long? round) =>
+        call.Request.ListAsync(async page => (await call.Grid.Sites.BillsAsync(call.Market, round, page)).Select(BillView.Of), BillView.Csv);
+}

@@ -1,0 +1,49 @@
+using OrleansGrid.Server.Access;
+using OrleansGrid.Server.Charging;
+using OrleansGrid.Server.DemandResponse;
+using OrleansGrid.Server.Devices;
+using OrleansGrid.Server.Events;
+using OrleansGrid.Server.Graphs;
+using OrleansGrid.Server.Health;
+using OrleansGrid.Server.Http;
+using OrleansGrid.Server.Ledger;
+using OrleansGrid.Server.Markets;
+using OrleansGrid.Server.Ocpp;
+using OrleansGrid.Server.Peers;
+using OrleansGrid.Server.Rounds;
+using OrleansGrid.Server.Stations;
+using OrleansGrid.Server.Topology;
+using OrleansGrid.Server.WebConsole;
+
+namespace OrleansGrid.Server.Hosting;
+
+internal static class ApiRoutes
+{
+    public static void Map(IEndpointRouteBuilder app)
+    {
+        app.MapOpenApi().WithMetadata(Audience.Anyone);
+        HealthRoutes.Map(app.MapGroup("/health").WithMetadata(Audience.Anyone).WithTags("Health"));
+        ConsoleRoutes.Map(app);
+        CallerRoutes.Map(app);
+        MarketRoutes.Map(app.MapGroup("/v1/markets").WithTags("Markets"));
+        OcppRoute.Map(app);
+
+        RouteGroupBuilder market = app.MapGroup("/v1/markets/{market}");
+        TopologyRoutes.Map(market.MapGroup("").WithTags("Topology"));
+
+        // All that a device's own key reaches, but for its preferences.
+        RouteGroupBuilder own = market.MapGroup("/devices/{device}").WithMetadata(Audience.ThatDevice).WithTags("Devices");
+        DeviceRoutes.Map(own);
+        SessionRoutes.Map(own);
+        EventRoutes.Map(own);
+        PeerRoutes.Map(own.MapGroup("/peer"));
+
+        StationRoutes.Map(market.MapGroup("").WithTags("Chargers"));
+        DemandRoutes.Map(market.MapGroup("").WithTags("Demand response"));
+        LoadRoutes.Map(market.MapGroup("").WithTags("Views"));
+        NeighbourhoodRoutes.Map(market.MapGroup("").WithTags("Views"));
+        RoundRoutes.Map(market.MapGroup("").WithTags("Rounds"));
+        SiteRoutes.Map(market.MapGroup("").WithTags("Rounds"));
+        LedgerRoutes.Map(market.MapGroup("").WithTags("Ledger"));
+    }
+}

@@ -1,0 +1,12 @@
+using Microsoft.AspNetCore.Http.HttpResults;
+
+namespace OrleansGrid.Server.Http;
+
+internal static class Replies
+{
+    public static async Task<NoContent> NoContentAsync(this Task work)
+    {
+        await work;
+        return TypedResults.NoContent();
+    }
+}
