@@ -12,6 +12,9 @@ internal static class BookingLimits
     /// <summary>How far ahead a stay may begin. A booking keeps its device from being rewired.</summary>
     public const int HorizonDays = 366;
 
+    /// <summary>The same in an import, which is the operator's own and may set out a future year. It still catches a wrong century.</summary>
+    public const int ImportHorizonDays = 36_525;
+
     public static void RequireShortEnough(ChargingSession session, MarketRules rules)
     {
         long slots = (session.Depart - session.Arrive).Ticks / TimeSpan.FromMinutes(rules.SlotMinutes).Ticks;
@@ -24,13 +27,13 @@ internal static class BookingLimits
         }
     }
 
-    public static void RequireWithinHorizon(ChargingSession session, DateTimeOffset now)
+    public static void RequireWithinHorizon(ChargingSession session, int days, DateTimeOffset now)
     {
-        if (session.Arrive - now > TimeSpan.FromDays(HorizonDays))
+        if (session.Arrive - now > TimeSpan.FromDays(days))
         {
             throw SiteRefusedException.Invalid(
                 "arrive",
-                $"arrive {Time(session.Arrive)} of {Quote(session.Id)} is more than {HorizonDays} days ahead; it is now {Time(now)}"
+                $"arrive {Time(session.Arrive)} of {Quote(session.Id)} is more than {days} days ahead; it is now {Time(now)}"
             );
         }
     }

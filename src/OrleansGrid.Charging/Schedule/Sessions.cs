@@ -29,7 +29,14 @@ internal sealed class Sessions(SiteSchedule schedule)
     /// <param name="now">The time.</param>
     public void Book(ChargingSession session, Device device, StayRecord? billed, DateTimeOffset now)
     {
-        BookingLimits.RequireRoom(device.Id, [session], OpenOf(device.Id, now), now);
+        // One that is already booked beyond the horizon can still change its other terms.
+        ChargingSession[] open = OpenOf(device.Id, now);
+        if (!open.Any(booked => booked.Id == session.Id && booked.Arrive == session.Arrive))
+        {
+            BookingLimits.RequireWithinHorizon(session, BookingLimits.HorizonDays, now);
+        }
+
+        BookingLimits.RequireRoom(device.Id, [session], open, now);
         BookWithoutRoomCheck(session, device, billed, now);
     }
 
@@ -187,7 +194,6 @@ internal sealed class Sessions(SiteSchedule schedule)
             throw SiteRefusedException.Invalid("depart", $"depart {Time(session.Depart)} has passed; it is now {Time(now)}");
         }
 
-        BookingLimits.RequireWithinHorizon(session, now);
         OpenNextPart(session, device, present, now);
     }
 

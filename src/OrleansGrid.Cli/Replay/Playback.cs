@@ -1,3 +1,4 @@
+using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Charging.Devices;
 using OrleansGrid.Grains.Charging.Kind;
 using OrleansGrid.Grains.Core;
@@ -64,6 +65,12 @@ internal sealed class Playback(Grid grid, VirtualClock clock, MarketInfo market,
         while (_toCome.TryPeek(out ChargingSession? next, out _) && next.Arrive <= time)
         {
             arrivals.Add(_toCome.Dequeue());
+        }
+
+        // Nothing happens in a gap, and a car cannot be booked from the far side of a long one.
+        if (time - clock.GetUtcNow() > TimeSpan.FromDays(BookingLimits.HorizonDays))
+        {
+            clock.MoveTo(market.Slots.StartOf(slot - 1));
         }
 
         await arrivals.EachAsync(BookAsync);

@@ -44,10 +44,10 @@ internal sealed class AgingGarage(BenchService service, VirtualClock clock, Mark
         return new AgingGarage(service, clock, await service.ImportAsync(document), lastDay);
     }
 
-    /// <summary>The car stays until long after the last day. Its bid is low, so it waits on some nights and charges on others.</summary>
+    /// <summary>The car books the longest stay that there is. Its bid is low, so it waits behind most others.</summary>
     public Task ParkAsync(decimal kwh)
     {
-        var stay = new ChargingSession("long", ParkedDevice, Evening, GeneratedStreets.Evening.AddDays(lastDay + 30), kwh, Bid: 0.2m);
+        var stay = new ChargingSession("long", ParkedDevice, Evening, Evening.AddDays(FieldChecks.LongestStayDays), kwh, Bid: 0.2m);
         return service.Grid.Sessions.BookAsync(market, stay);
     }
 

@@ -1,6 +1,6 @@
 namespace OrleansGrid.Benchmarks.Sites;
 
-/// <summary>A garage of ten years, with a car parked for the last, against one of a month with none. They take turns through the same days.</summary>
+/// <summary>An old garage, with a car parked for its last year, against one of a month. They take turns through the same days.</summary>
 internal static class OldAge
 {
     private const int SlotsInDay = 96;
@@ -8,14 +8,29 @@ internal static class OldAge
 
     public static async Task RunAsync(Plan plan)
     {
-        (int youngDays, int oldDays, int parkedDays, int measuredDays) = plan.Size((30, 3_650, 365, 14), tiny: (1, 6, 3, 1));
-        await using AgingGarage young = await AgingGarage.OpenAsync(youngDays);
-        await using AgingGarage old = await AgingGarage.OpenAsync(oldDays);
-        await young.LiveUntilAsync(youngDays);
-        await old.LiveUntilAsync(oldDays - parkedDays);
-        await old.ParkAsync(kwh: 60);
-        await old.LiveUntilAsync(oldDays);
+        (int month, int year, int measuredDays) = plan.Size((30, 365, 14), tiny: (1, 3, 1));
+        int decade = plan.Size(10 * year, tiny: year + 1);
+        await using (AgingGarage young = await AgingGarage.OpenAsync(month), old = await AgingGarage.OpenAsync(decade))
+        {
+            await young.LiveUntilAsync(month);
+            await old.LiveUntilAsync(decade + measuredDays - year);
+            await old.ParkAsync(kwh: 60);
+            await old.LiveUntilAsync(decade);
+            await CompareAsync("ten years", young, old, measuredDays);
+        }
 
+        // This car keeps every gate busy, so the young garage has one too.
+        await using (AgingGarage young = await AgingGarage.OpenAsync(month), old = await AgingGarage.OpenAsync(year - measuredDays))
+        {
+            await Task.WhenAll(young.ParkAsync(FieldChecks.MostKwh), old.ParkAsync(FieldChecks.MostKwh));
+            await young.LiveUntilAsync(month);
+            await old.LiveUntilAsync(year - measuredDays);
+            await CompareAsync("a year of a car that never fills", young, old, measuredDays);
+        }
+    }
+
+    private static async Task CompareAsync(string age, AgingGarage young, AgingGarage old, int measuredDays)
+    {
         (var ofYoung, var ofOld) = (new Costs(young), new Costs(old));
         for (int day = 0; day < measuredDays; day++)
         {
@@ -41,7 +56,7 @@ internal static class OldAge
         // The mean, since the median would hide the gates that bill.
         void Compare(string what, List<TimeSpan> aged, List<TimeSpan> fresh) =>
             Report.AtMost(
-                $"old age: {what} after {oldDays:N0} days / after {youngDays}",
+                $"{what} after {age} / a month",
                 aged.Mean() / fresh.Mean(),
                 1.5,
                 Report.Times(aged.Mean(), fresh.Mean())

@@ -121,10 +121,25 @@ public sealed class AgeTests : IAsyncLifetime
         Market document = Market with { Limits = [new Limit("fuse", 80)], Sessions = [farOff] };
 
         (await Api.TryAsync("PUT", "/devices/a/sessions/s", JsonOutput.Write(farOff))).AssertProblem(422, "arrive", "366 days");
-        (await Api.TryAsync("POST", "/import", JsonOutput.Write(MarketDocument.Of(document)))).AssertProblem(422, "arrive", "366 days");
+        (await Api.TryAsync("POST", "/import", JsonOutput.Write(MarketDocument.Of(document)))).AssertProblem(422, "arrive", "36525 days");
 
         Assert.Equal(16, (int)(await Api.GetAsync("/limits/fuse"))["amps"]!);
         await Api.PutAsync("/devices/a", """{ "limit": "fuse", "phases": ["L2"], "maxAmps": 16 }""");
+    }
+
+    [Fact]
+    public async Task A_booking_that_was_imported_beyond_the_horizon_can_change_its_bid_and_be_cancelled_but_not_move()
+    {
+        var farOff = new ChargingSession("s", "a", At(0).AddYears(5), At(9).AddYears(5), Kwh: 9, Bid: 1);
+        await Api.PostAsync("/import", JsonOutput.Write(MarketDocument.Of(Market with { Sessions = [farOff] })));
+
+        JsonNode rebid = await Api.PutAsync("/devices/a/sessions/s", JsonOutput.Write(farOff with { Bid = 0.5m }));
+        Reply moved = await Api.TryAsync("PUT", "/devices/a/sessions/s", JsonOutput.Write(farOff with { Arrive = farOff.Arrive.AddHours(1) }));
+        await Api.DeleteAsync("/devices/a/sessions/s");
+
+        Assert.Equal(0.5m, (decimal)rebid["bid"]!);
+        moved.AssertProblem(422, "arrive", "366 days");
+        Assert.Empty(await Api.ListAsync("/devices/a/sessions"));
     }
 
     private static DateTimeOffset At(double hour) => SampleMarkets.Evening.AddHours(hour);

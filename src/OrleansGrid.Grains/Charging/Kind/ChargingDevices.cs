@@ -35,7 +35,7 @@ internal sealed class ChargingDevices(LimitDirectory limits, IGrainFactory grain
                 foreach (ChargingSession session in own)
                 {
                     BookingLimits.RequireShortEnough(session, document.Rules);
-                    BookingLimits.RequireWithinHorizon(session, now);
+                    BookingLimits.RequireWithinHorizon(session, BookingLimits.ImportHorizonDays, now);
                 }
             }
         });
