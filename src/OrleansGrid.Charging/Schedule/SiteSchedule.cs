@@ -252,9 +252,8 @@ internal sealed class SiteSchedule
         Supply.ForgetBefore(Math.Min(pricedFrom, PresentSlot));
 
         // Stays go first: one that came back without its gates would look as if it had not ended.
-        foreach (
-            Booking done in Bookings.All.Where(booking => booking.EndedIn <= _changes.Head.PostedSlot && booking.Stay.EndSlot <= pricedFrom).ToList()
-        )
+        Booking[] needless = [.. Bookings.All.Where(booking => booking.EndedIn <= _changes.Head.PostedSlot && booking.Stay.EndSlot <= pricedFrom)];
+        foreach (Booking done in needless)
         {
             Bookings.Remove(done);
             _changes.Add(new StayDropped(done.Key, HadCheckpoint: done.PriceSoFar is not null));

@@ -108,10 +108,8 @@ internal sealed class LedgerOperations(LedgerStore ledger, Statements statements
     /// <summary>A device that was removed keeps its account.</summary>
     private async Task RequireKnownAsync(MarketInfo market, string device)
     {
-        if (
-            await market.Device(Ids.Require("device", device)).FindAsync() is null
-            && (await ledger.AccountAsync(market.Id, device, new PageRequest(null, 1))).Items.Count == 0
-        )
+        bool exists = await market.Device(Ids.Require("device", device)).FindAsync() is not null;
+        if (!exists && (await ledger.AccountAsync(market.Id, device, new PageRequest(null, 1))).Items.Count == 0)
         {
             throw RefusedException.NoSuch("device", device);
         }

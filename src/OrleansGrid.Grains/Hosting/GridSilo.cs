@@ -106,6 +106,7 @@ internal static class GridSilo
             .AddSingleton<SessionOperations>()
             .AddSingleton<CapOperations>()
             .AddSingleton<LoadOperations>()
+            .AddSingleton<UtilityCaps>()
             .AddSingleton<UtilityGrain.Shared>()
             .AddSingleton<UtilityOperations>()
             .AddSingleton<ChargingDevices>()

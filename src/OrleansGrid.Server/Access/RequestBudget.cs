@@ -30,9 +30,9 @@ internal sealed class RequestBudget(ServerOptions options) : IDisposable
 
     private static PartitionedRateLimiter<string> Buckets(int perSecond) =>
         PartitionedRateLimiter.Create<string, string>(who => RateLimitPartition.GetTokenBucketLimiter(who, _ => new TokenBucketRateLimiterOptions
-            {
-                TokenLimit = perSecond * BurstSeconds,
-                TokensPerPeriod = perSecond,
-                ReplenishmentPeriod = TimeSpan.FromSeconds(1),
-            }));
+        {
+            TokenLimit = perSecond * BurstSeconds,
+            TokensPerPeriod = perSecond,
+            ReplenishmentPeriod = TimeSpan.FromSeconds(1),
+        }));
 }

@@ -156,11 +156,22 @@ internal static class DemandRoutes
         }
     }
 
-    private static Uri? UrlOf(JsonFields body, string key) =>
-        body.Text(key) is not { } text ? null
-        : Uri.TryCreate(text, UriKind.Absolute, out Uri? url) ? url
-        : throw new InvalidInputException(
-            key,
-            $"{key} {Problems.Quote(text[(text.LastIndexOf('@') + 1)..])} is not an address such as https://vtn.example.com/openadr3"
-        );
+    private static Uri? UrlOf(JsonFields body, string key)
+    {
+        if (body.Text(key) is not { } text)
+        {
+            return null;
+        }
+
+        if (!Uri.TryCreate(text, UriKind.Absolute, out Uri? url))
+        {
+            string withoutPassword = text[(text.LastIndexOf('@') + 1)..];
+            throw new InvalidInputException(
+                key,
+                $"{key} {Problems.Quote(withoutPassword)} is not an address such as https://vtn.example.com/openadr3"
+            );
+        }
+
+        return url;
+    }
 }

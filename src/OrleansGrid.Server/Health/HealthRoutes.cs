@@ -21,10 +21,8 @@ internal static class HealthRoutes
     private static async Task<Health> ReadyAsync(HttpRequest request)
     {
         IServiceProvider services = request.HttpContext.RequestServices;
-        if (
-            services.GetRequiredService<ISiloStatusOracle>().CurrentStatus != SiloStatus.Active
-            || !services.GetRequiredService<StartupRecovery>().IsDone
-        )
+        bool isActive = services.GetRequiredService<ISiloStatusOracle>().CurrentStatus == SiloStatus.Active;
+        if (!isActive || !services.GetRequiredService<StartupRecovery>().IsDone)
         {
             throw new RefusedException(Refusal.Unavailable, "", "the silo is starting or stopping");
         }

@@ -54,9 +54,12 @@ internal sealed class ProfileWriter(
         bool needsFloor = transaction is not null && transaction.StartedAt <= _fallback!.Value.At + ClockError && _floorOf != transaction.Id;
         bool needsNothing = !_mayHaveGrant && !needsFloor && (order.Amps == order.FallbackAmps || (isHeld && order.Amps < order.FallbackAmps));
         bool isDone = needsNothing || await (transaction is null ? WithdrawAsync(order) : GrantAsync(order, transaction, needsFloor));
-        return !isDone ? Compliance.Refused
-            : isHeld || order.FallbackAmps == 0 || !isLive ? Compliance.Applied
-            : Compliance.AppliedWithoutHold;
+        if (!isDone)
+        {
+            return Compliance.Refused;
+        }
+
+        return isHeld || order.FallbackAmps == 0 || !isLive ? Compliance.Applied : Compliance.AppliedWithoutHold;
     }
 
     private async Task RecallQuirksAsync(Quirks? known)

@@ -80,13 +80,11 @@ internal sealed class StationHost(StationConnection.Shared use, RoundSwitch roun
     private async Task WatchRoundsAsync()
     {
         var lastRounds = new Dictionary<string, long>();
-        foreach (
-            IGrouping<string, StationConnection> market in _connections
-                .Keys.Where(connection => RoundSwitch.Switches(connection.Caller.Market.Rules))
-                .GroupBy(connection => connection.Caller.Market.Id)
-        )
+        IEnumerable<StationConnection> switched = _connections.Keys.Where(connection => RoundSwitch.Switches(connection.Caller.Market.Rules));
+        foreach (IGrouping<string, StationConnection> market in switched.GroupBy(connection => connection.Caller.Market.Id))
         {
-            if ((lastRounds[market.Key] = await rounds.LastRoundAsync(market.Key)) != _lastRounds.GetValueOrDefault(market.Key))
+            lastRounds[market.Key] = await rounds.LastRoundAsync(market.Key);
+            if (lastRounds[market.Key] != _lastRounds.GetValueOrDefault(market.Key))
             {
                 market.ToList().ForEach(connection => connection.Wake());
             }

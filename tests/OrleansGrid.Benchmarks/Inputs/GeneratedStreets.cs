@@ -18,17 +18,17 @@ internal static class GeneratedStreets
             MaxBid = 2,
         };
 
-    public static Market Of(int roots)
+    public static Market Of(int roots, int carsUnderRoot = CarsUnderRoot)
     {
         var random = new Random(roots);
         Phases[] phases = [Phases.L1, Phases.L2, Phases.L3];
         Device[] chargers =
         [
             .. Enumerable
-                .Range(0, roots * CarsUnderRoot)
+                .Range(0, roots * carsUnderRoot)
                 .Select(i => new Device($"c{i}")
                 {
-                    Limit = $"t{i / CarsUnderRoot}.{i % FeedersUnderRoot}",
+                    Limit = $"t{i / carsUnderRoot}.{i % FeedersUnderRoot}",
                     Phases = phases[i % phases.Length],
                     MaxAmps = 32,
                 }),
@@ -38,10 +38,10 @@ internal static class GeneratedStreets
         {
             Limits =
             [
-                .. Enumerable.Range(0, roots).Select(root => new Limit($"t{root}", 400)),
+                .. Enumerable.Range(0, roots).Select(root => new Limit($"t{root}", 2 * carsUnderRoot)),
                 .. from root in Enumerable.Range(0, roots)
                 from feeder in Enumerable.Range(0, FeedersUnderRoot)
-                select new Limit($"t{root}.{feeder}", 160) { Parent = $"t{root}" },
+                select new Limit($"t{root}.{feeder}", 4 * carsUnderRoot / 5) { Parent = $"t{root}" },
             ],
             Devices = chargers,
             Sessions =

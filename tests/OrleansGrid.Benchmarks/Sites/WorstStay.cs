@@ -15,7 +15,14 @@ internal static class WorstStay
 
     public static async Task RunAsync(Plan plan)
     {
-        Market street = GeneratedStreets.Of(roots: 1);
+        foreach (int cars in plan.Size<int[]>([20, 2_000], tiny: [20]))
+        {
+            await MeasureEachAsync(GeneratedStreets.Of(roots: 1, cars), plan);
+        }
+    }
+
+    private static async Task MeasureEachAsync(Market street, Plan plan)
+    {
         DateTimeOffset now = GeneratedStreets.Evening;
         TimeSpan longest = TimeSpan.FromDays(FieldChecks.LongestStayDays);
         DateTimeOffset horizon = now.AddDays(BookingLimits.HorizonDays);
@@ -66,7 +73,7 @@ internal static class WorstStay
 
         (TimeSpan before, TimeSpan during) = (alone.Mean(), together[0].Mean());
         string rebids = $"{together[1].Count:N0} rebids of {Report.Time(together[1].Mean())}";
-        Report.AtMost($"worst stay: a neighbour's read, with {name}", during / before, 5, $"{Report.Times(during, before)}; {rebids}");
+        Report.AtMost($"a read among {street.Devices.Count:N0} cars, with {name}", during / before, 5, $"{Report.Times(during, before)}; {rebids}");
     }
 
     private static async Task<List<TimeSpan>> RepeatAsync(Func<Task> request, TimeSpan length)

@@ -71,6 +71,36 @@ public sealed class UtilityTests(SharedService shared) : SiteTests(shared)
         Assert.Equal([CapOf(0, 15, 8), CapOf(15, 30, 20), CapOf(45, 75, 12)], await PollAsync());
     }
 
+    [Theory]
+    [InlineData("annex", "fuse")]
+    [InlineData("fuse", "annex")]
+    public async Task A_site_that_does_not_answer_holds_up_no_other_sites_cap_and_gets_its_own_when_it_does(string stuck, string well)
+    {
+        await OpenAsync(FuseOf(32) with { Limits = [new Limit("annex", 32), new Limit("fuse", 32)] });
+        await using MockUtility utility = await new MockUtility(is31: true).StartAsync();
+        await SignUpAsync(utility);
+        utility.Put("first", "annex", Period(Site.At(0), "PT1H"), [10], units: "AMPS");
+        utility.Put("second", "fuse", Period(Site.At(0), "PT1H"), [10], units: "AMPS");
+        var answers = new TaskCompletionSource();
+        Site.Service.Hooks.OnCall = async call =>
+        {
+            if (call.TargetId.ToString() == $"tree/{Api.Market}|{stuck}")
+            {
+                await answers.Task;
+            }
+
+            await call.Invoke();
+        };
+
+        Task polling = Api.PostAsync("/utility/polls");
+        await Eventually.PassesAsync(async () => Assert.Single(await Api.ListAsync($"/limits/{well}/caps")));
+
+        Assert.False(polling.IsCompleted);
+        answers.SetResult();
+        await polling;
+        Assert.Single(await Api.ListAsync($"/limits/{stuck}/caps"));
+    }
+
     [Fact]
     public async Task An_event_that_starts_now_starts_once()
     {

@@ -66,8 +66,8 @@ public sealed class OpenIdTests
         RSAParameters open = key.ExportParameters(includePrivateParameters: false);
         app.MapGet("/.well-known/openid-configuration", () => new { issuer = app.Urls.First(), jwks_uri = $"{app.Urls.First()}/keys" });
         app.MapGet("/keys", () => new
-            {
-                keys = new[]
+        {
+            keys = new[]
                 {
                     new
                     {
@@ -78,7 +78,7 @@ public sealed class OpenIdTests
                         e = Base64UrlEncoder.Encode(open.Exponent),
                     },
                 },
-            });
+        });
         await app.StartAsync();
         return app;
     }

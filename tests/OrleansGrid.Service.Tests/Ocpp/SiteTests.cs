@@ -18,6 +18,7 @@ public abstract class SiteTests(SharedService shared) : IClassFixture<SharedServ
     {
         _site?.Dispose();
         shared.Service.Hooks.OnCommit = null;
+        shared.Service.Hooks.OnCall = null;
         GC.SuppressFinalize(this);
     }
 

@@ -27,9 +27,8 @@ internal sealed class ChargingDevices(LimitDirectory limits, IGrainFactory grain
     public void RequireImportable(Market document, DateTimeOffset now) =>
         SiteRefusals.Check(() =>
         {
-            foreach (
-                IGrouping<string, ChargingSession> own in document.Sessions.Where(session => session.Depart > now).GroupBy(session => session.Device)
-            )
+            IEnumerable<ChargingSession> toBook = document.Sessions.Where(session => session.Depart > now);
+            foreach (IGrouping<string, ChargingSession> own in toBook.GroupBy(session => session.Device))
             {
                 BookingLimits.RequireRoom(own.Key, [.. own], open: [], now);
                 foreach (ChargingSession session in own)

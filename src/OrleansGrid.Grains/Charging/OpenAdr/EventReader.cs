@@ -64,41 +64,48 @@ internal sealed class EventReader(int volts, int phaseCount, DateTimeOffset now)
                 .OfType<string>(),
         ];
 
-    private static DateTimeOffset? StartOf(JsonElement period) =>
-        period.Text("start") is not { } text || text.StartsWith("0001-01-01", StringComparison.Ordinal) ? null
-        : period.Time("start") is { } start && start < IsoDuration.ForEver ? start
-        : throw new FormatException($"start {Problems.Quote(text)} is not a time");
+    private static DateTimeOffset? StartOf(JsonElement period)
+    {
+        if (period.Text("start") is not { } text || text.StartsWith("0001-01-01", StringComparison.Ordinal))
+        {
+            return null;
+        }
+
+        if (period.Time("start") is not { } start || start >= IsoDuration.ForEver)
+        {
+            throw new FormatException($"start {Problems.Quote(text)} is not a time");
+        }
+
+        return start;
+    }
 
     /// <summary>Several values share their interval equally.</summary>
-    private IEnumerable<Cap> Share(DateTimeOffset from, DateTimeOffset to, JsonElement[] values, string unit) =>
-        values.Select(
-            (value, index) =>
-                new Cap(
-                    from.AddTicks((to - from).Ticks / values.Length * index),
-                    index == values.Length - 1 ? to : from.AddTicks((to - from).Ticks / values.Length * (index + 1)),
-                    AmpsOf(
-                        value.AsNumber() is { } limit and >= 0
-                            ? limit
-                            : throw new FormatException($"limit {Problems.Quote(value.GetRawText())} is not a number from 0"),
-                        unit
-                    )
-                )
-        );
+    private IEnumerable<Cap> Share(DateTimeOffset from, DateTimeOffset to, JsonElement[] values, string unit)
+    {
+        for (int index = 0; index < values.Length; index++)
+        {
+            long ticksEach = (to - from).Ticks / values.Length;
+            DateTimeOffset end = index == values.Length - 1 ? to : from.AddTicks(ticksEach * (index + 1));
+            yield return new Cap(from.AddTicks(ticksEach * index), end, AmpsOf(values[index], unit));
+        }
+    }
 
-    private int AmpsOf(decimal limit, string unit) =>
-        (int)
-            Math.Min(
-                FieldChecks.MostAmps,
-                decimal.Floor(
-                    unit.ToUpperInvariant() switch
-                    {
-                        "KW" or "KVA" => limit * 1_000 / (volts * phaseCount),
-                        "W" => limit / (volts * phaseCount),
-                        "AMPS" or "A" => limit,
-                        _ => throw new FormatException($"unit {Problems.Quote(unit)} is not one of KW, KVA, W, AMPS"),
-                    }
-                )
-            );
+    private int AmpsOf(JsonElement value, string unit)
+    {
+        if (value.AsNumber() is not ({ } limit and >= 0))
+        {
+            throw new FormatException($"limit {Problems.Quote(value.GetRawText())} is not a number from 0");
+        }
+
+        decimal amps = unit.ToUpperInvariant() switch
+        {
+            "KW" or "KVA" => limit * 1_000 / (volts * phaseCount),
+            "W" => limit / (volts * phaseCount),
+            "AMPS" or "A" => limit,
+            _ => throw new FormatException($"unit {Problems.Quote(unit)} is not one of KW, KVA, W, AMPS"),
+        };
+        return (int)Math.Min(FieldChecks.MostAmps, decimal.Floor(amps));
+    }
 
     /// <summary>An event's own duration cuts its intervals short, or repeats them. Repeats are laid out a week ahead, a day at a time.</summary>
     private IEnumerable<Cap> Repeat(List<Cap> caps, TimeSpan cycle, DateTimeOffset end)

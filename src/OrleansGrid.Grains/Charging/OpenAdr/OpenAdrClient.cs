@@ -41,9 +41,12 @@ internal sealed class OpenAdrClient(UtilitySettings settings, TimeProvider clock
         while (events.Count <= MostEvents)
         {
             JsonElement page = await GetAsync(Below($"events?skip={events.Count}&limit={EventsInPage}{program}"), cancellation);
-            events.AddRange(
-                page.ValueKind == JsonValueKind.Array ? page.EnumerateArray() : throw new UtilityException("its list of events is not a list")
-            );
+            if (page.ValueKind != JsonValueKind.Array)
+            {
+                throw new UtilityException("its list of events is not a list");
+            }
+
+            events.AddRange(page.EnumerateArray());
             if (page.GetArrayLength() < EventsInPage)
             {
                 return events;
@@ -58,17 +61,21 @@ internal sealed class OpenAdrClient(UtilitySettings settings, TimeProvider clock
         try
         {
             using HttpResponseMessage reply = await Http.SendAsync(request, cancellation);
-            return (
-                reply.StatusCode,
-                reply.IsSuccessStatusCode ? JsonSerializer.Deserialize<JsonElement>(await reply.Content.ReadAsStreamAsync(cancellation)) : default
-            );
+            if (!reply.IsSuccessStatusCode)
+            {
+                return (reply.StatusCode, default);
+            }
+
+            return (reply.StatusCode, JsonSerializer.Deserialize<JsonElement>(await reply.Content.ReadAsStreamAsync(cancellation)));
         }
         catch (Exception e) when (e is HttpRequestException or OperationCanceledException or JsonException)
         {
-            string why =
-                e is HttpRequestException failed ? $"failed: {failed.HttpRequestError}"
-                : e is JsonException ? "gave broken JSON"
-                : "timed out";
+            string why = e switch
+            {
+                HttpRequestException failed => $"failed: {failed.HttpRequestError}",
+                JsonException => "gave broken JSON",
+                _ => "timed out",
+            };
             throw new UtilityException($"{request.Method} {request.RequestUri!.AbsolutePath} {why}");
         }
         finally
@@ -126,11 +133,21 @@ internal sealed class OpenAdrClient(UtilitySettings settings, TimeProvider clock
     }
 
     /// <summary>A 3.1 server says where tokens come from. A 3.0 server gives them itself.</summary>
-    private async Task<Uri> TokenUrlAsync(CancellationToken cancellation) =>
-        (await SendAsync(new HttpRequestMessage(HttpMethod.Get, Below("auth/server")), cancellation)).Body.Text("tokenURL") is not { } named
-            ? Below("auth/token")
-        : Uri.TryCreate(settings.Url, named, out Uri? url) && UtilitySettings.IsSafe(url) ? url
-        : throw new UtilityException("the address that it gives for tokens is not https; set tokenUrl");
+    private async Task<Uri> TokenUrlAsync(CancellationToken cancellation)
+    {
+        (_, JsonElement server) = await SendAsync(new HttpRequestMessage(HttpMethod.Get, Below("auth/server")), cancellation);
+        if (server.Text("tokenURL") is not { } named)
+        {
+            return Below("auth/token");
+        }
+
+        if (!Uri.TryCreate(settings.Url, named, out Uri? url) || !UtilitySettings.IsSafe(url))
+        {
+            throw new UtilityException("the address that it gives for tokens is not https; set tokenUrl");
+        }
+
+        return url;
+    }
 
     private Uri Below(string path) => new($"{settings.Url.AbsoluteUri.TrimEnd('/')}/{path}");
 }

@@ -1,9 +1,6 @@
 using System.Text.Json;
-using OrleansGrid.Charging.Caps;
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Grains.Alarms;
-using OrleansGrid.Grains.Charging.Caps;
-using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Markets;
 
 namespace OrleansGrid.Grains.Charging.OpenAdr;
@@ -93,7 +90,7 @@ internal sealed class UtilityGrain : Grain, IUtilityGrain, IRemindable
         try
         {
             UtilityEvent[] events = await ReadAsync(market, settings);
-            await CallCapsAsync(market, events, await CapsOfAsync(events, settings));
+            await CallCapsAsync(market, events, await _use.Caps.ResolveAsync(market, events, settings));
             _lastPoll = (Now, null);
         }
         catch (Exception e) when (e is UtilityException or RefusedException { Kind: not Refusal.Unavailable })
@@ -130,10 +127,7 @@ internal sealed class UtilityGrain : Grain, IUtilityGrain, IRemindable
             catch (FormatException e)
             {
                 events.Add(before);
-                _use.Alarms.Raise(
-                    Market,
-                    new Alarm(Now, Alarm.BadEvent, Problems.Quote(IdOf(json)).Trim('"'), $"{e.Message}; its earlier caps, if any, stay")
-                );
+                _use.Caps.RaiseBadEvent(market, IdOf(json), $"{e.Message}; its earlier caps, if any, stay");
             }
         }
 
@@ -143,66 +137,13 @@ internal sealed class UtilityGrain : Grain, IUtilityGrain, IRemindable
 
     private static string IdOf(JsonElement json) => json.Text("id") ?? $"{Rank.Of(json.GetRawText(), seed: 0):x16}";
 
-    private async Task<Dictionary<string, Cap[]>> CapsOfAsync(UtilityEvent[] events, UtilitySettings settings)
-    {
-        ILookup<string, string> mapped = settings.Targets.ToLookup(target => target.Target, target => target.Limit);
-        IEnumerable<string> LimitsOf(UtilityEvent each) =>
-            each.Targets.Length == 0 ? [settings.DefaultLimit ?? ""] : each.Targets.SelectMany(target => mapped[target].DefaultIfEmpty(target));
-
-        var caps = new Dictionary<string, Cap[]>();
-        UtilityEvent[] toCome = [.. events.Where(each => each.Caps.Length > 0)];
-        foreach (
-            IGrouping<string, UtilityEvent> limit in toCome
-                .SelectMany(LimitsOf, (each, limit) => (each, limit))
-                .GroupBy(pair => pair.limit, pair => pair.each)
-        )
-        {
-            if (FieldChecks.IsId(limit.Key) && await _use.Limits.RootOfAsync(Market, limit.Key) is not null)
-            {
-                caps[limit.Key] = EventPriority.Resolve(limit, Now);
-            }
-        }
-
-        _use.Alarms.Raise(
-            Market,
-            toCome
-                .Where(each => !LimitsOf(each).Any(caps.ContainsKey))
-                .Select(each => new Alarm(
-                    Now,
-                    Alarm.BadEvent,
-                    Problems.Quote(each.Id).Trim('"'),
-                    $"no limit has its targets {Problems.Quote(string.Join(", ", each.Targets))}; set targets or defaultLimit"
-                ))
-        );
-        return caps;
-    }
-
     private async Task CallCapsAsync(MarketInfo market, UtilityEvent[] events, Dictionary<string, Cap[]> wanted)
     {
         string[] limits = [.. State.CappedLimits.Union(wanted.Keys)];
         await StoreAsync(State with { Events = events, CappedLimits = limits });
-        var changes = new List<NamedCaps>();
-        foreach (string limit in limits)
-        {
-            Cap[] caps = wanted.GetValueOrDefault(limit) ?? [];
-            if (!AsOfNow(caps).SequenceEqual(AsOfNow(await CalledAsync(market, limit))))
-            {
-                changes.Add(new NamedCaps(limit, NamedCaps.Utility, caps));
-            }
-        }
-
-        await _use.Caps.CallAsync(market, changes);
+        await _use.Caps.CallAsync(market, limits, wanted);
         await StoreAsync(State with { CappedLimits = [.. limits.Where(wanted.ContainsKey)] });
     }
-
-    private async Task<Cap[]> CalledAsync(MarketInfo market, string limit) =>
-        await _use.Limits.RootOfAsync(Market, limit) is null
-            ? []
-            : Array.Find(await _use.Caps.ListAsync(market, limit), named => named.Name == NamedCaps.Utility)?.Caps ?? [];
-
-    /// <summary>The past makes no difference, so time alone calls no caps.</summary>
-    private IEnumerable<(DateTimeOffset? From, DateTimeOffset To, int Amps)> AsOfNow(Cap[] caps) =>
-        caps.Where(cap => cap.To > Now).Select(cap => (cap.From > Now ? cap.From : (DateTimeOffset?)null, cap.To, cap.Amps));
 
     private Task StoreAsync(UtilityState next)
     {
@@ -211,5 +152,5 @@ internal sealed class UtilityGrain : Grain, IUtilityGrain, IRemindable
         return isUnchanged ? Task.CompletedTask : _stored.SaveAsync(next);
     }
 
-    internal sealed record Shared(MarketCatalog Catalog, LimitDirectory Limits, CapOperations Caps, AlarmLog Alarms, GridOptions Options);
+    internal sealed record Shared(MarketCatalog Catalog, UtilityCaps Caps, AlarmLog Alarms, GridOptions Options);
 }

@@ -15,18 +15,12 @@ internal sealed class UtilityOperations(LimitDirectory limits, IGrainFactory gra
         IUtilityGrain utility = UtilityOf(market);
         Problems.Require(settings.Check);
         ServiceLimits.RequireFits(settings, "the utility's settings");
-        foreach (
-            (string field, string? limit) in settings
-                .Targets.Select(target => ("targets", (string?)target.Limit))
-                .Append(("defaultLimit", settings.DefaultLimit))
-        )
+        foreach (UtilityTarget target in settings.Targets)
         {
-            if (limit is not null && await limits.RootOfAsync(market.Id, Ids.Require(field, limit)) is null)
-            {
-                throw RefusedException.Invalid(field, $"{Problems.Quote(limit)} is not a limit of this market");
-            }
+            await RequireLimitAsync(market, "targets", target.Limit);
         }
 
+        await RequireLimitAsync(market, "defaultLimit", settings.DefaultLimit);
         await utility.ConfigureAsync(settings);
         return await GetAsync(market);
     }
@@ -37,6 +31,14 @@ internal sealed class UtilityOperations(LimitDirectory limits, IGrainFactory gra
     {
         await UtilityOf(market).PollAsync();
         return await GetAsync(market);
+    }
+
+    private async Task RequireLimitAsync(MarketInfo market, string field, string? limit)
+    {
+        if (limit is not null && await limits.RootOfAsync(market.Id, Ids.Require(field, limit)) is null)
+        {
+            throw RefusedException.Invalid(field, $"{Problems.Quote(limit)} is not a limit of this market");
+        }
     }
 
     private IUtilityGrain UtilityOf(MarketInfo market) => grains.Grain<IUtilityGrain>(market.RequireCharging("utility").Id);

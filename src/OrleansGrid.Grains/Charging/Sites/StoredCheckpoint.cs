@@ -44,7 +44,7 @@ internal sealed record StoredCheckpoint(byte[] Grants, byte[] Readings, Trim[] T
     {
         var grants = new List<Grant>();
         using var packedGrants = new BinaryReader(new MemoryStream(Grants));
-        for (long end = 0; packedGrants.BaseStream.Position < Grants.Length; )
+        for (long end = 0; packedGrants.BaseStream.Position < Grants.Length;)
         {
             long first = end + packedGrants.Read7BitEncodedInt64();
             end = first + packedGrants.Read7BitEncodedInt64();
@@ -53,7 +53,7 @@ internal sealed record StoredCheckpoint(byte[] Grants, byte[] Readings, Trim[] T
 
         var readings = new List<Reading>();
         using var packedReadings = new BinaryReader(new MemoryStream(Readings));
-        for ((long slot, long meter) = (0, 0); packedReadings.BaseStream.Position < Readings.Length; )
+        for ((long slot, long meter) = (0, 0); packedReadings.BaseStream.Position < Readings.Length;)
         {
             slot += packedReadings.Read7BitEncodedInt64();
             meter += packedReadings.Read7BitEncodedInt64();

@@ -102,11 +102,8 @@ internal sealed class PeerOperations(PeerStore store, RoundStore rounds, IGrainF
     {
         Turn turn = evidence.Turns[index];
         PeerId sender = reporter with { Device = turn.Sender };
-        if (
-            (turn.Sender != evidence.Accused && turn.Sender != evidence.Reporter)
-            || !turn.Says(await store.TurnAsync(sender, turn.Step))
-            || !PeerKeys.Signed(await KeyOfAsync(sender), turn)
-        )
+        bool isOfThePair = turn.Sender == evidence.Accused || turn.Sender == evidence.Reporter;
+        if (!isOfThePair || !turn.Says(await store.TurnAsync(sender, turn.Step)) || !PeerKeys.Signed(await KeyOfAsync(sender), turn))
         {
             throw RefusedException.Invalid(
                 $"turns[{index}]",
