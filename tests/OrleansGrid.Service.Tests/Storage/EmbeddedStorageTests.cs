@@ -43,13 +43,27 @@ public sealed class EmbeddedStorageTests : StorageContract
         );
         CancellationToken cancellation = TestContext.Current.CancellationToken;
         await host.StartAsync(cancellation);
-        using var stranger = new TcpClient();
-        await stranger.ConnectAsync(endpoint, cancellation);
 
-        Exception? end = await Record.ExceptionAsync(async () => await stranger.GetStream().ReadExactlyAsync(new byte[1], cancellation));
+        Exception? end = await Record.ExceptionAsync(AwaitGreetingAsync);
 
         await host.StopAsync(cancellation);
         Assert.IsAssignableFrom<IOException>(end);
+
+        async Task AwaitGreetingAsync()
+        {
+            using var stranger = new TcpClient();
+            try
+            {
+                await stranger.ConnectAsync(endpoint, cancellation);
+            }
+            catch (SocketException e) when (e.SocketErrorCode is SocketError.ConnectionReset or SocketError.Shutdown)
+            {
+                // On a busy machine the silo can hang up before this end learns that it had connected. A port that refuses still fails.
+                throw new IOException("The silo hung up.", e);
+            }
+
+            await stranger.GetStream().ReadExactlyAsync(new byte[1], cancellation);
+        }
     }
 
     public override async ValueTask DisposeAsync()
