@@ -20,7 +20,11 @@ internal sealed record StoredSite(SiteHead Head, SiteLayout Layout, StoredSchedu
 internal sealed record SiteOutput(List<ChangeSet> Changes, Connector[] Ordered, Alarm[] Alarms, BillingJob? Billing, long MissedGates);
 
 /// <summary>The current that a device may draw until the slot ends, and its present or next charging session.</summary>
-internal readonly record struct DeviceGrant(long Slot, int Amps, string? Session);
+internal readonly record struct DeviceGrant(long Slot, int Amps, string? Session)
+{
+    /// <summary>How long after the slot it may go on, so that the next grant comes with no pause.</summary>
+    public TimeSpan Overlap { get; init; }
+}
 
 /// <summary>
 /// Everything under one root limit, as a state machine with no storage, network or clock. Events go in by <see cref="Handle"/>, and what
@@ -28,9 +32,10 @@ internal readonly record struct DeviceGrant(long Slot, int Amps, string? Session
 /// </summary>
 internal sealed class Site
 {
-    private readonly long _slotOfRoundZero;
+    private readonly long _roundZero;
     private readonly PendingChanges _changes;
     private readonly Connectors _connectors;
+    private readonly HeadStarts _headStarts;
     private readonly List<Alarm> _alarms = [];
     private long _missedGates;
     private long _outputVersion = -1;
@@ -39,16 +44,17 @@ internal sealed class Site
     private bool _isBilling;
 
     /// <param name="rules">Its market's.</param>
-    /// <param name="slotOfRoundZero">The slot in which its market was made. Bills count their rounds from it.</param>
+    /// <param name="roundZero">The round in which its market was made, counted from the Unix epoch. Bills count their rounds from it.</param>
     /// <param name="stored">What it stored before.</param>
-    public Site(MarketRules rules, long slotOfRoundZero, StoredSite stored)
+    public Site(MarketRules rules, long roundZero, StoredSite stored)
     {
-        (_slotOfRoundZero, Layout) = (slotOfRoundZero, stored.Layout);
+        (_roundZero, Layout) = (roundZero, stored.Layout);
         _changes = new PendingChanges(stored.Head);
         _connectors = new Connectors(stored.Connectors, _changes);
         Schedule = new SiteSchedule(rules, stored.Schedule, _changes);
         Sessions = new Sessions(Schedule);
         Control = new SiteControl(_connectors, Schedule, _alarms);
+        _headStarts = new HeadStarts(Schedule, _connectors);
     }
 
     public SiteLayout Layout { get; private set; }
@@ -77,6 +83,9 @@ internal sealed class Site
             case CapsCalled called:
                 CallCaps(called.Calls, now);
                 break;
+            case PricesGiven given:
+                Schedule.LearnPrices(given.Periods, now);
+                break;
             case SessionBooked booked:
                 Layout.Require(booked.Device);
                 Sessions.Book(booked.Session, booked.Device, booked.Billed, now);
@@ -90,10 +99,10 @@ internal sealed class Site
                 break;
             case SessionUnplugged unplugged:
                 Sessions.Unplug(unplugged.Device, unplugged.Session, unplugged.At ?? now, now);
-                Control.NoteCarLeft();
+                Control.NoteNewGrants();
                 break;
             case NeedsStated needs:
-                Sessions.Amend(needs.Device, needs.Session, needs.MoreKwh, needs.Depart, now);
+                Sessions.Amend(needs.Device, needs.Session, needs.Needs, now);
                 break;
             case ConnectorReported reported:
                 TakeReport(reported.Report, reported.Billed, now);
@@ -108,16 +117,22 @@ internal sealed class Site
             case BillsPosted posted:
                 Schedule.Billed(posted.Result.ThroughSlot, posted.Result.Checkpoints);
                 (_isBilling, _isCheckpointDue) = (false, false);
+                RaiseMissingPrices(posted.Result.Bills, now);
                 break;
         }
     }
 
     /// <summary>An idle gate has an output too, with nothing in it, so that those who follow the site hear of the new slot.</summary>
     public bool HasOutput(DateTimeOffset now) =>
-        !_changes.IsEmpty || _alarms.Count > 0 || _outputVersion != Schedule.Version || IsBillingDue || Control.HasWork(now);
+        !_changes.IsEmpty || _alarms.Count > 0 || _outputVersion != Schedule.Version || IsBillingDue || _headStarts.IsDue(now) || Control.HasWork(now);
 
     public SiteOutput TakeOutput(DateTimeOffset now)
     {
+        if (_headStarts.Give(now))
+        {
+            Control.NoteNewGrants();
+        }
+
         Connector[] ordered = Control.TakeOrders(now);
         BillingJob? billing = IsBillingDue ? new BillingJob(Schedule, Snapshot()) : null;
         if (billing is not null)
@@ -136,8 +151,14 @@ internal sealed class Site
     /// <summary>Has the next output store the confirmations, which otherwise wait for the next order.</summary>
     public void StoreConfirmations() => _connectors.StoreAll();
 
-    /// <summary>Has the next output store that the gates so far have run, so that no later copy can bill in one, whatever its clock says.</summary>
-    public void StoreIdleGates() => _changes.AddHeadIfMoved();
+    /// <summary>Has the next output store that the rounds so far have begun, so that no later copy can bill in one, whatever its clock says.</summary>
+    public void StoreIdleGates()
+    {
+        if (_changes.RecordedNextSlot <= Schedule.Rules.StartOfRound(Schedule.PresentSlot))
+        {
+            _changes.Add();
+        }
+    }
 
     /// <summary>Has the next output store something, which shows whether another copy of the site has written since.</summary>
     public void StoreHead() => _changes.Add();
@@ -154,7 +175,7 @@ internal sealed class Site
             amps += part.Record.Session.Id == session ? AmpsNow(part) : 0;
         }
 
-        return new DeviceGrant(Schedule.PresentSlot, amps, session);
+        return new DeviceGrant(Schedule.PresentSlot, amps, session) { Overlap = amps > 0 ? Control.OverlapOf(device) : TimeSpan.Zero };
     }
 
     public UnbilledPart[] UnbilledPartsOf(string device, string session) =>
@@ -162,28 +183,31 @@ internal sealed class Site
             .. Schedule
                 .Bookings.PartsOf(device, session)
                 .Where(part => !(part.EndedIn <= _changes.Head.PostedSlot))
-                .Select(part => new UnbilledPart(part.Key, AmpsNow(part))),
+                .Select(part => new UnbilledPart(part.Key, AmpsNow(part), Stay.Kwh(part.Stay.GrantedWattMinutes))),
         ];
 
-    public SiteSnapshot Snapshot() => new(Schedule, Layout.Root, _slotOfRoundZero);
+    public SiteSnapshot Snapshot() => new(Schedule, Layout.Root, _roundZero);
 
-    private static bool AreSame(Limit a, Limit b) => a with { Caps = b.Caps } == b && a.Caps.SequenceEqual(b.Caps);
+    private static bool AreSame(Limit a, Limit b) =>
+        a with { Caps = b.Caps, OtherLoad = b.OtherLoad } == b && a.Caps.SequenceEqual(b.Caps) && a.OtherLoad.SequenceEqual(b.OtherLoad);
 
-    private int AmpsNow(Booking part) => part.IsUnplugged ? 0 : Control.Released(part.Device, part.Stay.AmpsIn(Schedule.PresentSlot));
+    private int AmpsNow(Booking part) => part.IsUnplugged ? 0 : Control.Released(part.Device, part.AmpsIn(Schedule.PresentSlot));
 
     private void CatchUp(DateTimeOffset now)
     {
+        long version = _hasDispatched ? Schedule.Version : -1;
         if (Schedule.IsGateDue(now))
         {
-            var reader = new GateReader(_connectors, Schedule.Slots, now);
+            bool opensRound = Schedule.Rules.StartOfRound(Schedule.Slots.Containing(now)) > Schedule.PresentSlot;
+            var reader = new GateReader(_connectors, Schedule, opensRound, now);
             _missedGates += Schedule.RunGate(now, reader.Reserved(), _connectors.All.Count == 0 ? null : reader.Read);
-            _isCheckpointDue = BillingJob.DueForCheckpoint(Schedule).Length > 0;
+            _isCheckpointDue = opensRound ? BillingJob.DueForCheckpoint(Schedule).Length > 0 : _isCheckpointDue;
             _hasDispatched = false;
         }
 
         if (!_hasDispatched)
         {
-            Control.StartOver(Layout, now);
+            Control.StartOver(Layout, now, mustStore: Schedule.Version != version);
             _hasDispatched = true;
         }
     }
@@ -239,7 +263,7 @@ internal sealed class Site
 
         Layout = layout;
         _changes.Add([.. changes]);
-        Control.StartOver(Layout, now);
+        Control.StartOver(Layout, now, mustStore: true);
     }
 
     private void Import(SessionsImported imported, DateTimeOffset now)
@@ -260,7 +284,7 @@ internal sealed class Site
             // The last reading is stored before the unplugging, so no gate bills without it.
             _connectors.Store(report.Device.Id);
             Sessions.PlugOut(report.Device.Id, ended, now);
-            Control.NoteCarLeft();
+            Control.NoteNewGrants();
         }
 
         if (report.Opens is { } opened)
@@ -274,6 +298,16 @@ internal sealed class Site
             {
                 RaiseNoSession(report.Device.Id, e.Message, now);
             }
+        }
+    }
+
+    private void RaiseMissingPrices(Bill[] bills, DateTimeOffset now)
+    {
+        foreach (Bill bill in bills.Where(bill => bill.Result.EstimatedKwh is not null))
+        {
+            FormattableString detail =
+                $"the tariff had no price for {bill.Result.EstimatedKwh} kWh of charging session {Problems.Quote(bill.Result.Id)}, which were billed at the last known day's";
+            _alarms.Add(new Alarm(now, Alarm.MissingPrice, bill.Stay.Session.Device, FormattableString.Invariant(detail)));
         }
     }
 

@@ -17,6 +17,9 @@ internal sealed record TimePassed : SiteEvent
 /// <summary>The operator has changed limits or devices. <c>Change</c> is the number of that change in its market.</summary>
 internal sealed record LayoutChanged(SiteLayout Layout, long Change) : SiteEvent;
 
+/// <summary>Prices that the operator has given the market.</summary>
+internal sealed record PricesGiven(TariffPeriod[] Periods) : SiteEvent;
+
 internal sealed record CapsCalled(NamedCaps[] Calls) : SiteEvent;
 
 /// <summary><c>Billed</c> is the last billed part of a charging session of this id, if the site has forgotten one.</summary>
@@ -31,7 +34,7 @@ internal sealed record BidChanged(Device Device, decimal Bid) : SiteEvent;
 internal sealed record SessionUnplugged(string Device, string Session, DateTimeOffset? At = null) : SiteEvent;
 
 /// <summary>A car has said how much more it needs, or when it leaves.</summary>
-internal sealed record NeedsStated(string Device, string Session, decimal? MoreKwh, DateTimeOffset? Depart) : SiteEvent;
+internal sealed record NeedsStated(string Device, string Session, CarNeeds Needs) : SiteEvent;
 
 /// <summary>A reading, a confirmation, or a car that came or went. <c>Billed</c> is for the charging session that the report opens.</summary>
 internal sealed record ConnectorReported(ConnectorReport Report, StayRecord? Billed = null) : SiteEvent;

@@ -40,13 +40,46 @@ public sealed record DeviceResult(string Id, bool Selected, int? Slot, decimal P
 /// <param name="Payment">The congestion charge for the whole stay.</param>
 /// <param name="Schedule">When it charges. Periods of 0 A are left out.</param>
 /// <param name="Steps">Why it pays that: the energy bought at each price, cheapest first.</param>
-public sealed record SessionResult(string Id, decimal Kwh, decimal Payment, IReadOnlyList<ScheduleSpan> Schedule, IReadOnlyList<PriceStep> Steps);
+public sealed record SessionResult(string Id, decimal Kwh, decimal Payment, IReadOnlyList<ScheduleSpan> Schedule, IReadOnlyList<PriceStep> Steps)
+{
+    /// <summary>Each kWh at the price of the time when it was drawn. It is owed beside <see cref="Payment"/>.</summary>
+    public decimal EnergyCost { get; init; }
+
+    /// <summary>
+    /// The part of <see cref="Payment"/> that is not in <see cref="Steps"/>. It takes back what the bid gained or lost by moving the car
+    /// between dear and cheap hours. Null if that is nothing.
+    /// </summary>
+    public decimal? TimingAdjustment { get; init; }
+
+    /// <summary>The energy that was drawn at times with no known price, and is billed at the last known day's. Null if there is none.</summary>
+    public decimal? EstimatedKwh { get; init; }
+
+    /// <summary>
+    /// The energy of the rest of a slot that the car had won when it left. Nobody else could have it, so it is in <see cref="Steps"/>
+    /// and pays the congestion charge, but no energy cost. Null if there is none.
+    /// </summary>
+    public decimal? HeldKwh { get; init; }
+}
 
 /// <summary>A period of constant current.</summary>
 /// <param name="From">Its start.</param>
 /// <param name="To">Its end, exclusive.</param>
 /// <param name="Amps">The current on each of the device's phases.</param>
-public sealed record ScheduleSpan(DateTimeOffset From, DateTimeOffset To, int Amps);
+public sealed record ScheduleSpan(DateTimeOffset From, DateTimeOffset To, int Amps)
+{
+    /// <summary>Adds a later span to a schedule, joined to the last if it carries that on.</summary>
+    internal static void Append(List<ScheduleSpan> schedule, ScheduleSpan span)
+    {
+        if (schedule is [.., var last] && last.To == span.From && last.Amps == span.Amps)
+        {
+            schedule[^1] = last with { To = span.To };
+        }
+        else
+        {
+            schedule.Add(span);
+        }
+    }
+}
 
 /// <summary>Energy that a car would not have had with any lower bid, and so pays this price for.</summary>
 /// <param name="Price">The price of a kWh.</param>

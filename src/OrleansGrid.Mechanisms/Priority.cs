@@ -29,5 +29,6 @@ internal readonly record struct Priority(long Ticks, long Divisor, ulong Rank, s
         return remainder == 0 && CompareTies(this, rival) < 0 ? ticks : ticks + 1;
     }
 
-    private static int CompareTies(in Priority a, in Priority b) => a.Rank != b.Rank ? b.Rank.CompareTo(a.Rank) : string.CompareOrdinal(a.Id, b.Id);
+    /// <summary>The order among equal bids, which no bid can move.</summary>
+    public static int CompareTies(in Priority a, in Priority b) => a.Rank != b.Rank ? b.Rank.CompareTo(a.Rank) : string.CompareOrdinal(a.Id, b.Id);
 }

@@ -26,10 +26,15 @@ internal static class Suite
         ("gates", Gates.RunAsync),
         ("ocpp", ChargerTraffic.RunAsync),
         ("large-site", LargeSite.RunAsync),
+        ("planned-site", LargeSite.RunPlannedAsync),
+        ("arrival", InMemory(ArrivalCost.Run)),
+        ("planned-replay", PlannedReplay.RunAsync),
         ("worst-stay", WorstStay.RunAsync),
         ("old-age", OldAge.RunAsync),
         ("graph-quality", GraphQuality.RunAsync),
         ("charging-quality", ChargingQuality.RunAsync),
+        ("plan-quality", PlanQuality.RunAsync),
+        ("lies", Lies.RunAsync),
     ];
 
     public static string[] Names { get; } = [.. OnLoadedMarket.Select(each => each.Name), .. OnTheirOwn.Select(each => each.Name)];

@@ -5,6 +5,7 @@ using OrleansGrid.Formats.Feeders.Files;
 using OrleansGrid.Formats.Graphs;
 using OrleansGrid.Formats.Logs;
 using OrleansGrid.Formats.Modelling;
+using OrleansGrid.Formats.Series;
 using OrleansGrid.Formats.Tests.Feeders;
 using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
@@ -17,6 +18,10 @@ public class FuzzTests
     private const string Links = "source,target\na,b\nb,\"c d\"\n";
 
     private static readonly int Runs = int.TryParse(Environment.GetEnvironmentVariable("ORLEANSGRID_FUZZ_RUNS"), out int runs) ? runs : 1_000;
+
+    private static readonly Market Empty = new(ModelledMarket.DefaultRules);
+    private static readonly DateTimeOffset Sunday = new(2031, 10, 26, 0, 0, 0, TimeSpan.Zero);
+    private static readonly SeriesOptions OneDay = new() { Zone = TimeZones.Named("Europe/Oslo"), Wanted = new Interval(Sunday, Sunday.AddDays(1)) };
 
     private static readonly string[] Splinters =
     [
@@ -92,6 +97,15 @@ public class FuzzTests
             ReadFeeder
         ),
         ["pandapower"] = (PandapowerTests.Tables, ReadFeeder),
+        ["prices"] = (
+            "MTU (CET/CEST),Price [EUR/MWh],Export\n26.10.2031 02:00 - 26.10.2031 03:00,5.5,1\n26.10.2031 02:00 - 26.10.2031 03:00,-,\n26.10.2031 03:00 - 26.10.2031 04:00,-7,2\n",
+            text => Empty with { Tariff = PriceReader.Read(text, OneDay, new PriceTerms(IsDayAhead: true), Notes.None).Tariff }
+        ),
+        ["other load"] = (
+            "Time;L1 kWh;L2 kW;L3 A\n00:00;1,5;2;3\n01:00;;;\n02:30;-4;0;9\n",
+            text => Empty with { Limits = [new Limit("fuse", 9) { OtherLoad = OtherLoadReader.Read(text, OneDay, 230, Notes.None) }] }
+        ),
+        ["planned document"] = (JsonOutput.Write(MarketDocument.Of(RandomMarkets.Planned(3))), ReadDocument),
         ["document"] = (JsonOutput.Write(MarketDocument.Of(RandomMarkets.Charging(3))), ReadDocument),
     };
 

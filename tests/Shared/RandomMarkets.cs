@@ -83,6 +83,33 @@ internal static class RandomMarkets
         };
     }
 
+    /// <summary>A charging market with all that a plan takes: prices that come late or never, other load, sun, haste, a minimum and bids of 0.</summary>
+    public static Market Planned(int seed, string score = "planned")
+    {
+        Market market = Charging(seed, score);
+        var random = new Random(~seed);
+        int step = random.Pick(15, 20, 60);
+        TariffPeriod Price(int minute) =>
+            new(Evening.AddMinutes(minute), Evening.AddMinutes(minute + step), random.Next(-5, 60) / 100m)
+            {
+                ExportPrice = random.Next(10) / 100m,
+                KnownAt = minute >= 240 ? Evening.AddMinutes(97) : null,
+            };
+        OtherLoad Load()
+        {
+            DateTimeOffset from = Evening.AddMinutes(random.Next(300));
+            return new OtherLoad(from, from.AddMinutes(random.Next(10, 200)), random.Next(-250, 150) / 10m, random.Pick(Phases.All, Phases.L1));
+        }
+
+        return market with
+        {
+            Rules = market.Rules with { Clearing = random.Pick("minute", "minute", "slot"), MinimumKwh = random.Pick(0, 0, 0.5m, 3) },
+            Tariff = random.Next(5) == 0 ? [] : [.. Enumerable.Range(0, random.Pick(420, 720) / step).Select(i => Price(i * step))],
+            Limits = [.. market.Limits.Select(limit => limit with { OtherLoad = [.. Enumerable.Range(0, random.Next(3)).Select(_ => Load())] })],
+            Sessions = [.. market.Sessions.Select(session => session with { Now = random.Next(6) == 0, Bid = random.Next(3) == 0 ? 0 : session.Bid })],
+        };
+    }
+
     private static Limit RandomLimit(Random random, int index)
     {
         DateTimeOffset from = Evening.AddMinutes(random.Next(200));

@@ -8,8 +8,8 @@ internal sealed record BillingResult(long ThroughSlot, Bill[] Bills, CheckpointK
 /// <summary>The pricing that a site needs done. It can take long, or be done late, and the site goes on meanwhile.</summary>
 internal sealed class BillingJob
 {
-    // A checkpoint costs a row for each long stay, so it waits until it covers at least as many slots.
-    private const int FewestSlotsInCheckpoint = 32;
+    // A checkpoint costs a row for each long stay, so it waits until it covers at least as many rounds.
+    private const int FewestRoundsInCheckpoint = 32;
 
     private static readonly TimeSpan LongStay = TimeSpan.FromDays(1);
 
@@ -29,7 +29,7 @@ internal sealed class BillingJob
     {
         long beganBefore = schedule.PresentSlot - (LongStay.Ticks / schedule.Slots.Length.Ticks);
         Booking[] longStays = [.. schedule.Bookings.Unended.Where(booking => booking.Stay.FirstSlot < beganBefore)];
-        long dueBefore = schedule.PresentSlot - Math.Max(FewestSlotsInCheckpoint, longStays.Length);
+        long dueBefore = schedule.PresentSlot - (Math.Max(FewestRoundsInCheckpoint, longStays.Length) * schedule.Rules.SlotsInRound);
         return schedule.HasStoredGates && longStays.Any(booking => booking.NeedsFrom <= dueBefore) ? longStays : [];
     }
 
@@ -49,7 +49,7 @@ internal sealed class BillingJob
         PriceSoFar soFar = booking.PriceSoFar ?? PriceSoFar.AtStartOf(booking.Stay);
         return new Checkpoint(
             booking.Stay.HistoryBefore(presentSlot),
-            StayPrice.Advance(booking.Stay, _snapshot.Stays, _snapshot.Supply, soFar, presentSlot)
+            LowerBids.Run(booking.Stay, _snapshot.Stays, _snapshot.Supply, _snapshot.Rules, soFar, presentSlot)
         );
     }
 }

@@ -10,7 +10,7 @@ internal sealed record PlannedStay(StayRecord Record, decimal Kwh, IReadOnlyList
 internal sealed record Forecast(SiteLayout Layout, long PresentSlot, long RemembersFrom, Limit[] PresentLimits, PlannedStay[] Stays)
 {
     /// <summary>A car that is there at the end is planned until it leaves, but at most this much further.</summary>
-    private const int MostSlotsPastEnd = 500;
+    private const int MostRoundsPastEnd = 500;
 
     /// <summary>Runs the snapshot ahead for all the cars that come before <paramref name="endSlot"/>, and prices none of them.</summary>
     public static Forecast Of(SiteSnapshot snapshot, SiteLayout layout, long endSlot)
@@ -19,13 +19,13 @@ internal sealed record Forecast(SiteLayout Layout, long PresentSlot, long Rememb
         Booking[] shown = [.. snapshot.Bookings.Where(booking => booking.Stay.FirstSlot < endSlot)];
         Booking[] unended = [.. shown.Where(booking => booking.EndedIn is null)];
         long lastLeaves = unended.Select(booking => booking.Stay.EndSlot).Append(endSlot).Max();
-        Allocation.Run(snapshot.Stays, snapshot.Supply, snapshot.NextSlot, Math.Min(lastLeaves, endSlot + MostSlotsPastEnd));
+        snapshot.RunAhead(Math.Min(lastLeaves, endSlot + (MostRoundsPastEnd * snapshot.Rules.SlotsInRound)));
 
         PlannedStay[] stays =
         [
-            .. shown.Select(booking => new PlannedStay(booking.Record, Stay.Kwh(booking.Stay.CreditedWattMinutes), booking.Stay.Schedule())),
+            .. shown.Select(booking => new PlannedStay(booking.Record, Stay.Kwh(booking.Stay.GrantedWattMinutes), booking.Stay.Schedule())),
         ];
         long remembersFrom = unended.Select(booking => booking.NeedsFrom).Append(present).Min();
-        return new Forecast(layout, present, remembersFrom, [.. snapshot.Supply.LimitsIn(present)], stays);
+        return new Forecast(layout, present, remembersFrom, snapshot.Supply.TreeIn(present).Limits, stays);
     }
 }

@@ -6,8 +6,10 @@ namespace OrleansGrid.Charging.Billing;
 internal sealed record Bill(long Round, DateTimeOffset At, string Root, StayRecord Stay, SessionResult Result);
 
 /// <summary>A part that has not ended: how it would end if nobody else came, and how it stands now.</summary>
-internal sealed record Quote(StayRecord Stay, SessionResult Plan, bool HasBegun, decimal GrantedKwh)
+internal sealed record Quote(StayRecord Stay, SessionResult Plan, bool HasBegun)
 {
+    public decimal GrantedKwh { get; init; }
+
     public int AmpsNow { get; init; }
 
     /// <summary>Where the plan stops, if the stay is too long to be planned to its end.</summary>
@@ -42,16 +44,10 @@ internal sealed record SessionStatus(Bill[] Bills, Quote[] Quotes)
         var schedule = new List<ScheduleSpan>();
         foreach (ScheduleSpan span in parts.SelectMany(part => part.Schedule))
         {
-            if (schedule is [.., var last] && last.To == span.From && last.Amps == span.Amps)
-            {
-                schedule[^1] = last with { To = span.To };
-            }
-            else
-            {
-                schedule.Add(span);
-            }
+            ScheduleSpan.Append(schedule, span);
         }
 
+        decimal? Sum(Func<SessionResult, decimal?> amountOf) => parts.Any(part => amountOf(part) is not null) ? parts.Sum(amountOf) : null;
         IEnumerable<PriceStep> steps = parts
             .SelectMany(part => part.Steps)
             .GroupBy(step => step.Price, (price, same) => new PriceStep(price, same.Sum(step => step.Kwh)));
@@ -61,6 +57,12 @@ internal sealed record SessionStatus(Bill[] Bills, Quote[] Quotes)
             parts.Sum(part => part.Payment),
             schedule,
             [.. steps.OrderBy(step => step.Price)]
-        );
+        )
+        {
+            EnergyCost = parts.Sum(part => part.EnergyCost),
+            TimingAdjustment = Sum(part => part.TimingAdjustment),
+            EstimatedKwh = Sum(part => part.EstimatedKwh),
+            HeldKwh = Sum(part => part.HeldKwh),
+        };
     }
 }

@@ -1,4 +1,5 @@
 using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Mechanisms.Planning;
 
 namespace OrleansGrid.Charging.Billing;
 
@@ -8,21 +9,32 @@ namespace OrleansGrid.Charging.Billing;
 /// </summary>
 internal sealed class SiteSnapshot
 {
-    private readonly string _root;
-    private readonly long _slotOfRoundZero;
-    private readonly Dictionary<string, Booking> _bookings;
+    // More than a full site needs for one whole quote. Only a booking far ahead of many cars, or many bookings, can use it up.
+    private const long MostCarRounds = 5_000_000;
+    private const int CarRoundsInPlanningOne = 50;
+    private const int RoundsInStep = 96;
+    private const int RoundsInPlannedStep = 4;
 
-    public SiteSnapshot(SiteSchedule schedule, string root, long slotOfRoundZero)
+    private readonly string _root;
+    private readonly long _roundZero;
+    private readonly Dictionary<string, Booking> _bookings;
+    private readonly SitePlan? _plan;
+    private bool _isPlanStale;
+    private long _runUntil;
+    private long _carRounds;
+
+    public SiteSnapshot(SiteSchedule schedule, string root, long roundZero)
     {
-        (_root, _slotOfRoundZero) = (root, slotOfRoundZero);
+        (_root, _roundZero) = (root, roundZero);
         (Rules, Supply, NextSlot) = (schedule.Rules, schedule.Supply.Copy(), schedule.NextSlot);
         _bookings = schedule.Bookings.All.ToDictionary(booking => booking.Key, booking => booking.Copy());
         Stays = [.. _bookings.Values.Select(booking => booking.Stay)];
+        (_plan, _isPlanStale, _runUntil) = (schedule.Planning?.CopyFor(Supply), schedule.Planning?.IsStale == true, NextSlot);
     }
 
     public MarketRules Rules { get; }
 
-    public SlotGrid Slots => new(Rules.SlotMinutes);
+    public SlotGrid Slots => Rules.Slots;
 
     public Supply Supply { get; }
 
@@ -37,8 +49,26 @@ internal sealed class SiteSnapshot
     /// <summary>The bill of a part that has ended. It is the same from every snapshot that has the part.</summary>
     public Bill BillOf(Booking ended)
     {
-        long slot = ended.EndedIn!.Value;
-        SessionResult result = StayPrice.Of(ended.Stay, Stays, Supply, Rules, ended.PriceSoFar);
-        return new Bill(slot - _slotOfRoundZero, Slots.StartOf(slot), _root, ended.Inputs, result);
+        DateTimeOffset at = Slots.StartOf(ended.EndedIn!.Value);
+        SessionResult result = StayPrice.Of(ended.Stay, Stays, Supply, Rules, pricesKnownBy: at, ended.PriceSoFar);
+        return new Bill(Rules.Rounds.Containing(at) - _roundZero, at, _root, ended.Inputs, result);
+    }
+
+    /// <summary>Plans and grants the slots before this one, or as many as the bound on work allows. Returns the first that is left out.</summary>
+    public long RunAhead(long endSlot)
+    {
+        while (_runUntil < endSlot && _carRounds + ((_plan?.CarsPlanned ?? 0) * CarRoundsInPlanningOne) < MostCarRounds)
+        {
+            Stay[] toRun = [.. Stays.Where(stay => stay.EndSlot > _runUntil && stay.FirstSlot < endSlot)];
+            Stay[] needy = Array.FindAll(toRun, stay => stay.MissingWattMinutes > 0);
+            long from = Math.Max(_runUntil, needy.Select(stay => stay.FirstSlot).Append(endSlot).Min());
+            long to = Math.Min(endSlot, from + ((_plan is null ? RoundsInStep : RoundsInPlannedStep) * Rules.SlotsInRound));
+            _plan?.Run(toRun, _runUntil, to, replanFirst: _isPlanStale);
+            Allocation.Run(needy, Supply, from, to);
+            _carRounds += needy.Count(stay => stay.FirstSlot < to) * (to - from) / Rules.SlotsInRound;
+            (_runUntil, _isPlanStale) = (to, false);
+        }
+
+        return Math.Min(endSlot, _runUntil);
     }
 }

@@ -16,8 +16,8 @@ internal static class LateCaps
                 continue;
             }
 
-            ReadOnlySpan<int> had = new Allowance(limit, slots).At(slot);
-            ReadOnlySpan<int> has = new Allowance(limit with { Caps = caps }, slots).At(slot);
+            ReadOnlySpan<int> had = new Allowance(limit, otherLoad: [], slots).At(slot);
+            ReadOnlySpan<int> has = new Allowance(limit with { Caps = caps }, otherLoad: [], slots).At(slot);
             for (int phase = 0; phase < Allowance.PhaseCount; phase++)
             {
                 if (has[phase] < had[phase])

@@ -6,12 +6,15 @@ namespace OrleansGrid.Charging.Control;
 /// <summary>
 /// Turns a slot's grants into orders. A cut goes out at once. A raise goes out only if it fits beside the most that every other charger
 /// may still draw, in this slot and in the start of the next, where grants overlap. After that all are on their fallbacks, which fit.
+/// Clearing by the minute, "this slot" is all the time that an order is made for, as <see cref="SlotTimes"/> has it.
 /// </summary>
-internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotGrid slots, SlotTimes times, List<Alarm> alarms)
+internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes times, List<Alarm> alarms)
 {
-    private readonly Headroom _thisSlot = new(supply.LimitsIn(times.Slot), slots);
-    private readonly Headroom _nextSlot = new(supply.LimitsIn(times.Slot + 1), slots);
+    private readonly Headroom _thisSlot = new(supply.TreeIn(times.Slot));
+    private readonly Headroom _nextSlot = new(supply.TreeIn(times.EndSlot));
     private readonly Dictionary<string, int> _released = [];
+    private readonly Dictionary<string, int> _lingering = [];
+    private readonly HashSet<string> _overlapping = [];
     private DateTimeOffset _now;
 
     /// <summary>Whether somebody is waiting for room that a confirmation could free.</summary>
@@ -20,12 +23,17 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotGrid 
     /// <summary>What a car may draw now. One that is not on OCPP reads this for itself, and waits like any other.</summary>
     public int AmpsOf(string device) => _released.GetValueOrDefault(device);
 
+    /// <summary>Whether there is room for the grant of a device that is not on OCPP to go on into the next slot.</summary>
+    public bool Overlaps(string device) => _overlapping.Contains(device);
+
     /// <param name="granted">The cars that are there and have a grant in this slot, in order of priority.</param>
+    /// <param name="mayLinger">The cars whose grant of the slot before may not have run out.</param>
     /// <param name="now">The time.</param>
-    public void Run(IReadOnlyList<Stay> granted, DateTimeOffset now)
+    public void Run(IReadOnlyList<Booking> granted, IEnumerable<Booking> mayLinger, DateTimeOffset now)
     {
         (_now, IsWaiting) = (now, false);
         _released.Clear();
+        _overlapping.Clear();
         RaiseAlarms();
         List<Target> targets = TargetsOf(granted);
 
@@ -35,6 +43,7 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotGrid 
             Count(connector, sign: 1);
         }
 
+        CountLingering(mayLinger);
         foreach (Target target in targets.Where(target => target.Connector is null))
         {
             Release(target.Stay, target.Amps);
@@ -53,7 +62,7 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotGrid 
     }
 
     /// <summary>The grants, less what is needed for chargers that cannot be told anything.</summary>
-    private List<Target> TargetsOf(IReadOnlyList<Stay> granted)
+    private List<Target> TargetsOf(IReadOnlyList<Booking> granted)
     {
         Begin();
         foreach (Connector connector in connectors.All)
@@ -71,10 +80,11 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotGrid 
         return [.. granted.Select(TargetOf)];
     }
 
-    private Target TargetOf(Stay stay)
+    private Target TargetOf(Booking booking)
     {
+        Stay stay = booking.Stay;
         Connector? connector = connectors.Find(stay.Session.Device);
-        int granted = stay.AmpsIn(times.Slot);
+        int granted = booking.AmpsIn(times.Slot);
         int fitting = stay.Within(granted, _thisSlot.Room(stay.Limit, stay.Phases));
         if (connector is null)
         {
@@ -102,10 +112,31 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotGrid 
     /// <summary>Lets a device that is not on OCPP have as much of its target as is free. It may take the rest as soon as that is.</summary>
     private void Release(Stay stay, int amps)
     {
-        int free = stay.Within(amps, _thisSlot.Room(stay.Limit, stay.Phases));
-        _released[stay.Session.Device] = free;
+        string device = stay.Session.Device;
+        int lingering = _lingering.GetValueOrDefault(device);
+        int free = Math.Max(Math.Min(amps, lingering), stay.Within(amps, _thisSlot.Room(stay.Limit, stay.Phases) + lingering));
+        _released[device] = free;
         IsWaiting |= free < amps;
-        _thisSlot.Take(stay.Limit, stay.Phases, amps);
+        _thisSlot.Take(stay.Limit, stay.Phases, Math.Max(0, amps - lingering));
+        bool reachesEnd = times.EndSlot == times.Slot + 1;
+        if (times.IsByMinute && (!reachesEnd || amps <= _nextSlot.Room(stay.Limit, stay.Phases)))
+        {
+            _overlapping.Add(device);
+            _nextSlot.Take(stay.Limit, stay.Phases, reachesEnd ? amps : 0);
+        }
+    }
+
+    /// <summary>A device that is not on OCPP confirms no cut, so its last grant counts until it has run out.</summary>
+    private void CountLingering(IEnumerable<Booking> mayLinger)
+    {
+        _lingering.Clear();
+        foreach (Booking booking in mayLinger)
+        {
+            if (booking.AmpsIn(times.Slot - 1) is > 0 and int amps && connectors.Find(booking.Device) is null && _lingering.TryAdd(booking.Device, amps))
+            {
+                _thisSlot.Take(booking.Stay.Limit, booking.Stay.Phases, amps);
+            }
+        }
     }
 
     /// <summary>Gives a charger the best order that is safe now: its target, or less of it, or else no more than it has.</summary>
@@ -204,7 +235,7 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotGrid 
     private void Begin()
     {
         _thisSlot.Begin(times.Slot);
-        _nextSlot.Begin(times.Slot + 1);
+        _nextSlot.Begin(times.EndSlot, times.AllRunOutSlot);
     }
 
     private void Count(Connector connector, int sign) =>

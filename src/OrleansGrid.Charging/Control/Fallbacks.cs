@@ -15,8 +15,8 @@ internal static class Fallbacks
             return;
         }
 
-        Limit[] uncapped = [.. limits.Select(limit => limit with { Caps = [] })];
-        var headroom = new Headroom(uncapped, new SlotGrid(1));
+        Limit[] uncapped = [.. limits.Select(limit => limit with { Caps = [], OtherLoad = [] })];
+        var headroom = new Headroom(new LimitTree(uncapped, new SlotGrid(1)));
         headroom.Begin(0);
         foreach ((Device device, int amps) in devices)
         {

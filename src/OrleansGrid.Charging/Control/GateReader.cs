@@ -4,19 +4,25 @@ using OrleansGrid.Charging.Schedule;
 namespace OrleansGrid.Charging.Control;
 
 /// <summary>Turns what is known of the connectors at a gate into the inputs that the auction takes.</summary>
-internal sealed class GateReader(Connectors connectors, SlotGrid slots, DateTimeOffset now)
+internal sealed class GateReader(Connectors connectors, SiteSchedule schedule, bool opensRound, DateTimeOffset now)
 {
     public const int MostReadings = 2_000;
 
     // A car on 0 A cannot say that it wants more, so one that stopped is tried again.
-    private const int RestSlots = 3;
+    private const int RestRounds = 3;
 
     private static readonly TimeSpan QuietBeforeRest = TimeSpan.FromMinutes(5);
     private static readonly TimeSpan LastReadingSlack = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan TimeToWake = TimeSpan.FromMinutes(1);
 
-    private readonly SlotTimes _times = new(slots, slots.Containing(now));
+    private readonly SlotTimes _times = new(schedule.Rules, schedule.Supply, schedule.Slots.Containing(now));
 
     private long Slot => _times.Slot;
+
+    private long Round => schedule.Rules.Rounds.Containing(now);
+
+    /// <summary>Whether a stay is metered, and has yet to have the reading that ends it.</summary>
+    public static bool AwaitsLastReading(Stay stay) => stay.Readings is [.., var last] && last.Slot < stay.EndSlot;
 
     /// <summary>What the auction of this slot must leave free.</summary>
     public LimitAmps[] Reserved() =>
@@ -40,30 +46,36 @@ internal sealed class GateReader(Connectors connectors, SlotGrid slots, DateTime
 
         if (stay.EndSlot <= Slot)
         {
-            return stay.Readings.Length == 0 ? null : LastReading(stay, connector);
+            return AwaitsLastReading(stay) ? LastReading(stay, connector) : null;
         }
 
-        connector = connector with { Watch = Rested(connector) with { AtStop = null } };
-        connectors.Put(connector);
-        long meter = Math.Max(connector.Watch.Latest?.WattMinutes ?? 0, connector.Watch.BilledWattMinutes);
-        bool paused = !connector.Plugged || connector.Retired || !connector.IsInReach(now, _times) || Slot < connector.Watch.RestUntilSlot;
+        MeterWatch watch = Rested(connector) with { AtStop = null };
+        bool mustStore = opensRound || watch != connector.Watch;
+        connector = connector with { Watch = watch };
+        connectors.Put(connector, mustStore);
+        long meter = watch.TotalWattMinutes;
+        bool paused = !connector.Plugged || connector.Retired || !connector.IsInReach(now, _times) || Round < watch.RestUntilRound;
         if (stay.Readings is not [.., var last])
         {
             return new Reading(Slot, meter, 0, paused);
         }
 
-        // A difference too small to change a grant is left to add up.
+        // A difference too small to change a grant is left to add up. Within a round it counts only if the car would stop for it.
         long unused = stay.CreditedWattMinutes - stay.DeliveredAt(meter + Unread(stay, connector, connector.Watch.Latest));
-        bool matters = paused != last.Paused || Math.Abs(unused) >= stay.EnergyOf(Slot, 1);
+        bool isLarge = Math.Abs(unused) >= stay.EnergyOf(Slot, 1) * schedule.Rules.SlotsInRound;
+        bool matters = paused != last.Paused || (isLarge && (opensRound || stay.MissingWattMinutes == 0));
         return matters && stay.Readings.Length < MostReadings ? new Reading(Slot, meter, unused, paused) : null;
     }
 
     private Reading LastReading(Stay stay, Connector connector)
     {
-        Odometer? last = connector.Watch.AtStop ?? connector.Watch.Latest;
+        // A crash can leave the stop of an earlier car in place, and then this car's is the latest reading.
+        bool isEarlierCars = connector.Watch.AtStop?.At < (stay.HeadStart?.From ?? schedule.Slots.StartOf(stay.FirstSlot));
+        Odometer? atStop = isEarlierCars ? connector.Watch.Latest : connector.Watch.AtStop;
+        Odometer? last = atStop ?? connector.Watch.Latest;
         long total = Math.Max(last?.WattMinutes ?? 0, stay.Readings[0].MeterWattMinutes);
-        DateTimeOffset end = slots.StartOf(stay.EndSlot - 1).AddMinutes(stay.MinutesIn(stay.EndSlot - 1));
-        bool wasReadAtEnd = end - connector.Watch.AtStop?.At <= LastReadingSlack;
+        DateTimeOffset end = schedule.Slots.StartOf(stay.EndSlot - 1).AddMinutes(stay.MinutesIn(stay.EndSlot - 1));
+        bool wasReadAtEnd = end - atStop?.At <= LastReadingSlack;
         if (!wasReadAtEnd)
         {
             // Without the estimate a charger with no meter, or with its network cable pulled, would charge for nothing.
@@ -91,8 +103,10 @@ internal sealed class GateReader(Connectors connectors, SlotGrid slots, DateTime
     private MeterWatch Rested(Connector connector)
     {
         MeterWatch watch = connector.Watch;
-        TimeSpan longEnough = QuietBeforeRest < slots.Length / 2 ? QuietBeforeRest : slots.Length / 2;
-        bool hasStopped = watch.Still is not null && (connector.Drawing == false || watch.Quiet >= longEnough);
-        return hasStopped ? watch with { RestUntilSlot = Slot + RestSlots, Still = null } : watch;
+        TimeSpan halfRound = schedule.Rules.Rounds.Length / 2;
+        TimeSpan longEnough = QuietBeforeRest < halfRound ? QuietBeforeRest : halfRound;
+        bool saysSo = connector.Drawing == false && (!_times.IsByMinute || now - watch.Still?.At >= TimeToWake);
+        bool hasStopped = watch.Still is not null && (saysSo || watch.Quiet >= longEnough);
+        return hasStopped ? watch with { RestUntilRound = Round + RestRounds, Still = null } : watch;
     }
 }

@@ -15,13 +15,17 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
     private static readonly TimeSpan DispatchPeriod = TimeSpan.FromSeconds(1);
 
     private readonly HashSet<string> _toSendAgain = [];
+    private SlotTimes? _times;
     private Dispatcher? _dispatcher;
-    private Stay[]? _granted;
+    private Booking[]? _granted;
     private DateTimeOffset _dispatchedAt;
     private bool _isDue;
     private bool _mustStore;
 
-    private SlotTimes Times => field?.Slot == schedule.PresentSlot ? field : field = new SlotTimes(schedule.Slots, schedule.PresentSlot);
+    private SlotTimes Times => _times ??= new SlotTimes(schedule.Rules, schedule.Supply, schedule.PresentSlot);
+
+    /// <summary>Clearing by the minute, a raise may have to wait for a device that is not on OCPP too.</summary>
+    private bool IsNeeded => connectors.All.Count > 0 || schedule.Rules.ClearsByMinute;
 
     public bool HasWork(DateTimeOffset now) => _mustStore || connectors.HasNewOrders || IsDispatchDue(now);
 
@@ -41,6 +45,9 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
 
     /// <summary>A grant as far as the car may use it now.</summary>
     public int Released(string device, int grantedAmps) => Math.Min(grantedAmps, _dispatcher?.AmpsOf(device) ?? grantedAmps);
+
+    /// <summary>How long after this slot the grant of a device that is not on OCPP may go on.</summary>
+    public TimeSpan OverlapOf(string device) => _dispatcher?.Overlaps(device) == true ? SlotTimes.StreamOverlap : TimeSpan.Zero;
 
     public HeldDevice[] Held(DateTimeOffset now) =>
         [
@@ -95,17 +102,17 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         }
     }
 
-    public void NoteCarLeft() => (_granted, _isDue) = (null, true);
+    public void NoteNewGrants() => (_granted, _isDue) = (null, true);
 
     /// <summary>Dispatches at once, after a gate or a change of limits, so that no grant is read beside the orders for older ones.</summary>
-    public void StartOver(SiteLayout layout, DateTimeOffset now)
+    public void StartOver(SiteLayout layout, DateTimeOffset now, bool mustStore)
     {
-        (_dispatcher, _granted) = (null, null);
-        if (connectors.All.Count > 0)
+        (_times, _dispatcher, _granted) = (null, null, null);
+        if (IsNeeded)
         {
             FollowLayout(layout, now);
             Dispatch(now);
-            _mustStore = true;
+            _mustStore |= mustStore && connectors.All.Count > 0;
         }
     }
 
@@ -135,7 +142,7 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         }
         else if (report.Drawing == true && connector.Drawing != true)
         {
-            watch = watch with { RestUntilSlot = 0 };
+            watch = watch with { RestUntilRound = 0 };
         }
 
         return connector with
@@ -185,13 +192,18 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         return !before.IsInReach(now, Times) || (_dispatcher?.IsWaiting != false && RoomHeldBy(before) != RoomHeldBy(after));
     }
 
-    private bool IsDispatchDue(DateTimeOffset now) => connectors.All.Count > 0 && (_isDue || now - _dispatchedAt >= DispatchPeriod);
+    private bool IsDispatchDue(DateTimeOffset now)
+    {
+        bool followsClock = connectors.All.Count > 0 || _dispatcher?.IsWaiting == true;
+        return IsNeeded && (_isDue || (followsClock && now - _dispatchedAt >= DispatchPeriod));
+    }
 
     private void Dispatch(DateTimeOffset now)
     {
-        _dispatcher ??= new Dispatcher(connectors, schedule.Supply, schedule.Slots, Times, alarms);
-        _granted ??= [.. schedule.Granted().Where(booking => !booking.IsUnplugged).Select(booking => booking.Stay)];
-        _dispatcher.Run(_granted, now);
+        _dispatcher ??= new Dispatcher(connectors, schedule.Supply, Times, alarms);
+        _granted ??= [.. schedule.Granted().Concat(schedule.HeadStarted()).Where(booking => !booking.IsUnplugged)];
+        bool mayOverlap = schedule.Rules.ClearsByMinute && now < Times.Start + SlotTimes.StreamOverlap;
+        _dispatcher.Run(_granted, mayOverlap ? schedule.Bookings.Unended.Where(booking => !booking.IsUnplugged) : [], now);
         (_isDue, _dispatchedAt) = (false, now);
     }
 

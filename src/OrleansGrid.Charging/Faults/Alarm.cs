@@ -8,6 +8,7 @@ internal sealed record Alarm(DateTimeOffset At, string Kind, string Subject, str
     public const string RefusedProfile = "refused-profile";
     public const string SuspectMeter = "suspect-meter";
     public const string NoSession = "no-session";
+    public const string MissingPrice = "missing-price";
     public const string UtilityFailed = "utility-failed";
     public const string BadEvent = "bad-event";
 

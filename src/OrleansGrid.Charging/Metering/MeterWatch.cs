@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace OrleansGrid.Charging.Metering;
 
 /// <summary>What a meter is held against.</summary>
@@ -36,11 +38,15 @@ internal sealed record MeterWatch
     /// <summary>Whether it draws too much under an order that it has confirmed.</summary>
     public bool Overdraws { get; init; }
 
-    /// <summary>A car that stopped drawing takes no part before this slot.</summary>
-    public long RestUntilSlot { get; init; }
+    /// <summary>A car that stopped drawing takes no part before this round, counted from the Unix epoch.</summary>
+    [JsonPropertyName("restUntilSlot")]
+    public long RestUntilRound { get; init; }
 
     /// <summary>The running total at which the last part was billed. It is ahead of the meter if that was estimated.</summary>
     public long BilledWattMinutes { get; init; }
+
+    /// <summary>The running total that the next stay counts from.</summary>
+    public long TotalWattMinutes => Math.Max(Latest?.WattMinutes ?? 0, BilledWattMinutes);
 
     public TimeSpan Quiet => Latest?.At - Still?.At ?? TimeSpan.Zero;
 

@@ -25,8 +25,17 @@ internal sealed class Booking(StayRecord record, Stay stay)
     /// <summary>The first slot whose gate, supply and rivals it still needs.</summary>
     public long NeedsFrom => PriceSoFar?.Slot ?? Stay.FirstSlot;
 
-    /// <summary>The record with its readings: all that a bill is recomputed from.</summary>
-    public StayRecord Inputs => Stay.Readings.Length == 0 ? Record : Record with { Readings = Stay.Readings };
+    /// <summary>The record with its readings and releases: all that a bill is recomputed from.</summary>
+    public StayRecord Inputs =>
+        Record with
+        {
+            Readings = Stay.Readings.Length == 0 ? null : Stay.Readings,
+            Releases = Stay.Releases?.Between(long.MinValue, Stay.EndSlot),
+        };
+
+    /// <summary>Its grant at the end of a slot. In the minute before its first, that is its head start unless that has been ended.</summary>
+    public int AmpsIn(long slot) =>
+        slot == Stay.FirstSlot - 1 && Record.HeadStart is { } early && early.To == new SlotGrid(1).StartOf(Stay.FirstSlot) ? early.Amps : Stay.AmpsIn(slot);
 
     public void Take(Reading reading)
     {

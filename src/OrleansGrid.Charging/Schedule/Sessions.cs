@@ -1,12 +1,20 @@
 using OrleansGrid.Charging.Changes;
 using OrleansGrid.Charging.Faults;
+using OrleansGrid.Mechanisms.Planning;
+
 using static OrleansGrid.Mechanisms.Problems;
 
 namespace OrleansGrid.Charging.Schedule;
 
+/// <summary>What a car says that it still needs, and when it leaves. It <c>MayWait</c> until then unless its household has asked for haste.</summary>
+internal sealed record CarNeeds(decimal? MoreKwh, DateTimeOffset? Depart, bool MayWait = false);
+
 /// <summary>Opens, changes and ends a site's charging sessions, whoever asks: a driver, an import or a charger.</summary>
 internal sealed class Sessions(SiteSchedule schedule)
 {
+    /// <summary>The market's zone, whose days a minimum goes by. It is not stored, so whoever books sets it first.</summary>
+    public TimeZoneInfo Zone { get; set; } = TimeZoneInfo.Utc;
+
     private Bookings Bookings => schedule.Bookings;
 
     /// <summary>Whether the site remembers any part of it. If not, it is new or its bills are stored.</summary>
@@ -73,7 +81,7 @@ internal sealed class Sessions(SiteSchedule schedule)
     }
 
     /// <summary>Puts what a car says that it needs in place of the household's terms.</summary>
-    public void Amend(string device, string session, decimal? moreKwh, DateTimeOffset? depart, DateTimeOffset now)
+    public void Amend(string device, string session, CarNeeds needs, DateTimeOffset now)
     {
         if (OpenPart(device, session, now) is not { Record: var record } part)
         {
@@ -81,11 +89,12 @@ internal sealed class Sessions(SiteSchedule schedule)
         }
 
         // The car says what it still needs, and a charging session's kWh counts from its start.
-        decimal had = Stay.Kwh(record.DeductedWattMinutes + part.Stay.CreditedWattMinutes);
+        decimal had = Stay.Kwh(record.DeductedWattMinutes + part.Stay.GrantedWattMinutes);
         ChargingSession amended = record.Session with
         {
-            Kwh = had + moreKwh ?? record.Session.Kwh,
-            Depart = depart > now ? depart.Value : record.Session.Depart,
+            Kwh = had + needs.MoreKwh ?? record.Session.Kwh,
+            Depart = needs.Depart > now ? needs.Depart.Value : record.Session.Depart,
+            Now = record.Session.Now && !(needs.Depart > now && needs.MayWait),
         };
         amended = amended.Arrive < amended.Depart ? amended : amended with { Arrive = now };
         try
@@ -128,11 +137,16 @@ internal sealed class Sessions(SiteSchedule schedule)
         }
 
         var changes = new List<SiteChange>();
-        foreach (Booking part in Bookings.PartsOf(device, session).Where(part => part.EndedIn is null))
+
+        // A part that new terms have ended waits for its round's end to be billed, and is over all the same.
+        bool IsOver(Booking part) => part.EndedIn is not null || part.Record.EarlyEnd?.EndSlot < schedule.NextSlot;
+        foreach (Booking part in Bookings.PartsOf(device, session).Where(part => !IsOver(part)))
         {
             if (schedule.HasBegun(part))
             {
-                changes.Add(Cut(part, new EarlyEnd(schedule.NextSlot, MinutesUsed(part, at), at)));
+                int minutes = MinutesUsed(at);
+                var end = new EarlyEnd(schedule.NextSlot, minutes, at) { HoldsSlot = minutes > 0 && minutes < schedule.Slots.Minutes };
+                changes.Add(Cut(schedule.EndHeadStart(part, at), end));
             }
             else
             {
@@ -148,21 +162,22 @@ internal sealed class Sessions(SiteSchedule schedule)
     private static bool IsOpen(Booking part, DateTimeOffset now) =>
         part.EndedIn is null && part.Record.EarlyEnd is null && part.Record.Session.Depart > now;
 
-    private static StayKept Cut(Booking part, EarlyEnd end)
+    private StayKept Cut(Booking part, EarlyEnd end)
     {
-        part.Stay.Cut(end.EndSlot, end.MinutesInLastSlot);
+        end.Cut(part.Stay);
         part.Record = part.Record with { EarlyEnd = end };
+        schedule.NoteUnforeseenChange();
         return new StayKept(part.Record);
     }
 
     private Booking? OpenPart(string device, string session, DateTimeOffset now) =>
         Bookings.Of(device).FirstOrDefault(part => part.Record.Session.Id == session && IsOpen(part, now));
 
-    private int MinutesUsed(Booking part, DateTimeOffset unpluggedAt)
+    /// <summary>A minute that has begun counts. If the car has a meter, that says how much of it was used.</summary>
+    private int MinutesUsed(DateTimeOffset unpluggedAt)
     {
-        // A meter says how much of the last minute was used, so that minute can count.
-        long roundUp = part.Stay.Readings.Length > 0 ? TimeSpan.TicksPerMinute - 1 : 0;
-        long minutes = ((unpluggedAt - schedule.Slots.StartOf(schedule.PresentSlot)).Ticks + roundUp) / TimeSpan.TicksPerMinute;
+        long ticks = (unpluggedAt - schedule.Slots.StartOf(schedule.PresentSlot)).Ticks;
+        long minutes = (ticks + TimeSpan.TicksPerMinute - 1) / TimeSpan.TicksPerMinute;
         return (int)Math.Clamp(minutes, schedule.LastCapMinute, schedule.Slots.Minutes);
     }
 
@@ -221,15 +236,38 @@ internal sealed class Sessions(SiteSchedule schedule)
     {
         // Never in a slot whose gate has run, whatever the clock says.
         DateTimeOffset from = new[] { session.Arrive, now, schedule.Slots.StartOf(schedule.PresentSlot).AddTicks(1) }.Max();
-        var record = new StayRecord(session, device, present?.Record.Part ?? 1, from, present?.Record.DeductedWattMinutes ?? 0);
+        var record = new StayRecord(session, device, present?.Record.Part ?? 1, from, present?.Record.DeductedWattMinutes ?? 0)
+        {
+            DrawsLots = true,
+            Planner = schedule.Rules.HasPlan ? Planner.Version : null,
+            Minimum = MinimumOf(session, present),
+        };
         var changes = new List<SiteChange>();
         if (present is not null && schedule.HasBegun(present))
         {
             changes.Add(Cut(present, new EarlyEnd(schedule.NextSlot, schedule.Slots.Minutes, UnpluggedAt: null)));
-            record = record with { Part = record.Part + 1, DeductedWattMinutes = record.DeductedWattMinutes + present.Stay.CreditedWattMinutes };
+            record = record with { Part = record.Part + 1, DeductedWattMinutes = record.DeductedWattMinutes + present.Stay.GrantedWattMinutes };
         }
 
-        Bookings.Put(new Booking(record, record.ToStay(schedule.Rules)));
+        schedule.Put(record);
         schedule.Record([.. changes, new StayKept(record)]);
+    }
+
+    /// <summary>A later part has what is left of the minimum of the part before.</summary>
+    private MinimumClaim? MinimumOf(ChargingSession session, Booking? present)
+    {
+        if (schedule.Rules.MinimumKwh == 0)
+        {
+            return null;
+        }
+
+        if (present?.Stay.Releases is { IsEmpty: false } releases)
+        {
+            Release last = releases.Entering(schedule.NextSlot);
+            return new MinimumClaim(Math.Max(0, last.MinimumWattMinutes - last.PlannedWattMinutes), Day: null);
+        }
+
+        bool keepsClaim = present is not null && (present.Record.Part > 1 || present.Record.Session.Arrive == session.Arrive);
+        return keepsClaim ? present!.Record.Minimum : MinimumClaim.OfArrival(session.Arrive, Zone, schedule.Rules);
     }
 }

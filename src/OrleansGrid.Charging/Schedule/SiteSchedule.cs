@@ -1,5 +1,8 @@
 using OrleansGrid.Charging.Caps;
 using OrleansGrid.Charging.Changes;
+using OrleansGrid.Mechanisms;
+using OrleansGrid.Mechanisms.Charging;
+using OrleansGrid.Mechanisms.Tariffs;
 
 namespace OrleansGrid.Charging.Schedule;
 
@@ -7,14 +10,15 @@ namespace OrleansGrid.Charging.Schedule;
 internal sealed class SiteSchedule
 {
     private readonly PendingChanges _changes;
-    private readonly Queue<long> _storedGates = new();
+    private readonly GateLog _gates;
     private readonly List<Booking> _unbilled = [];
-    private Gate? _lastGate;
 
     public SiteSchedule(MarketRules rules, StoredSchedule stored, PendingChanges changes)
     {
-        (Rules, Slots, _changes) = (rules, new SlotGrid(rules.SlotMinutes), changes);
-        Supply = stored.Supply.ToSupply(Slots);
+        (Rules, Slots, _changes) = (rules, rules.Slots, changes);
+        Supply = stored.Supply.ToSupply(rules);
+        Planning = rules.HasPlan ? new SitePlanning(rules, Supply, stored.Arrivals, changes) : null;
+        _gates = new GateLog(rules, Bookings, changes);
         foreach (StayRecord record in stored.Stays)
         {
             var booking = new Booking(record, record.ToStay(rules));
@@ -27,9 +31,10 @@ internal sealed class SiteSchedule
             Bookings.Put(booking);
         }
 
-        foreach (Gate gate in stored.Gates)
+        foreach ((Gate gate, long nextSlot) in stored.Gates.Zip(stored.Gates.Skip(1).Select(next => next.Slot).Append(NextSlot)))
         {
-            Restore(gate);
+            _gates.Restore(gate, nextSlot);
+            EndStays(gate.Slot);
         }
     }
 
@@ -38,6 +43,9 @@ internal sealed class SiteSchedule
     public SlotGrid Slots { get; }
 
     public Supply Supply { get; }
+
+    /// <summary>Null in a market with no plan.</summary>
+    public SitePlanning? Planning { get; }
 
     public Bookings Bookings { get; } = new();
 
@@ -54,24 +62,56 @@ internal sealed class SiteSchedule
     public IEnumerable<Booking> UnendedOrUnbilled => Bookings.Unended.Concat(_unbilled);
 
     /// <summary>Whether anything is stored that a checkpoint could make needless.</summary>
-    public bool HasStoredGates => _storedGates.Count > 0;
+    public bool HasStoredGates => !_gates.IsEmpty;
 
     /// <summary>The minute of the present slot's last late cap. Nothing is dated before it, or the cap would have shed other cars.</summary>
     public int LastCapMinute => Supply.OpenSqueezes(PresentSlot) is [.., var last] ? last.Minute : 0;
 
-    public bool HasBegun(Booking booking) => booking.Stay.FirstSlot < NextSlot;
+    /// <summary>The first slot whose grants are not decided.</summary>
+    public long OpenSlot => Math.Max(NextSlot, _changes.Head.SteadyUntil);
+
+    public bool HasBegun(Booking booking) => booking.Stay.FirstSlot < NextSlot || booking.Record.HeadStart is not null;
 
     public bool IsGateDue(DateTimeOffset now) => Slots.Containing(now) >= NextSlot;
 
     /// <summary>The slot of the next gate that has work to do, if any has.</summary>
-    public long? NextBusySlot() =>
-        Bookings.Unended.Min(booking =>
-            (long?)Math.Max(NextSlot, booking.Stay.MissingWattMinutes > 0 ? booking.Stay.FirstSlot : booking.Stay.EndSlot)
+    public long? NextBusySlot()
+    {
+        long BilledIn(Stay stay) => Rules.StartOfRound(stay.EndSlot + Rules.SlotsInRound - 1);
+        return Bookings.Unended.Min(booking =>
+            (long?)Math.Max(OpenSlot, IsWaiting(booking.Stay, NextSlot, long.MaxValue) ? booking.Stay.FirstSlot : BilledIn(booking.Stay))
         );
+    }
 
     /// <summary>Those with a grant in the present slot, in order of priority.</summary>
     public Booking[] Granted() =>
         [.. Bookings.Unended.Where(booking => booking.Stay.AmpsIn(PresentSlot) > 0).OrderBy(booking => booking.Stay, Stay.ByPriority)];
+
+    /// <summary>Those that are on a head start.</summary>
+    public IEnumerable<Booking> HeadStarted() =>
+        Bookings.Unended.Where(booking => booking.Stay.FirstSlot == NextSlot && booking.AmpsIn(PresentSlot) > 0);
+
+    /// <summary>Takes a part whose first gate has not run, in place of any with its key.</summary>
+    public Booking Put(StayRecord record)
+    {
+        var booking = new Booking(record, record.ToStay(Rules));
+        Bookings.Put(booking);
+        ClearAgainIn(booking.Stay.FirstSlot);
+        return booking;
+    }
+
+    /// <summary>The booking with its head start ended, if it is on one. The caller stores it.</summary>
+    public Booking EndHeadStart(Booking booking, DateTimeOffset at) =>
+        booking.Stay.FirstSlot == NextSlot && booking.Record.HeadStart is { } early && at < early.To
+            ? Put(booking.Record with { HeadStart = early with { To = at > early.From ? at : early.From } })
+            : booking;
+
+    /// <summary>Has the next slot planned and cleared anew.</summary>
+    public void NoteUnforeseenChange()
+    {
+        ClearAgainIn(NextSlot);
+        Planning?.IsStale = true;
+    }
 
     /// <summary>Records what booking, changing or unplugging did to one charging session.</summary>
     public void Record(params SiteChange[] changes)
@@ -86,29 +126,46 @@ internal sealed class SiteSchedule
     /// <param name="read">What is known of a stay's charger, if the site has any on OCPP.</param>
     public long RunGate(DateTimeOffset now, LimitAmps[] reserved, Func<Booking, Reading?>? read)
     {
-        long slot = Slots.Containing(now);
+        (long slot, long openSlot) = (Slots.Containing(now), OpenSlot);
+        _gates.Extend(NextSlot, Math.Min(slot, openSlot));
+        Booking[] begun = [.. Bookings.Unended.Where(booking => booking.Stay.FirstSlot <= slot)];
+        Dictionary<string, Reading>? readings = read is null ? null : TakeReadings(begun, read);
+        bool isReservedAlike = reserved.SequenceEqual(Supply.LastReserved);
+        if (slot < openSlot && isReservedAlike && !(readings?.Count > 0))
+        {
+            _gates.Extend(slot, slot + 1);
+            _changes.Head = _changes.Head with { NextSlot = slot + 1 };
+            return 0;
+        }
+
+        openSlot = Math.Min(openSlot, slot);
         var changes = new List<SiteChange>();
-        Dictionary<string, Reading>? readings = read is null ? null : TakeReadings(read, slot);
-        if (!reserved.SequenceEqual(Supply.LastReserved))
+        if (!isReservedAlike)
         {
             var reservation = new Reservation(slot, reserved);
             Supply.Reserve(reservation);
             changes.Add(new ReservationKept(reservation));
         }
 
-        Outage? outage = OutageUntil(now);
+        Outage? outage = OutageUntil(begun, openSlot, now);
         if (outage is not null)
         {
             Supply.AddOutage(outage.FirstSlot, outage.EndSlot);
             changes.Add(outage);
         }
 
-        _changes.Head = _changes.Head with { NextSlot = slot + 1 };
-        var gate = new Gate(slot, Allocate(slot)) { Readings = readings };
-        if (EndStays(slot) || gate.Amps.Count > 0 || readings?.Count > 0)
+        if (openSlot < slot && _gates.ChangesTo([], openSlot) is { Count: > 0 } lapsed)
         {
-            Remember(gate);
-            changes.Add(gate);
+            changes.Add(_gates.Remember(new Gate(openSlot, lapsed)));
+        }
+
+        Planning?.IsStale |= outage is not null || !isReservedAlike;
+        (Dictionary<string, Release[]>? releases, List<SiteChange> planned) = Planning?.Run(begun, openSlot, slot) ?? (null!, []);
+        changes.AddRange(planned);
+        var gate = new Gate(slot, _gates.ChangesTo(Allocate(begun, slot), slot)) { Readings = readings, Releases = releases };
+        if (EndStays(slot) || gate.Amps.Count > 0 || readings?.Count > 0 || releases?.Count > 0)
+        {
+            changes.Add(_gates.Remember(gate));
         }
 
         Version++;
@@ -116,20 +173,35 @@ internal sealed class SiteSchedule
         {
             _changes.Add([.. changes]);
         }
+        else if (gate.Slot < _changes.Head.SteadyUntil - 1 && Granted().Length > 0)
+        {
+            // Without this, a site that is loaded again would take the grants to have lapsed.
+            _changes.Add();
+        }
 
-        return outage is null ? 0 : outage.EndSlot - outage.FirstSlot;
+        return outage is null ? 0 : Rules.Rounds.FirstFrom(Slots.StartOf(outage.EndSlot)) - Rules.Rounds.Containing(Slots.StartOf(outage.FirstSlot));
     }
 
     /// <summary>Takes these limits from the next slot on, and their caps at once. Returns what must be stored.</summary>
     public List<SiteChange> SetLimits(Limit[] limits, DateTimeOffset now)
     {
         Version++;
-        Supply.SetLimits(NextSlot, limits);
-        List<SiteChange> changes = [new LimitsVersion(NextSlot, limits)];
-        LimitAmps[] lowered = LateCaps.Lowering(Supply.LimitsIn(PresentSlot), limits, Slots, PresentSlot, now);
+        NoteUnforeseenChange();
+
+        // A minute in which nobody has had anything can still be changed, so that a new site's first car need not wait.
+        bool isUnused = Rules.ClearsByMinute && Supply.LimitsSince <= PresentSlot && Supply.OpenSqueezes(PresentSlot) is [] && !Bookings.Unended.Any(HasBegun);
+        long firstSlot = isUnused ? PresentSlot : NextSlot;
+        Supply.SetLimits(firstSlot, limits);
+        List<SiteChange> changes = [new LimitsVersion(firstSlot, limits)];
+        LimitAmps[] lowered = LateCaps.Lowering(Supply.TreeIn(PresentSlot).Limits, limits, Slots, PresentSlot, now);
         if (lowered.Length == 0)
         {
             return changes;
+        }
+
+        foreach (Booking booking in HeadStarted().ToList())
+        {
+            _changes.Add(new StayKept(EndHeadStart(booking, now).Record));
         }
 
         long minute = (now - Slots.StartOf(PresentSlot)).Ticks / TimeSpan.TicksPerMinute;
@@ -140,10 +212,27 @@ internal sealed class SiteSchedule
         if (Granted() is { Length: > 0 } granted)
         {
             Allocation.Shed(granted.Select(booking => booking.Stay), PresentSlot, squeezes[^1]);
-            changes.Add(_lastGate = _lastGate! with { Trims = PresentTrims() });
+            changes.Add(_gates.WithTrims());
         }
 
         return changes;
+    }
+
+    /// <summary>Takes the prices that are news. No gate that has run can have known them, whatever the clock says.</summary>
+    public void LearnPrices(IEnumerable<TariffPeriod> given, DateTimeOffset now)
+    {
+        DateTimeOffset gate = Slots.StartOf(PresentSlot);
+        TariffPeriod[] news = PriceNews.In(given, Supply.Prices.Tariff, Rules, now > gate ? now : gate);
+        if (news.Length > 0)
+        {
+            Version++;
+            Supply.Prices.Tariff = new Tariff(Supply.Prices.Tariff.Periods.Concat(news), Rules.Rounds);
+            ClearAgainIn(Slots.FirstFrom(news.Min(period => period.KnownAt!.Value)));
+            foreach (PricesKept row in PriceNews.Rows(news))
+            {
+                _changes.Add(row);
+            }
+        }
     }
 
     /// <summary>Notes that the stays which ended up to this slot's gate are billed, and forgets what no price can need any more.</summary>
@@ -164,26 +253,11 @@ internal sealed class SiteSchedule
     private static bool IsWaiting(Stay stay, long firstSlot, long endSlot) =>
         stay.MissingWattMinutes > 0 && Math.Max(stay.FirstSlot, firstSlot) < Math.Min(stay.EndSlot, endSlot);
 
-    private Outage? OutageUntil(DateTimeOffset now)
-    {
-        long slot = Slots.Containing(now);
-        bool isInTime = now - Slots.StartOf(slot) <= new SlotTimes(Slots, slot).Grace;
-        var missed = new Outage(NextSlot, isInTime ? slot : slot + 1);
-        return Bookings.Unended.Any(booking => IsWaiting(booking.Stay, missed.FirstSlot, missed.EndSlot)) ? missed : null;
-    }
-
-    private Dictionary<string, int> Allocate(long slot)
-    {
-        Booking[] waiting = [.. Bookings.Unended.Where(booking => IsWaiting(booking.Stay, slot, slot + 1))];
-        Allocation.Run(waiting.Select(booking => booking.Stay), Supply, slot, slot + 1);
-        return waiting.Where(booking => booking.Stay.AmpsIn(slot) > 0).ToDictionary(booking => booking.Key, booking => booking.Stay.AmpsIn(slot));
-    }
-
     /// <summary>Stays that end are read first, since the next car on their charger counts on from there.</summary>
-    private Dictionary<string, Reading> TakeReadings(Func<Booking, Reading?> read, long slot)
+    private static Dictionary<string, Reading> TakeReadings(Booking[] begun, Func<Booking, Reading?> read)
     {
         var readings = new Dictionary<string, Reading>();
-        foreach (Booking booking in Bookings.Unended.Where(booking => booking.Stay.FirstSlot <= slot).OrderBy(booking => booking.Stay.EndSlot))
+        foreach (Booking booking in begun.OrderBy(booking => booking.Stay.EndSlot))
         {
             if (read(booking) is { } reading)
             {
@@ -195,21 +269,40 @@ internal sealed class SiteSchedule
         return readings;
     }
 
-    private Dictionary<string, Trim[]> PresentTrims() =>
-        Bookings
-            .Unended.Select(booking => KeyValuePair.Create(booking.Key, booking.Stay.Trims.Where(trim => trim.Slot == PresentSlot).ToArray()))
-            .Where(trimmed => trimmed.Value.Length > 0)
-            .ToDictionary();
+    private void ClearAgainIn(long slot) => _changes.Head = _changes.Head with { SteadyUntil = Math.Min(_changes.Head.SteadyUntil, slot) };
 
+    private Outage? OutageUntil(Booking[] begun, long openSlot, DateTimeOffset now)
+    {
+        long slot = Slots.Containing(now);
+        bool isInTime = Rules.ClearsByMinute || now - Slots.StartOf(slot) <= SlotTimes.GraceOf(Rules);
+        var missed = new Outage(openSlot, isInTime ? slot : slot + 1);
+        return begun.Any(booking => IsWaiting(booking.Stay, missed.FirstSlot, missed.EndSlot)) ? missed : null;
+    }
+
+    /// <summary>Grants a slot, and notes for how long the grants can go on.</summary>
+    private Dictionary<string, int> Allocate(Booking[] begun, long slot)
+    {
+        long steadyUntil = Allocation.Run(begun.Select(booking => booking.Stay), Supply, slot, slot + 1);
+        IEnumerable<long> otherChanges = Bookings
+            .Unended.Select(booking => booking.Stay.FirstSlot)
+            .Where(firstSlot => firstSlot > slot)
+            .Append(Planning?.NextChange(begun, slot) ?? long.MaxValue)
+            .Append(Rules.StartOfRound(slot) + Rules.SlotsInRound);
+        _changes.Head = _changes.Head with { NextSlot = slot + 1, SteadyUntil = Rules.ClearsByMinute ? Math.Min(steadyUntil, otherChanges.Min()) : 0 };
+        return begun.Where(booking => booking.Stay.AmpsIn(slot) > 0).ToDictionary(booking => booking.Key, booking => booking.Stay.AmpsIn(slot));
+    }
+
+    /// <summary>A stay is billed in the first round that begins after its last slot.</summary>
     private bool EndStays(long slot)
     {
-        Booking[] over = [.. Bookings.Unended.Where(booking => booking.Stay.EndSlot <= slot)];
+        long startOfRound = Rules.StartOfRound(slot);
+        Booking[] over = [.. Bookings.Unended.Where(booking => booking.Stay.EndSlot <= startOfRound)];
         foreach (Booking booking in over)
         {
-            booking.EndedIn = slot;
+            booking.EndedIn = startOfRound;
         }
 
-        if (slot > _changes.Head.PostedSlot)
+        if (startOfRound > _changes.Head.PostedSlot)
         {
             _unbilled.AddRange(over);
         }
@@ -217,39 +310,11 @@ internal sealed class SiteSchedule
         return over.Length > 0;
     }
 
-    private void Remember(Gate gate)
-    {
-        _storedGates.Enqueue(gate.Slot);
-        _lastGate = gate;
-    }
-
-    private void Restore(Gate gate)
-    {
-        foreach ((string key, Reading reading) in gate.Readings ?? [])
-        {
-            Lacking(key, gate)?.Take(reading);
-        }
-
-        foreach ((string key, int amps) in gate.Amps)
-        {
-            if (Lacking(key, gate)?.Stay is { } stay)
-            {
-                stay.Give(gate.Slot, amps);
-                Array.ForEach(gate.Trims?.GetValueOrDefault(key) ?? [], stay.Lower);
-            }
-        }
-
-        EndStays(gate.Slot);
-        Remember(gate);
-    }
-
-    /// <summary>The booking, unless it is forgotten or has this gate from its checkpoint.</summary>
-    private Booking? Lacking(string key, Gate gate) => Bookings.Find(key) is { } booking && gate.Slot >= booking.NeedsFrom ? booking : null;
-
     private void Forget()
     {
         long pricedFrom = UnendedOrUnbilled.Select(booking => booking.NeedsFrom).Append(NextSlot).Min();
         Supply.ForgetBefore(Math.Min(pricedFrom, PresentSlot));
+        Supply.Prices.ForgetBefore(UnendedOrUnbilled.Select(booking => booking.Stay.FirstSlot).Append(NextSlot).Min() - 1, Rules);
 
         // Stays go first: one that came back without its gates would look as if it had not ended.
         Booking[] needless = [.. Bookings.All.Where(booking => booking.EndedIn <= _changes.Head.PostedSlot && booking.Stay.EndSlot <= pricedFrom)];
@@ -259,10 +324,6 @@ internal sealed class SiteSchedule
             _changes.Add(new StayDropped(done.Key, HadCheckpoint: done.PriceSoFar is not null));
         }
 
-        long restoredFrom = Bookings.All.Select(booking => booking.NeedsFrom).Append(NextSlot).Min();
-        while (_storedGates.TryPeek(out long slot) && slot < restoredFrom)
-        {
-            _changes.Add(new GateDropped(_storedGates.Dequeue()));
-        }
+        _gates.DropBefore(Bookings.All.Select(booking => booking.NeedsFrom).Append(Rules.StartOfRound(PresentSlot) + Rules.SlotsInRound).Min());
     }
 }

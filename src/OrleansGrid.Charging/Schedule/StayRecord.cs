@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace OrleansGrid.Charging.Schedule;
 
 /// <summary>All the inputs of one part of a charging session. A change of terms ends one part and opens the next.</summary>
@@ -13,23 +15,50 @@ internal sealed record StayRecord(ChargingSession Session, Device Device, int Pa
     /// <summary>For a part on an OCPP charger. Bills have these; a site keeps them with its gates.</summary>
     public Reading[]? Readings { get; init; }
 
+    /// <summary>What its plan released. Bills have these; a site keeps them with its gates.</summary>
+    public Release[]? Releases { get; init; }
+
+    /// <summary>The version of the planner when it was booked, in a market that has a plan.</summary>
+    public int? Planner { get; init; }
+
+    public MinimumClaim? Minimum { get; init; }
+
+    public HeadStart? HeadStart { get; init; }
+
+    /// <summary>Whether a tie with the same session id goes by lot. A stay that format 1 stored loses it to a smaller device id.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool DrawsLots { get; init; }
+
     public string Key => $"{Session.Device}|{Session.Id}|{Part:D6}";
 
-    public bool HasTermsOf(ChargingSession other) => (Session.Kwh, Session.Bid, Session.Depart) == (other.Kwh, other.Bid, other.Depart);
+    public bool HasTermsOf(ChargingSession other) => (Session.Kwh, Session.Bid, Session.Depart, Session.Now) == (other.Kwh, other.Bid, other.Depart, other.Now);
 
     public Stay ToStay(MarketRules rules)
     {
-        var stay = new Stay(Session with { Arrive = From }, Device, rules);
+        var stay = new Stay(Session with { Arrive = From }, Device, rules, DrawsLots) { Minimum = Minimum, IsLaterPart = Part > 1 };
         stay.Deduct(DeductedWattMinutes);
-        if (EarlyEnd is { } end)
+        if (HeadStart is not null)
         {
-            stay.Cut(end.EndSlot, end.MinutesInLastSlot);
+            stay.Take(HeadStart);
         }
 
-        stay.Add(Readings ?? []);
+        EarlyEnd?.Cut(stay);
+        stay.Add(Readings ?? (HeadStart?.MeterWattMinutes is { } meter ? [new Reading(stay.FirstSlot - 1, meter, 0, Paused: false)] : []));
+        stay.Releases?.ReplaceFrom(long.MinValue, Releases ?? []);
         return stay;
     }
 }
 
 /// <summary>Where a part was cut short: by unplugging, or else by a change of terms.</summary>
-internal sealed record EarlyEnd(long EndSlot, int MinutesInLastSlot, DateTimeOffset? UnpluggedAt);
+internal sealed record EarlyEnd(long EndSlot, int MinutesInLastSlot, DateTimeOffset? UnpluggedAt)
+{
+    /// <summary>Whether the rest of its last slot pays the congestion charge. It did not for an unplugging that format 1 stored.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool HoldsSlot { get; init; }
+
+    public void Cut(Stay stay)
+    {
+        stay.Cut(EndSlot, MinutesInLastSlot);
+        stay.HoldsLastSlot = HoldsSlot;
+    }
+}

@@ -8,8 +8,8 @@ using OrleansGrid.Server.Charging;
 namespace OrleansGrid.Cli.Audit;
 
 /// <summary>
-/// Runs each site of a charging market again from its first day, with its recorded stays, readings, limits, outages, reservations and late
-/// caps.
+/// Runs each site of a charging market again from its first day, with its recorded stays, readings, releases, limits, outages,
+/// reservations, late caps and prices.
 /// </summary>
 internal sealed class BillsAudit(RemoteMarket remote, MarketRules rules, AuditReport report)
 {
@@ -34,23 +34,28 @@ internal sealed class BillsAudit(RemoteMarket remote, MarketRules rules, AuditRe
     private static string NameOf(BillView bill) =>
         $"charging session {bill.Id} of {bill.Device}{(bill.Inputs.Part > 1 ? $", part {bill.Inputs.Part}" : "")}";
 
+    private static (string Device, string Session, int Part) KeyOf(StayView stay) => (stay.Session.Device, stay.Session.Id, stay.Part);
+
     private void Check(TreeHistoryView site, BillView[] bills)
     {
-        Supply supply = site.ToSupplyHistory().ToSupply(new SlotGrid(rules.SlotMinutes));
+        Supply supply = site.ToSupplyHistory().ToSupply(rules);
         Dictionary<(string, string, int), Stay> stays = bills
             .Select(bill => bill.Inputs)
             .Concat(site.Running)
-            .DistinctBy(stay => (stay.Session.Device, stay.Session.Id, stay.Part))
-            .ToDictionary(stay => (stay.Session.Device, stay.Session.Id, stay.Part), stay => stay.ToRecord().ToStay(rules));
+            .DistinctBy(KeyOf)
+            .ToDictionary(KeyOf, stay => stay.ToRecord().ToStay(rules));
         Allocation.Run(stays.Values, supply, long.MinValue, site.NextSlot);
-        Dictionary<Stay, SessionResult> results = ChargingMechanism.PriceEach(stays.Values, supply, rules).ToDictionary();
+        Dictionary<Stay, DateTimeOffset> billedAt = bills.DistinctBy(bill => KeyOf(bill.Inputs)).ToDictionary(bill => stays[KeyOf(bill.Inputs)], bill => bill.At);
+        Dictionary<Stay, SessionResult> results = ChargingMechanism
+            .PriceEach(new AllocatedSite([.. stays.Values], supply), rules, billedAt.GetValueOrDefault)
+            .ToDictionary();
         foreach (BillView bill in bills.Where(bill => bill.Round <= report.Books.Rounds))
         {
-            (string device, string session, int part) = (bill.Inputs.Session.Device, bill.Inputs.Session.Id, bill.Inputs.Part);
+            (string device, string session, int part) = KeyOf(bill.Inputs);
             Check(bill, results[stays[(device, session, part)]]);
             long deliveredBefore = Enumerable
                 .Range(1, Math.Max(0, part - 1))
-                .Sum(earlier => stays.GetValueOrDefault((device, session, earlier))?.CreditedWattMinutes ?? 0);
+                .Sum(earlier => stays.GetValueOrDefault((device, session, earlier))?.GrantedWattMinutes ?? 0);
             if (bill.Inputs.DeductedWattMinutes != deliveredBefore)
             {
                 report.Findings.Add($"{NameOf(bill)} does not carry on from what its earlier parts delivered");
@@ -61,18 +66,19 @@ internal sealed class BillsAudit(RemoteMarket remote, MarketRules rules, AuditRe
     private void Check(BillView bill, SessionResult result)
     {
         report.Recomputed++;
-        if (JsonOutput.Write(result) != JsonOutput.Write(new SessionResult(bill.Id, bill.Kwh, bill.Payment, bill.Schedule, bill.Steps)))
+        if ((bill.Kwh, bill.Payment) != (result.Kwh, result.Payment))
         {
-            report.Findings.Add(
-                (bill.Kwh, bill.Payment) == (result.Kwh, result.Payment)
-                    ? $"{NameOf(bill)} has another schedule or other price steps than its inputs give"
-                    : $"{NameOf(bill)} is recorded as {bill.Kwh} kWh for {bill.Payment}, and its inputs give {result.Kwh} kWh for {result.Payment}"
-            );
+            report.Findings.Add($"{NameOf(bill)} is recorded as {bill.Kwh} kWh for {bill.Payment}, and its inputs give {result.Kwh} kWh for {result.Payment}");
+        }
+        else if (bill.EnergyCost != result.EnergyCost)
+        {
+            report.Findings.Add($"{NameOf(bill)} is recorded with an energy cost of {bill.EnergyCost}, and the prices that were known give {result.EnergyCost}");
+        }
+        else if (JsonOutput.Write(result) != JsonOutput.Write(bill.ToResult()))
+        {
+            report.Findings.Add($"{NameOf(bill)} has another schedule or other price steps than its inputs give");
         }
 
-        if (result.Payment != 0)
-        {
-            _expected.Entries.Add(LedgerEntry.ForSession(bill.Round, bill.At, bill.Device, bill.Id, bill.Inputs.Part, result.Payment));
-        }
+        _expected.Entries.AddRange(LedgerEntry.ForStay(bill.Round, bill.At, bill.Device, bill.Inputs.Part, result));
     }
 }

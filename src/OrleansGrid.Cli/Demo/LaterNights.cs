@@ -1,3 +1,4 @@
+using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Cli.Replay;
 using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Markets;
@@ -9,7 +10,7 @@ namespace OrleansGrid.Cli.Demo;
 /// <summary>Keeps the street charging and the heat pumps bidding, slowly enough to watch, while the user is free to change them.</summary>
 internal sealed class LaterNights(Grid grid, VirtualClock clock, MarketInfo market, Market street, HeatPumps pumps, TextWriter notes)
 {
-    private static readonly TimeSpan RealTimePerSlot = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan RealTimePerRound = TimeSpan.FromSeconds(2);
 
     public async Task PlayAsync(CancellationToken stop)
     {
@@ -19,6 +20,7 @@ internal sealed class LaterNights(Grid grid, VirtualClock clock, MarketInfo mark
         };
         for (int night = 1; !stop.IsCancellationRequested; night++)
         {
+            await grid.Tariffs.PutAsync(market, [.. Street.PricesOfNight(night), .. Street.PricesOfNight(night + 1)]);
             playback.Expect(Street.Night(night, (int)street.Rules.Seed));
             playback.Expect(Street.DayAfter(night, (int)street.Rules.Seed));
             if (night == 1)
@@ -28,12 +30,24 @@ internal sealed class LaterNights(Grid grid, VirtualClock clock, MarketInfo mark
 
             while (clock.GetUtcNow() < Street.EndOfNight(night) && !stop.IsCancellationRequested)
             {
-                await playback.StepToAsync(playback.Slot + 1);
-                await RunEveryGateAsync();
-                await pumps.StepAsync(playback.Slot);
-                await Task.Delay(RealTimePerSlot, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await PlayRoundAsync(playback);
+                await pumps.StepAsync(market.RoundOfSlot(playback.Slot) + market.RoundZero);
+                await Task.Delay(RealTimePerRound, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
+    }
+
+    /// <summary>It stops a little into the next round, where the grants of the minute before have run out.</summary>
+    private async Task PlayRoundAsync(Playback playback)
+    {
+        long nextRound = market.Rules.StartOfRound(playback.Slot) + market.Rules.SlotsInRound;
+        while (playback.Slot < nextRound)
+        {
+            await playback.StepToAsync(playback.Slot + 1);
+            await RunEveryGateAsync();
+        }
+
+        clock.MoveTo(clock.GetUtcNow() + SlotTimes.StreamOverlap);
     }
 
     /// <summary>Reminders keep real time, so the sites and markets that the user adds would miss their gates.</summary>

@@ -21,6 +21,7 @@ internal static class NightChart
             "bid",
             "asked",
             "got kWh",
+            "energy",
             "pays",
             string.Concat(times.Chunk(ColumnsPerLabel).Select(chunk => $"{chunk[0],-ColumnsPerLabel:HH:mm}"))
         );
@@ -32,6 +33,7 @@ internal static class NightChart
                 $"{session.Bid:0.00}",
                 $"{session.Kwh,5:0.0}",
                 $"{result.Kwh,7:0.0}",
+                $"{result.EnergyCost,6:0.00}",
                 $"{result.Payment,5:0.00}",
                 string.Concat(times.Select(time => Mark(time, session, result)))
             );
@@ -41,7 +43,8 @@ internal static class NightChart
         output.WriteLine("# charging   . plugged in");
         (ChargingSession payer, SessionResult bill) = cars.MaxBy(car => car.Result.Payment);
         output.WriteLine();
-        output.WriteLine($"A car pays, for each kWh, the least bid that would have won it. {payer.Device} bid {payer.Bid:0.00}, and pays for");
+        output.WriteLine("A plan that sees no bid gives each car the cheapest hours that it fits in. Bids decide only what does not fit.");
+        output.WriteLine($"Beside its energy, a car pays for each kWh the least bid that would have won it. {payer.Device} bid {payer.Bid:0.00}, and pays for");
         output.WriteLine($"{string.Join(", ", bill.Steps.Select(step => $"{step.Kwh:0.0#} kWh at {step.Price:0.00}"))}.");
     }
 

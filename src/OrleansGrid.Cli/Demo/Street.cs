@@ -8,6 +8,8 @@ internal static class Street
     private const int Houses = 24;
 
     private static readonly DateTimeOffset FirstNoon = new(2026, 1, 12, 12, 0, 0, TimeSpan.Zero);
+    // Made-up prices of a kWh in cents, for each hour from noon: dear in the evening, and cheapest after midnight.
+    private static readonly int[] CentsByHour = [24, 23, 23, 25, 30, 38, 41, 39, 33, 27, 23, 20, 17, 15, 14, 14, 15, 18, 24, 31, 33, 30, 27, 25];
     private static readonly Phases[] SinglePhases = [Phases.L1, Phases.L2, Phases.L3];
 
     public static Market FirstNight(int seed) =>
@@ -15,6 +17,7 @@ internal static class Street
             new MarketRules
             {
                 Mechanism = MarketRules.Charging,
+                Score = MarketRules.PlannedScore,
                 Tick = 0.01m,
                 MaxBid = 2,
                 Seed = (ulong)seed,
@@ -22,6 +25,8 @@ internal static class Street
         )
         {
             Name = "A generated street",
+            Currency = "EUR",
+            Tariff = PricesOfNight(0),
             Limits =
             [
                 new Limit("transformer", 63) { Caps = [new Cap(FirstNoon.AddHours(5), FirstNoon.AddHours(8), 32)] },
@@ -68,6 +73,12 @@ internal static class Street
             DateTimeOffset depart = arrive.AddMinutes(random.Next(60, 150));
             yield return new($"day-{night + 2}-car-{number}", House(number).Id, arrive, depart, random.Next(8, 30) / 2m, random.Next(20, 120) / 100m);
         }
+    }
+
+    public static TariffPeriod[] PricesOfNight(int night)
+    {
+        DateTimeOffset noon = FirstNoon.AddDays(night);
+        return [.. CentsByHour.Select((cents, hour) => new TariffPeriod(noon.AddHours(hour), noon.AddHours(hour + 1), cents / 100m))];
     }
 
     public static DateTimeOffset EndOfNight(int night) => FirstNoon.AddDays(night + 1);

@@ -41,6 +41,15 @@ internal sealed class Flags(Command command)
             text => NumberIn(text) is { } x && x >= least && x <= most ? x : (decimal?)null
         );
 
+    public Option<decimal?> Share(string name, string description) =>
+        Parsed(
+            name,
+            "SHARE",
+            description,
+            "a share below 1, such as 0.3 or 30%",
+            text => (text.EndsWith('%') ? NumberIn(text[..^1]) / 100 : NumberIn(text)) is >= 0 and < 1 and var share ? share : (decimal?)null
+        );
+
     public Option<int?> Whole(string name, int least, int most, string description) =>
         Parsed(
             name,

@@ -10,7 +10,6 @@ internal sealed class LogFlags
 {
     private readonly Flags _flags;
     private readonly Option<string?> _log;
-    private readonly Option<string?> _dateOrder;
     private readonly Option<string?> _energyUnit;
     private readonly Option<bool> _strict;
     private readonly Option<decimal?> _median;
@@ -22,7 +21,6 @@ internal sealed class LogFlags
         _flags = new Flags(command);
         _log = _flags.Text("--log", "CSV", "A log of charging sessions. Needs --amps or --feeder.");
         _strict = _flags.Switch("--strict", "Stop at a faulty row instead of skipping it.");
-        _dateOrder = _flags.Choice("--date-order", ["dmy", "mdy", "ymd"], "How to read 01/02/2024, where no other date tells.");
         _energyUnit = _flags.Choice("--energy-unit", ["Wh", "kWh", "MWh"], "The unit of the log's energy, where its heading does not tell.");
         _columns = Enum.GetValues<LogField>().ToDictionary(field => field, field => _flags.Text(LogOptions.FlagOf(field), "NAME", Describe(field)));
         _median = _flags.Number("--bid-median", 0.000000001m, 1_000_000, "The median of the modelled bids, a kWh. Default 0.30.");
@@ -38,7 +36,7 @@ internal sealed class LogFlags
     }
 
     /// <summary>The log's stays, or none if there is no log.</summary>
-    public IReadOnlyList<LoggedStay> Read(ParseResult parsed, TextFlags text, TimeZoneInfo? zone)
+    public IReadOnlyList<LoggedStay> Read(ParseResult parsed, TextFlags text, TimeZoneInfo? zone, DateOrder? dateOrder)
     {
         if (parsed.GetValue(_log) is not { } path)
         {
@@ -52,7 +50,7 @@ internal sealed class LogFlags
             Strict = parsed.GetValue(_strict),
             DecimalMark = text.DecimalMark(parsed),
             EnergyUnit = parsed.GetValue(_energyUnit),
-            DateOrder = parsed.GetValue(_dateOrder) is { } order ? Enum.Parse<DateOrder>(order, ignoreCase: true) : null,
+            DateOrder = dateOrder,
             Columns = _columns
                 .Where(flag => parsed.GetValue(flag.Value) is not null)
                 .ToDictionary(flag => flag.Key, flag => parsed.GetValue(flag.Value)!),

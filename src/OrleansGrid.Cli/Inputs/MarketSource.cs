@@ -2,6 +2,7 @@ using System.CommandLine;
 using OrleansGrid.Formats.Feeders;
 using OrleansGrid.Formats.Logs;
 using OrleansGrid.Formats.Modelling;
+using OrleansGrid.Formats.Series;
 using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
 
@@ -13,18 +14,32 @@ internal sealed class MarketSource
     private readonly MarketFile _file;
     private readonly LogFlags _log;
     private readonly SiteFlags _site;
+    private readonly SeriesFlags _series;
+    private readonly Flags _dates;
+    private readonly Option<string?> _dateOrder;
     private readonly Flags _charging;
     private readonly Option<string?> _zone;
     private readonly Option<string?> _from;
     private readonly Option<string?> _to;
     private readonly Option<int?> _slotMinutes;
     private readonly Option<int?> _volts;
+    private readonly Option<string?> _clearing;
+    private readonly Option<decimal?> _minimumKwh;
+    private readonly Option<string?> _currency;
 
-    public MarketSource(Command command)
+    /// <param name="command">It gets the options.</param>
+    /// <param name="isLive">Whether the market is for a running service, and not one to be played from the past.</param>
+    public MarketSource(Command command, bool isLive = false)
     {
         _log = new LogFlags(command);
         _site = new SiteFlags(command);
+        _series = new SeriesFlags(command, isLive);
+        _dates = new Flags(command);
+        _dateOrder = _dates.Choice("--date-order", ["dmy", "mdy", "ymd"], "How to read 01/02/2024, where no other date tells.");
         _charging = new Flags(command);
+        _clearing = _charging.Choice("--clearing", [MarketRules.SlotClearing, MarketRules.MinuteClearing], "How often the auction runs. Default: minute under planned, otherwise slot.");
+        _minimumKwh = _charging.Number("--minimum-kwh", 0, FieldChecks.MostKwh, "The energy of a device's first stay in a day that comes before all bids.");
+        _currency = _charging.Text("--currency", "CODE", "The money of bids and prices, such as EUR. Default: the one that the prices name.");
         _zone = _charging.Text("--time-zone", "ZONE", "The zone of times that have no offset, such as Europe/Oslo. Default UTC.");
         _from = _charging.Text("--from", "TIME", "Keep the charging sessions that arrive at or after this, such as 2020-01-01.");
         _to = _charging.Text("--to", "TIME", "Keep the charging sessions that arrive before this.");
@@ -41,9 +56,20 @@ internal sealed class MarketSource
     {
         var period = Period.Parse(parsed.GetValue(_from), parsed.GetValue(_to), Zone(parsed) ?? TimeZoneInfo.Utc);
         Market market = _file.PathIn(parsed) is not null ? FromFile(parsed, period) : FromLog(parsed, period);
+        if (!_log.IsGiven(parsed) && !_series.IsGiven(parsed))
+        {
+            _dates.RefuseAny(parsed, "this applies only to a table, given with --log, --prices or --other-load");
+        }
+
+        // The days of a minimum go by the market's zone.
+        string? zone = market.TimeZone ?? (market.Rules.MinimumKwh > 0 ? Zone(parsed)?.Id : null);
+        market = market with { Currency = parsed.GetValue(_currency)?.Trim().ToUpperInvariant() ?? market.Currency, TimeZone = zone };
         MarketCheck.Validate(market);
-        return market;
+        TimeZoneInfo? zoneOfTables = Zone(parsed) ?? (market.TimeZone is null ? null : market.Zone());
+        return _series.AddTo(market, parsed, _file.Text, new SeriesOptions { Zone = zoneOfTables, DateOrder = DateOrderOf(parsed) });
     }
+
+    private DateOrder? DateOrderOf(ParseResult parsed) => parsed.GetValue(_dateOrder) is { } order ? Enum.Parse<DateOrder>(order, ignoreCase: true) : null;
 
     private Market FromFile(ParseResult parsed, Period period)
     {
@@ -62,7 +88,7 @@ internal sealed class MarketSource
 
         return market with
         {
-            Rules = WithSupply(market.Rules, parsed),
+            Rules = WithChargingFlags(market.Rules, parsed),
             Sessions = period.Choose(market.Sessions, session => session.Arrive, TextFlags.NotesOf(parsed)),
         };
     }
@@ -82,17 +108,19 @@ internal sealed class MarketSource
 
         Notes notes = TextFlags.NotesOf(parsed);
         FeederLayout site = _site.Read(parsed, _file.Text, parsed.GetValue(_volts));
-        IReadOnlyList<LoggedStay> stays = period.Choose(_log.Read(parsed, _file.Text, Zone(parsed)), stay => stay.Start, notes);
+        IReadOnlyList<LoggedStay> stays = period.Choose(_log.Read(parsed, _file.Text, Zone(parsed), DateOrderOf(parsed)), stay => stay.Start, notes);
         MarketRules rules = _file.Rules.Over(ModelledMarket.DefaultRules, parsed, stays.Max(stay => stay.Bid) ?? 0);
-        rules = WithSupply(rules with { Volts = site.Volts ?? rules.Volts }, parsed);
+        rules = WithChargingFlags(rules with { Volts = site.Volts ?? rules.Volts }, parsed);
         Market market = new ModelledMarket(rules, site, _site.Chargers(parsed), _log.Bids(parsed)).Of(stays, notes);
         return _site.Trim(market, parsed);
     }
 
-    private MarketRules WithSupply(MarketRules rules, ParseResult parsed) =>
+    private MarketRules WithChargingFlags(MarketRules rules, ParseResult parsed) =>
         rules with
         {
             SlotMinutes = parsed.GetValue(_slotMinutes) ?? rules.SlotMinutes,
             Volts = parsed.GetValue(_volts) ?? rules.Volts,
+            Clearing = parsed.GetValue(_clearing) ?? rules.Clearing,
+            MinimumKwh = parsed.GetValue(_minimumKwh) ?? rules.MinimumKwh,
         };
 }

@@ -37,13 +37,7 @@ internal sealed class SiteFlags
         _cableAmps = _feederFlags.Whole("--cable-amps", 0, FieldChecks.MostAmps, "The rating of the cables that the feeder does not rate.");
         _open = _feederFlags.Repeated("--open", "NAME", "Switch a branch of the feeder off, such as line.12. May be repeated.");
         _allLimits = _feederFlags.Switch("--all-limits", "Keep the limits that can never bind, for a market that will get more chargers.");
-        _headroom = _flags.Parsed(
-            "--headroom",
-            "SHARE",
-            "The share of every limit to leave for other load. Default 0.",
-            "a share below 1, such as 0.3 or 30%",
-            ParseShare
-        );
+        _headroom = _flags.Share("--headroom", "The share of every limit to leave for other load. Default 0.");
         _phases = _flags.Choice("--phases", ["1", "3"], "Phases a charger. Default: those of its load, or one each in turn.");
         _minAmps = _flags.Whole("--min-amps", 0, FieldChecks.MostAmps, "The least current on which a car charges. Default 6.");
         _maxAmps = _flags.Whole("--max-amps", 1, FieldChecks.MostAmps, "A charger's current, where the log gives no power. Default 32.");
@@ -101,7 +95,4 @@ internal sealed class SiteFlags
         _flags.RefuseAny(parsed, Why);
         _feederFlags.RefuseAny(parsed, Why);
     }
-
-    private static decimal? ParseShare(string text) =>
-        (text.EndsWith('%') ? Flags.NumberIn(text[..^1]) / 100 : Flags.NumberIn(text)) is >= 0 and < 1 and var share ? share : null;
 }

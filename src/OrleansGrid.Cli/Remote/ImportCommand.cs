@@ -16,7 +16,7 @@ internal sealed class ImportCommand : Command
         : base("import", "Load a market document, a graph, a feeder or a charging log into a running service.")
     {
         _remote = new RemoteFlags(this);
-        _source = new MarketSource(this);
+        _source = new MarketSource(this, isLive: true);
         Add(_json);
         SetAction(RunAsync);
     }

@@ -17,7 +17,7 @@ internal sealed class Playback(Grid grid, VirtualClock clock, MarketInfo market,
 {
     private readonly PriorityQueue<ChargingSession, (DateTimeOffset, DateTimeOffset)> _toCome = new();
     private readonly string[] _roots = [.. document.Limits.Where(limit => limit.Parent is null).Select(limit => limit.Id)];
-    private readonly TimeSpan _settlePeriod = TimeSpan.FromMinutes((double)(document.SettleMinutes ?? ChargingRounds.DailyMinutes));
+    private readonly TimeSpan _settlePeriod = TimeSpan.FromMinutes((double)(document.SettleMinutes ?? market.Rounds.UsualSettleMinutes!.Value));
     private DateTimeOffset _lastSettled = clock.GetUtcNow();
     private long? _nextBusySlot;
 
@@ -35,7 +35,7 @@ internal sealed class Playback(Grid grid, VirtualClock clock, MarketInfo market,
     /// <summary>A time before the document's first arrival.</summary>
     public static DateTimeOffset StartOf(Market document)
     {
-        var slots = new SlotGrid(document.Rules.SlotMinutes);
+        SlotGrid slots = document.Rules.Slots;
         return document.Sessions.Count == 0
             ? DateTimeOffset.UnixEpoch
             : slots.StartOf(slots.FirstFrom(document.Sessions.Min(session => session.Arrive)) - 1);

@@ -18,6 +18,7 @@ internal static class RunSummary
         {
             WriteEnergy(output, run.Market, sessions);
             WritePeaks(output, PeaksOf(run));
+            WriteMoney(output, run.Market, sessions);
         }
         else
         {
@@ -53,7 +54,7 @@ internal static class RunSummary
         if (faults.Count == 0)
         {
             notes.WriteLine(
-                $"Checked: the grains agree with solve, {(run.Market.Rules.IsCharging ? "no limit is exceeded, " : "")}and the sum of the payments is settled."
+                $"Checked: the grains agree with solve, {(run.Market.Rules.IsCharging ? "no limit is exceeded, " : "")}and the sum of the {(run.Market.Tariff.Count > 0 ? "energy costs and " : "")}payments is settled."
             );
         }
 
@@ -79,6 +80,19 @@ internal static class RunSummary
         output.WriteLine(
             $"Energy delivered   {delivered:N2} kWh ({(asked == 0 ? 1 : delivered / asked) * 100:0.0}%); with no limits, the stays had time for {reachable:N2} kWh"
         );
+    }
+
+    private static void WriteMoney(TextWriter output, Market market, IReadOnlyList<SessionResult> sessions)
+    {
+        if (market.Tariff.Count == 0)
+        {
+            return;
+        }
+
+        decimal estimated = sessions.Sum(row => row.EstimatedKwh ?? 0);
+        string remark = estimated > 0 ? $"; {estimated:N2} kWh had no price, and cost the last known day's" : "";
+        output.WriteLine($"Energy cost        {$"{TextTable.Number(sessions.Sum(row => row.EnergyCost))} {market.Currency}".TrimEnd()}{remark}");
+        output.WriteLine($"Congestion charges {TextTable.Number(sessions.Sum(row => row.Payment))} {market.Currency}".TrimEnd());
     }
 
     private static void WritePeaks(TextWriter output, List<Peak> peaks)

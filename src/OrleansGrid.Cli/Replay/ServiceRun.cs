@@ -59,10 +59,10 @@ internal sealed record ServiceRun(Market Market, MarketResult Result, MarketResu
             yield return $"the service and solve disagree on {id}";
         }
 
-        decimal payments = Result.Sessions?.Sum(row => row.Payment) ?? Result.Devices!.Sum(row => row.Payment);
+        decimal payments = Result.Sessions?.Sum(row => row.Payment + row.EnergyCost) ?? Result.Devices!.Sum(row => row.Payment);
         if (payments != Settled)
         {
-            yield return $"the payments total {payments}, and the principal settled {Settled}";
+            yield return $"the bills total {payments}, and the principal settled {Settled}";
         }
 
         foreach (LimitLoad load in Loads.Where(load => load.OverloadedSlots > 0))

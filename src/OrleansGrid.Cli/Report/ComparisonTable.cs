@@ -7,7 +7,7 @@ namespace OrleansGrid.Cli.Report;
 /// <summary>The comparison of rules, for people and for spreadsheets.</summary>
 internal static class ComparisonTable
 {
-    public static readonly string[] Headings = ["rule", "value", "of uncontrolled", "kWh", "cars filled", "overloaded slots", "peak A", "payments"];
+    public static readonly string[] Headings = ["rule", "value", "of uncontrolled", "kWh", "cars filled", "overloaded slots", "peak A", "payments", "left empty", "energy cost"];
 
     public static IEnumerable<string[]> Cells(IReadOnlyList<RuleOutcome> outcomes) =>
         outcomes.Select(outcome =>
@@ -21,6 +21,8 @@ internal static class ComparisonTable
                 Fixed(outcome.OverloadedSlots, 0),
                 Fixed(outcome.PeakAmps, 0),
                 outcome.Payments is { } payments ? Fixed(payments, 2) : "-",
+                Fixed(outcome.EmptyCars, 0),
+                outcome.EnergyCost is { } cost ? Fixed(cost, 2) : "-",
             }
         );
 
@@ -43,7 +45,7 @@ internal static class ComparisonTable
     public static void WriteCsv(TextWriter output, IReadOnlyList<RuleOutcome> outcomes) =>
         CsvOutput.Write(
             output,
-            ["rule", "value", "kwh", "filled_share", "overloaded_slots", "peak_amps", "payments"],
-            outcomes.Select(o => new object?[] { o.Rule, o.Value, o.Kwh, o.FilledShare, o.OverloadedSlots, o.PeakAmps, o.Payments })
+            ["rule", "value", "kwh", "filled_share", "overloaded_slots", "peak_amps", "payments", "empty_cars", "energy_cost"],
+            outcomes.Select(o => new object?[] { o.Rule, o.Value, o.Kwh, o.FilledShare, o.OverloadedSlots, o.PeakAmps, o.Payments, o.EmptyCars, o.EnergyCost })
         );
 }

@@ -5,7 +5,7 @@ using static OrleansGrid.Cli.Report.ComparisonTable;
 namespace OrleansGrid.Cli.Report;
 
 /// <summary>One limit in the report: its load as scheduled, and as it would be uncontrolled.</summary>
-internal sealed record LimitView(LimitLoad Scheduled, LimitLoad Uncontrolled, SlotGrid Grid)
+internal sealed record LimitView(LimitLoad Scheduled, LimitLoad Uncontrolled)
 {
     public static readonly string[] Headings = ["limit", "allows A", "peak A", "uncontrolled peak A", "overloaded slots", "if uncontrolled"];
 
@@ -34,8 +34,8 @@ internal sealed record LimitView(LimitLoad Scheduled, LimitLoad Uncontrolled, Sl
 
     public string Charts(Timeline whole)
     {
-        // Under a cap on one phase, the busiest phase and the tightest need not be the same.
-        Phases[] views = Limit.Caps.All(cap => cap.Phase == Phases.All) ? [Phases.All] : [Phases.L1, Phases.L2, Phases.L3];
+        // Under a cap or other load on one phase, the busiest phase and the tightest need not be the same.
+        Phases[] views = Scheduled.Allowance.IsAlikeOnAllPhases ? [Phases.All] : [Phases.L1, Phases.L2, Phases.L3];
         Timeline? closeUp = HardestSlot is { } slot ? whole.CloseUp(slot) : null;
         string steps = whole.SlotsPerStep > 1 ? $"the highest in each {whole.StepLength}" : "slot by slot";
         return string.Join(
@@ -65,7 +65,7 @@ internal sealed record LimitView(LimitLoad Scheduled, LimitLoad Uncontrolled, Sl
 
     private IEnumerable<(long, long, long)> Allowed(Phases phases)
     {
-        var allowance = new Allowance(Limit, Grid);
+        Allowance allowance = Scheduled.Allowance;
         int phase = phases switch
         {
             Phases.L2 => 1,

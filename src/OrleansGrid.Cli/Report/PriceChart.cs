@@ -14,7 +14,7 @@ internal static class PriceChart
         foreach (SessionResult result in results.Where(result => result.Kwh > 0))
         {
             double ampSlots = result.Schedule.Sum(span => span.Amps * ((span.To - span.From) / grid.Length));
-            double price = (double)(result.Payment / result.Kwh);
+            double price = (double)(Math.Max(0, result.Payment) / result.Kwh);
             foreach (ScheduleSpan span in result.Schedule)
             {
                 foreach ((int step, long slots) in timeline.Cover(grid.Containing(span.From), grid.FirstFrom(span.To)))

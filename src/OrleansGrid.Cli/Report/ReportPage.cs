@@ -24,7 +24,7 @@ internal sealed class ReportPage
     public ReportPage(ReportedRun run, IReadOnlyList<RuleOutcome> outcomes)
     {
         (_market, _results, _outcomes, _zone) = (run.Market, run.Result.Sessions!, outcomes, run.Zone ?? TimeZoneInfo.Utc);
-        _grid = new SlotGrid(_market.Rules.SlotMinutes);
+        _grid = _market.Rules.Slots;
         _whole = new Timeline(
             _grid.Containing(_market.Sessions.Min(s => s.Arrive)),
             _grid.FirstFrom(_market.Sessions.Max(s => s.Depart)),
@@ -35,7 +35,7 @@ internal sealed class ReportPage
         [
             .. LimitLoad
                 .Of(_market, _results.Select(result => result.Schedule))
-                .Zip(LimitLoad.Of(_market, LimitLoad.Uncontrolled(_market)), (own, free) => new LimitView(own, free, _grid))
+                .Zip(LimitLoad.Of(_market, LimitLoad.Uncontrolled(_market)), (own, free) => new LimitView(own, free))
                 .OrderByDescending(limit => limit.Scheduled.OverloadedSlots)
                 .ThenByDescending(limit => limit.Pressure)
                 .ThenByDescending(limit => limit.Uncontrolled.OverloadedSlots),
@@ -87,7 +87,19 @@ internal sealed class ReportPage
             ),
             Markup.Figure(Fixed(_results.Sum(result => result.Kwh), 0), $"kWh delivered, of {Fixed(_market.Sessions.Sum(s => s.Kwh), 0)} asked"),
             Markup.Figure(Percent((decimal)filled / _results.Count), $"of cars filled; {Percent(_outcomes[0].FilledShare)} if uncontrolled"),
-            Markup.Figure(Fixed(_results.Sum(result => result.Payment), 2), "paid in congestion charges")
+            Markup.Figure(Fixed(_results.Sum(result => result.Payment), 2), "paid in congestion charges"),
+            _market.Tariff.Count == 0 ? "" : EnergyFigure()
+        );
+    }
+
+    /// <summary>Rules deliver different amounts, so they are compared by the kWh.</summary>
+    private string EnergyFigure()
+    {
+        static string EachKwh(decimal cost, decimal kwh) => kwh == 0 ? "-" : Fixed(cost / kwh, 4);
+        decimal cost = _results.Sum(result => result.EnergyCost);
+        return Markup.Figure(
+            $"{Fixed(cost, 2)} {_market.Currency}".TrimEnd(),
+            $"paid for energy, {EachKwh(cost, _results.Sum(result => result.Kwh))} a kWh; {EachKwh(_outcomes[0].EnergyCost ?? 0, _outcomes[0].Kwh)} if uncontrolled"
         );
     }
 

@@ -52,26 +52,29 @@ internal static class ResultTable
 
     private static void WriteSessions(TextWriter output, Market market, IReadOnlyList<SessionResult> results)
     {
-        var table = new TextTable("session", "device", "bid", "kWh asked", "kWh", "payment", "first charges", "last charges until");
+        bool hasTariff = market.Tariff.Count > 0;
+        var table = new TextTable(["session", "device", "bid", "kWh asked", "kWh", .. hasTariff ? ["energy cost"] : Array.Empty<string>(), "payment", "first charges", "last charges until"]);
         foreach ((ChargingSession session, SessionResult result) in market.Sessions.Zip(results))
         {
             bool charges = result.Schedule.Count > 0;
-            table.Add(
+            table.Add([
                 session.Id,
                 session.Device,
                 session.Bid,
                 session.Kwh,
                 result.Kwh,
+                .. hasTariff ? [result.EnergyCost] : Array.Empty<object>(),
                 result.Payment,
                 charges ? result.Schedule[0].From : null,
-                charges ? result.Schedule[^1].To : null
-            );
+                charges ? result.Schedule[^1].To : null,
+            ]);
         }
 
         table.WriteTo(output);
         output.WriteLine();
+        string energyCost = hasTariff ? $"energy costs {TextTable.Number(results.Sum(r => r.EnergyCost))}; " : "";
         output.WriteLine(
-            $"{results.Sum(r => r.Kwh):N2} of {market.Sessions.Sum(s => s.Kwh):N2} kWh delivered; payments total {TextTable.Number(results.Sum(r => r.Payment))}"
+            $"{results.Sum(r => r.Kwh):N2} of {market.Sessions.Sum(s => s.Kwh):N2} kWh delivered; {energyCost}payments total {TextTable.Number(results.Sum(r => r.Payment))}"
         );
     }
 }

@@ -34,6 +34,9 @@ public sealed record LedgerEntry
     /// <summary>The charging session that was billed.</summary>
     public string? Session { get; init; }
 
+    /// <summary>What a charging session was billed for: <c>energy</c> or <c>congestion</c>.</summary>
+    public string? Kind { get; init; }
+
     /// <summary>Why it was posted, if it is not a price.</summary>
     public string? Reason { get; init; }
 }

@@ -34,6 +34,9 @@ public sealed record RoundOutcome
     /// <summary>The energy that a charger was billed for.</summary>
     public decimal? Kwh { get; init; }
 
+    /// <summary>What that energy cost, if anything. It is owed beside the payment.</summary>
+    public decimal? EnergyCost { get; init; }
+
     /// <summary>How the round ended for the device, where peers played it.</summary>
     public PeerStanding? Standing { get; init; }
 }

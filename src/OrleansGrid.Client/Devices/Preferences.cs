@@ -14,4 +14,7 @@ public sealed record Preferences
 
     /// <summary>When charging may start, as for an off-peak tariff, to the minute.</summary>
     public TimeOnly? NotBefore { get; init; }
+
+    /// <summary>Whether to charge as soon as there is room. With no <see cref="ReadyBy"/> a car always does.</summary>
+    public bool? Now { get; init; }
 }

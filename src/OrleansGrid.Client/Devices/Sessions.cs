@@ -15,6 +15,9 @@ public sealed record SessionTerms
     /// <summary>When it may start. By default, now.</summary>
     public DateTimeOffset? Arrive { get; init; }
 
+    /// <summary>Whether to charge as soon as there is room. By default a market with a plan waits for cheap hours.</summary>
+    public bool? Now { get; init; }
+
     /// <summary>Free text for people.</summary>
     public string? Name { get; init; }
 }
@@ -51,6 +54,18 @@ public sealed record SessionQuote
 
     /// <summary>The congestion charge for the whole stay.</summary>
     public required decimal Payment { get; init; }
+
+    /// <summary>What the energy costs at the market's tariff. It is owed beside <see cref="Payment"/>.</summary>
+    public decimal EnergyCost { get; init; }
+
+    /// <summary>The part of <see cref="Payment"/> that takes back what the bid gained or lost by moving the car between dear and cheap hours.</summary>
+    public decimal? TimingAdjustment { get; init; }
+
+    /// <summary>The energy that has no known price, and is counted at the last known day's.</summary>
+    public decimal? EstimatedKwh { get; init; }
+
+    /// <summary>The energy of the rest of a slot that the car had won when it left, which pays the congestion charge alone.</summary>
+    public decimal? HeldKwh { get; init; }
 
     /// <summary>When it charges. Only a <see cref="Grant"/> allows it to draw.</summary>
     public required IReadOnlyList<SchedulePeriod> Schedule { get; init; }

@@ -25,11 +25,14 @@ namespace OrleansGrid.Client.Http;
 [JsonSerializable(typeof(RoundSummary))]
 [JsonSerializable(typeof(SessionTerms))]
 [JsonSerializable(typeof(Settlement))]
+[JsonSerializable(typeof(TariffBody))]
 internal sealed partial class Wire : JsonSerializerContext;
 
 internal sealed record Page<T>([property: JsonRequired] IReadOnlyList<T> Items, string? Next);
 
 internal sealed record ProblemDetails(string? Detail, IReadOnlyList<FieldError>? Errors);
+
+internal sealed record TariffBody([property: JsonRequired] IReadOnlyList<TariffPrice> Prices);
 
 internal sealed record BidBody(decimal Bid);
 

@@ -18,7 +18,7 @@ public sealed record MarketSettings
     /// <summary>Seeds the tie-break. Default 0.</summary>
     public ulong? Seed { get; init; }
 
-    /// <summary>What orders the bidders: <c>bid</c> (default), <c>degree</c> or <c>urgency</c>.</summary>
+    /// <summary>What orders the bidders: <c>bid</c> (default), <c>degree</c>, <c>urgency</c> or <c>planned</c>.</summary>
     public string? Score { get; init; }
 
     /// <summary>The worth of each slot of a <c>slots</c> market.</summary>
@@ -26,6 +26,15 @@ public sealed record MarketSettings
 
     /// <summary>The length of a charging slot. Default 15.</summary>
     public int? SlotMinutes { get; init; }
+
+    /// <summary>How often the charging auction runs: <c>slot</c> or <c>minute</c>. Default <c>minute</c> under <c>planned</c>, and otherwise <c>slot</c>.</summary>
+    public string? Clearing { get; init; }
+
+    /// <summary>The energy of each device's first stay in a day that comes before all bids. Default 0.</summary>
+    public decimal? MinimumKwh { get; init; }
+
+    /// <summary>The ISO 4217 code of the market's money, such as <c>EUR</c>. Once named, it cannot change.</summary>
+    public string? Currency { get; init; }
 
     /// <summary>The voltage from phase to neutral. Default 230.</summary>
     public int? Volts { get; init; }

@@ -77,6 +77,14 @@ public sealed class OperatorClient : IDisposable
     public Task RemoveCapAsync(string limit, string name, CancellationToken cancellationToken = default) =>
         _connection.SendAsync(Request.Delete(CapPath(limit, name)), cancellationToken);
 
+    /// <summary>Adds prices, or corrects those of slots that have not begun. Prices for other times stay.</summary>
+    public Task PutTariffAsync(IEnumerable<TariffPrice> prices, CancellationToken cancellationToken = default) =>
+        _connection.SendAsync(Request.Put("/tariff", new TariffBody([.. prices]), Wire.Default.TariffBody), cancellationToken);
+
+    /// <summary>The prices that are known, from the last known day on.</summary>
+    public async Task<IReadOnlyList<TariffPrice>> GetTariffAsync(CancellationToken cancellationToken = default) =>
+        (await _connection.SendAsync(Request.Get("/tariff"), Wire.Default.TariffBody, cancellationToken).ConfigureAwait(false)).Prices;
+
     /// <summary>Closes a round, counted from 1, and returns when it is final and in the ledger. A repeat returns the same round.</summary>
     /// <remarks>Where the market trusts its peers, this opens the round and waits while they play it.</remarks>
     public Task<RoundSummary> CloseRoundAsync(long round, CancellationToken cancellationToken = default) =>

@@ -33,6 +33,9 @@ public sealed record LimitSettings
 
     /// <summary>Periods in which it allows less.</summary>
     public IReadOnlyList<LimitCap>? Caps { get; init; }
+
+    /// <summary>A forecast of all else that flows through it. Periods that overlap add up.</summary>
+    public IReadOnlyList<OtherLoadPeriod>? OtherLoad { get; init; }
 }
 
 /// <summary>A period in which a limit allows less.</summary>
@@ -46,6 +49,22 @@ public sealed record LimitCap
 
     /// <summary>What is allowed. 0 means none at all.</summary>
     public required int Amps { get; init; }
+
+    /// <summary><c>L1</c>, <c>L2</c> or <c>L3</c>. By default, all three.</summary>
+    public string? Phase { get; init; }
+}
+
+/// <summary>A period in which current that is not the chargers' flows through a limit.</summary>
+public sealed record OtherLoadPeriod
+{
+    /// <summary>Its start.</summary>
+    public required DateTimeOffset From { get; init; }
+
+    /// <summary>Its end, exclusive.</summary>
+    public required DateTimeOffset To { get; init; }
+
+    /// <summary>The current on each phase. It is negative for generation.</summary>
+    public required decimal Amps { get; init; }
 
     /// <summary><c>L1</c>, <c>L2</c> or <c>L3</c>. By default, all three.</summary>
     public string? Phase { get; init; }

@@ -22,7 +22,7 @@ internal static class ResultCsv
 
         CsvOutput.Write(
             output,
-            ["session", "device", "name", "arrive", "depart", "bid", "kwh_asked", "kwh", "payment", "charges_from", "charges_until"],
+            ["session", "device", "name", "arrive", "depart", "bid", "kwh_asked", "kwh", "payment", "charges_from", "charges_until", "energy_cost"],
             market.Sessions.Zip(
                 result.Sessions,
                 (asked, got) =>
@@ -39,6 +39,7 @@ internal static class ResultCsv
                         got.Payment,
                         got.Schedule is [var first, ..] ? first.From : null,
                         got.Schedule is [.., var last] ? last.To : null,
+                        got.EnergyCost,
                     }
             )
         );

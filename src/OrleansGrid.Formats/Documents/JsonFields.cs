@@ -99,6 +99,15 @@ internal readonly partial struct JsonFields
 
     public decimal? Number(string key) => Value(key) is { } value ? NumberOf(value, _at, key) : null;
 
+    public bool? Switch(string key) =>
+        Value(key) switch
+        {
+            null => null,
+            { ValueKind: JsonValueKind.True or JsonValueKind.False } value => value.GetBoolean(),
+            { ValueKind: JsonValueKind.String } value when bool.TryParse(value.GetString(), out bool isOn) => isOn,
+            { } value => throw Wrong(_at.Dot(key), value, "true or false"),
+        };
+
     public int? Whole(string key) => (int?)WholeWithin(key, int.MinValue, int.MaxValue);
 
     public decimal? WholeWithin(string key, decimal least, decimal most) =>

@@ -19,6 +19,12 @@ internal sealed record MarketDocument(string Mechanism, decimal MaxBid)
 
     public int? SlotMinutes { get; init; }
 
+    public string? Clearing { get; init; }
+
+    public decimal? MinimumKwh { get; init; }
+
+    public string? Currency { get; init; }
+
     public int? Volts { get; init; }
 
     public string? Trust { get; init; }
@@ -39,6 +45,8 @@ internal sealed record MarketDocument(string Mechanism, decimal MaxBid)
 
     public IReadOnlyList<ChargingSession>? Sessions { get; init; }
 
+    public IReadOnlyList<TariffPeriod>? Tariff { get; init; }
+
     public static MarketDocument SettingsOf(Market market) =>
         new(market.Rules.Mechanism, market.Rules.MaxBid)
         {
@@ -48,6 +56,9 @@ internal sealed record MarketDocument(string Mechanism, decimal MaxBid)
             Score = market.Rules.Score,
             Rates = market.Rules.Rates.Count > 0 ? market.Rules.Rates : null,
             SlotMinutes = market.Rules.IsCharging ? market.Rules.SlotMinutes : null,
+            Clearing = market.Rules.Clearing,
+            MinimumKwh = market.Rules.MinimumKwh > 0 ? market.Rules.MinimumKwh : null,
+            Currency = market.Currency,
             Volts = market.Rules.IsCharging ? market.Rules.Volts : null,
             Trust = market.Rules.TrustsPeers ? market.Rules.Trust : null,
             TurnSeconds = market.Rules.TrustsPeers ? market.Rules.TurnSeconds : null,
@@ -63,6 +74,7 @@ internal sealed record MarketDocument(string Mechanism, decimal MaxBid)
             Limits = market.Rules.IsCharging ? [.. market.Limits.Select(LimitDocument.Of)] : null,
             Links = market.Rules.IsCharging ? null : [.. market.Links.Select(link => new[] { link.A, link.B })],
             Sessions = market.Rules.IsCharging ? market.Sessions : null,
+            Tariff = market.Tariff.Count > 0 ? market.Tariff : null,
         };
 }
 
@@ -94,8 +106,18 @@ internal sealed record DeviceDocument(
 
 internal sealed record LimitDocument(int Amps, string? Id = null, string? Name = null, string? Parent = null, IReadOnlyList<CapDocument>? Caps = null)
 {
+    public IReadOnlyList<OtherLoadDocument>? OtherLoad { get; init; }
+
     public static LimitDocument Of(Limit limit) =>
-        new(limit.Amps, limit.Id, limit.Name, limit.Parent, limit.Caps.Count > 0 ? [.. limit.Caps.Select(CapDocument.Of)] : null);
+        new(limit.Amps, limit.Id, limit.Name, limit.Parent, limit.Caps.Count > 0 ? [.. limit.Caps.Select(CapDocument.Of)] : null)
+        {
+            OtherLoad = limit.OtherLoad.Count > 0 ? [.. limit.OtherLoad.Select(OtherLoadDocument.Of)] : null,
+        };
+}
+
+internal sealed record OtherLoadDocument(DateTimeOffset From, DateTimeOffset To, decimal Amps, string? Phase = null)
+{
+    public static OtherLoadDocument Of(OtherLoad load) => new(load.From, load.To, load.Amps, load.Phase == Phases.All ? null : load.Phase.ToString());
 }
 
 internal sealed record CapDocument(DateTimeOffset From, DateTimeOffset To, int Amps, string? Phase = null)

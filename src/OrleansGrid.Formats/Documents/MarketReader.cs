@@ -7,10 +7,11 @@ namespace OrleansGrid.Formats.Documents;
 internal static class MarketReader
 {
     public static readonly string[] DeviceKeys = ["id", "name", "bid", "limit", "phases", "minAmps", "maxAmps"];
-    public static readonly string[] LimitKeys = ["id", "name", "parent", "amps", "caps"];
-    public static readonly string[] SessionKeys = ["id", "name", "device", "arrive", "depart", "kwh", "bid"];
+    public static readonly string[] LimitKeys = ["id", "name", "parent", "amps", "caps", "otherLoad"];
+    public static readonly string[] SessionKeys = ["id", "name", "device", "arrive", "depart", "kwh", "bid", "now"];
 
     private static readonly string[] CapKeys = ["from", "to", "amps", "phase"];
+    private static readonly string[] PriceKeys = ["from", "to", "price", "exportPrice", "knownAt"];
     private static readonly string[] MarketKeys =
     [
         "mechanism",
@@ -21,6 +22,10 @@ internal static class MarketReader
         "score",
         "rates",
         "slotMinutes",
+        "clearing",
+        "minimumKwh",
+        "currency",
+        "tariff",
         "volts",
         "roundMinutes",
         "settleMinutes",
@@ -46,6 +51,8 @@ internal static class MarketReader
                 RoundMinutes = fields.Number("roundMinutes"),
                 SettleMinutes = fields.Number("settleMinutes"),
                 TimeZone = fields.Text("timeZone")?.Trim(),
+                Currency = fields.Text("currency")?.Trim().ToUpperInvariant(),
+                Tariff = ReadPrices(fields, "tariff"),
                 Devices = Items(fields, "devices", DeviceKeys, ReadDevice),
                 Links = fields.List("links", ReadLink),
                 Limits = Items(fields, "limits", LimitKeys, ReadLimit),
@@ -92,7 +99,10 @@ internal static class MarketReader
             Name = fields.Text("name"),
             Parent = fields.Text("parent"),
             Caps = fields.List("caps", (value, at) => ReadCap(new JsonFields(value, at, CapKeys))),
+            OtherLoad = fields.List("otherLoad", (value, at) => ReadOtherLoad(new JsonFields(value, at, CapKeys))),
         };
+
+    public static List<TariffPeriod> ReadPrices(JsonFields owner, string key) => owner.List(key, (value, at) => ReadPrice(new JsonFields(value, at, PriceKeys)));
 
     public static ChargingSession ReadSession(JsonFields fields, string id, string device, DateTimeOffset arrive) =>
         new(
@@ -105,6 +115,7 @@ internal static class MarketReader
         )
         {
             Name = fields.Text("name"),
+            Now = fields.Switch("now") ?? false,
         };
 
     public static Cap ReadCap(JsonFields fields, DateTimeOffset? defaultFrom = null) =>
@@ -112,8 +123,29 @@ internal static class MarketReader
             fields.Time("from") ?? defaultFrom ?? throw fields.Missing("from"),
             fields.Time("to") ?? throw fields.Missing("to"),
             fields.Whole("amps") ?? throw fields.Missing("amps"),
-            fields.Text("phase") is { } phase ? ReadPhase(phase, fields.PathOf("phase")) : Phases.All
+            PhaseOf(fields)
         );
+
+    private static OtherLoad ReadOtherLoad(JsonFields fields) =>
+        new(
+            fields.Time("from") ?? throw fields.Missing("from"),
+            fields.Time("to") ?? throw fields.Missing("to"),
+            fields.Number("amps") ?? throw fields.Missing("amps"),
+            PhaseOf(fields)
+        );
+
+    private static TariffPeriod ReadPrice(JsonFields fields) =>
+        new(
+            fields.Time("from") ?? throw fields.Missing("from"),
+            fields.Time("to") ?? throw fields.Missing("to"),
+            fields.Number("price") ?? throw fields.Missing("price")
+        )
+        {
+            ExportPrice = fields.Number("exportPrice"),
+            KnownAt = fields.Time("knownAt"),
+        };
+
+    private static Phases PhaseOf(JsonFields fields) => fields.Text("phase") is { } phase ? ReadPhase(phase, fields.PathOf("phase")) : Phases.All;
 
     private static MarketRules ReadRules(JsonFields fields, string? mechanism)
     {
@@ -129,6 +161,8 @@ internal static class MarketReader
             Tick = fields.Number("tick") ?? rules.Tick,
             Score = Keyword(fields.Text("score")) ?? rules.Score,
             SlotMinutes = fields.Whole("slotMinutes") ?? rules.SlotMinutes,
+            Clearing = Keyword(fields.Text("clearing")),
+            MinimumKwh = fields.Number("minimumKwh") ?? rules.MinimumKwh,
             Volts = fields.Whole("volts") ?? rules.Volts,
             Trust = Keyword(fields.Text("trust")) ?? rules.Trust,
             TurnSeconds = fields.Whole("turnSeconds") ?? rules.TurnSeconds,

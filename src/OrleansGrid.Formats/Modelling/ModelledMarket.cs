@@ -129,7 +129,7 @@ internal sealed record ModelledMarket(MarketRules Rules, FeederLayout FeederLayo
                 : null,
             Chargers.PhaseCount is null && FeederLayout.Loads.Any(load => load.Phases != Phases.None) ? "chargers on their loads' phases" : phases,
             $"{Chargers.MinAmps} to {Chargers.MaxAmps} A at {Rules.Volts} V{(hasPower ? " unless the log gives the power" : "")}",
-            $"{Rules.SlotMinutes}-minute slots",
+            $"{Rules.SlotMinutes}-minute slots{(Rules.ClearsByMinute ? ", cleared by the minute" : "")}",
         ];
         return string.Join("; ", parts.OfType<string>());
     }

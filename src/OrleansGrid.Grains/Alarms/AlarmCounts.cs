@@ -13,6 +13,7 @@ internal sealed class AlarmCounts
         Alarm.RefusedProfile,
         Alarm.SuspectMeter,
         Alarm.NoSession,
+        Alarm.MissingPrice,
         Alarm.UtilityFailed,
         Alarm.BadEvent,
     ];

@@ -9,6 +9,7 @@ using OrleansGrid.Grains.Charging.Kind;
 using OrleansGrid.Grains.Charging.Load;
 using OrleansGrid.Grains.Charging.OpenAdr;
 using OrleansGrid.Grains.Charging.Sites;
+using OrleansGrid.Grains.Charging.Tariffs;
 using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Graphs.Devices;
 using OrleansGrid.Grains.Graphs.Kind;
@@ -105,6 +106,8 @@ internal static class GridSilo
             .AddSingleton<SiteServices>()
             .AddSingleton<SessionOperations>()
             .AddSingleton<CapOperations>()
+            .AddSingleton<TariffStore>()
+            .AddSingleton<TariffOperations>()
             .AddSingleton<LoadOperations>()
             .AddSingleton<UtilityCaps>()
             .AddSingleton<UtilityGrain.Shared>()

@@ -32,6 +32,7 @@ internal static class MessageAliases
         {
             ["orleansgrid.ack"] = typeof(Ack),
             ["orleansgrid.advice"] = typeof(Advice),
+            ["orleansgrid.car-needs"] = typeof(CarNeeds),
             ["orleansgrid.change-stamp"] = typeof(ChangeStamp),
             ["orleansgrid.charging-device-status"] = typeof(ChargingDeviceStatus),
             ["orleansgrid.charging-session"] = typeof(ChargingSession),
@@ -79,6 +80,7 @@ internal static class MessageAliases
             ["orleansgrid.station-status"] = typeof(StationStatus),
             ["orleansgrid.step"] = typeof(Step),
             ["orleansgrid.tally"] = typeof(Tally),
+            ["orleansgrid.tariff-period"] = typeof(TariffPeriod),
             ["orleansgrid.transaction-news"] = typeof(TransactionNews),
             ["orleansgrid.transaction-start"] = typeof(TransactionStart),
             ["orleansgrid.turn"] = typeof(Turn),

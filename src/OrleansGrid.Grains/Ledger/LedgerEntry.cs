@@ -1,3 +1,4 @@
+using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Peers;
 
 namespace OrleansGrid.Grains.Ledger;
@@ -5,8 +6,14 @@ namespace OrleansGrid.Grains.Ledger;
 /// <summary>A payment: positive when the device pays. Its id comes from its cause, so writing it again cannot double it.</summary>
 internal sealed record LedgerEntry(string Id, long Round, string Device, decimal Amount, DateTimeOffset At)
 {
+    private const string Energy = "energy";
+    private const string Congestion = "congestion";
+
     /// <summary>The charging session that was billed.</summary>
     public string? Session { get; init; }
+
+    /// <summary>What a charging session was billed for. The id says so, and so a settlement's digest covers it.</summary>
+    public string? Kind => Session is null ? null : Id.EndsWith($"/{Energy}", StringComparison.Ordinal) ? Energy : Congestion;
 
     /// <summary>Why the operator posted a correction, or a peer was fined or rewarded.</summary>
     public string? Reason { get; init; }
@@ -30,6 +37,11 @@ internal sealed record LedgerEntry(string Id, long Round, string Device, decimal
         ];
     }
 
-    public static LedgerEntry ForSession(long round, DateTimeOffset at, string device, string session, int part, decimal amount) =>
-        new($"{round}/{device}/{session}/{part}", round, device, amount, at) { Session = session };
+    /// <summary>The congestion charge and the energy of one part of a charging session, unless they are 0.</summary>
+    public static IEnumerable<LedgerEntry> ForStay(long round, DateTimeOffset at, string device, int part, SessionResult bill)
+    {
+        var congestion = new LedgerEntry($"{round}/{device}/{bill.Id}/{part}", round, device, bill.Payment, at) { Session = bill.Id };
+        LedgerEntry[] both = [congestion, congestion with { Id = $"{congestion.Id}/{Energy}", Amount = bill.EnergyCost }];
+        return both.Where(entry => entry.Amount != 0);
+    }
 }

@@ -16,7 +16,7 @@ internal sealed record Change(long Number)
     public bool IsImport { get; init; }
 }
 
-/// <summary>One of the things below. Operators ask for limits; planning turns those into sites and homes.</summary>
+/// <summary>One of the things below. Operators ask for limits and prices; planning turns those into sites, homes and news.</summary>
 internal sealed record Step
 {
     public Limit? PutLimit { get; init; }
@@ -26,9 +26,18 @@ internal sealed record Step
     [JsonPropertyName("tree")]
     public SiteLayout? Site { get; init; }
 
+    /// <summary>Prices as the operator gave them.</summary>
+    public TariffPeriod[]? PutPrices { get; init; }
+
+    /// <summary>Those that are news, each with when it becomes known.</summary>
+    public TariffPeriod[]? Prices { get; init; }
+
     public LimitHome? Home { get; init; }
 
     public DeviceChange? Device { get; init; }
+
+    /// <summary>Prices in lots that each fit a step.</summary>
+    public static IEnumerable<TariffPeriod[]> LotsOf(IEnumerable<TariffPeriod> prices) => prices.Chunk(2_000);
 
     public static DeviceChange[] DevicesOf(Step[] steps) => [.. steps.Select(step => step.Device).OfType<DeviceChange>()];
 }

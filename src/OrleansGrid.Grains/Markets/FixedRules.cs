@@ -12,9 +12,18 @@ internal static class FixedRules
         Require("score", present.Score, wanted.Score);
         Require("rates", Text(present.Rates), Text(wanted.Rates));
         Require("slotMinutes", present.SlotMinutes, wanted.SlotMinutes);
+        Require("clearing", present.ClearingInForce, wanted.ClearingInForce);
+        Require("minimumKwh", present.MinimumKwh, wanted.MinimumKwh);
         Require("volts", present.Volts, wanted.Volts);
         Require("trust", present.Trust, wanted.Trust);
         Require("turnSeconds", present.TurnSeconds, wanted.TurnSeconds);
+    }
+
+    /// <summary>The ledger's amounts are in it, so once it is named it stays.</summary>
+    public static string? CurrencyOf(Market present, Market wanted)
+    {
+        Require("currency", present.Currency ?? wanted.Currency, wanted.Currency ?? present.Currency);
+        return present.Currency ?? wanted.Currency;
     }
 
     private static string Text(IReadOnlyList<decimal> rates) =>

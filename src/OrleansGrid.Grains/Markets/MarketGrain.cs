@@ -145,7 +145,7 @@ internal sealed class MarketGrain : Grain, IMarketGrain
         }
 
         FixedRules.RequireSame(present.Market.Rules, settings.Rules);
-        return present with { Market = settings with { Rules = present.Market.Rules } };
+        return present with { Market = settings with { Rules = present.Market.Rules, Currency = FixedRules.CurrencyOf(present.Market, settings) } };
     }
 
     private long NextChange() => (State.Change?.Number ?? 0) + 1;
@@ -165,7 +165,7 @@ internal sealed class MarketGrain : Grain, IMarketGrain
             return;
         }
 
-        await Devices.ApplyAsync(Id, new ChangeStamp(change.Number, State.Epoch, Quiet: change.IsImport), () => _log.ReadAsync(Id, change));
+        await Devices.ApplyAsync(Id, Settings.Market.Rules, new ChangeStamp(change.Number, State.Epoch, Quiet: change.IsImport), () => _log.ReadAsync(Id, change));
         if (change.Stage is { } stage)
         {
             await _state.SaveAsync(State with { Change = new Change(change.Number) });

@@ -16,14 +16,15 @@ internal sealed class MarketInfo(string id, MarketRules rules, DateTimeOffset cr
 
     public IMarketDevices Devices => kind.Devices;
 
-    public SlotGrid Slots => new(Rules.SlotMinutes);
+    /// <inheritdoc cref="MarketRules.Slots"/>
+    public SlotGrid Slots => Rules.Slots;
 
-    /// <summary>A charging market's round n is the gate that opens the nth slot after the one in which it was made.</summary>
-    public long SlotOfRoundZero => Slots.Containing(createdAt);
+    /// <summary>The round in which a charging market was made, counted from the Unix epoch. Its own rounds count from there.</summary>
+    public long RoundZero => Rules.Rounds.Containing(createdAt);
 
-    public long RoundOfSlot(long slot) => slot - SlotOfRoundZero;
+    public long RoundOfSlot(long slot) => Rules.Rounds.Containing(Slots.StartOf(slot)) - RoundZero;
 
-    public DateTimeOffset TimeOfRound(long round) => Slots.StartOf(round + SlotOfRoundZero);
+    public DateTimeOffset TimeOfRound(long round) => Rules.Rounds.StartOf(round + RoundZero);
 
     public IDeviceGrain Device(string device) => Devices.Device(Id, device);
 

@@ -12,7 +12,7 @@ internal interface IMarketDevices
     /// <summary>Refuses a bid that is within the market's rules, and that this kind has no place for.</summary>
     void RequireBiddable(MarketRules rules, string device, decimal? bid);
 
-    /// <summary>Refuses a valid document that the service cannot take.</summary>
+    /// <summary>Refuses a valid document that the service cannot take. It has only the charging sessions that are still to come.</summary>
     void RequireImportable(Market document, DateTimeOffset now);
 
     /// <summary>
@@ -22,7 +22,7 @@ internal interface IMarketDevices
     Task<List<Step>> PlanAsync(string market, MarketRules rules, IAsyncEnumerable<Step[]> wanted);
 
     /// <summary>Carries out a stored change. Every step can be repeated, so after a failure it starts again from the top.</summary>
-    Task ApplyAsync(string market, ChangeStamp stamp, Func<IAsyncEnumerable<Step[]>> readSteps);
+    Task ApplyAsync(string market, MarketRules rules, ChangeStamp stamp, Func<IAsyncEnumerable<Step[]>> readSteps);
 }
 
 /// <summary>How one kind of market closes its rounds and gets them into the ledger.</summary>

@@ -5,6 +5,7 @@ using OrleansGrid.Grains.Charging.Devices;
 using OrleansGrid.Grains.Charging.Kind;
 using OrleansGrid.Grains.Charging.Load;
 using OrleansGrid.Grains.Charging.OpenAdr;
+using OrleansGrid.Grains.Charging.Tariffs;
 using OrleansGrid.Grains.Graphs.Kind;
 using OrleansGrid.Grains.Graphs.Peers;
 using OrleansGrid.Grains.Markets;
@@ -25,6 +26,7 @@ internal sealed record Grid(
     SiteOperations Sites,
     SessionOperations Sessions,
     CapOperations Caps,
+    TariffOperations Tariffs,
     LoadOperations Load,
     UtilityOperations Utility,
     StationOperations Stations

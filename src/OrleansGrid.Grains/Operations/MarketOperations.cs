@@ -27,24 +27,39 @@ internal sealed class MarketOperations(MarketCatalog catalog, MarketKinds kinds,
         {
             problems.CheckId(FieldPath.Root, "market", market);
             problems.CheckSettings(settings);
+            if (settings.Tariff.Count > 0 && !settings.Rules.IsCharging)
+            {
+                problems.Add(FieldPath.Root, "tariff", $"the mechanism {settings.Rules.Mechanism} takes no tariff");
+            }
+
+            problems.CheckTariff("tariff", settings.Tariff);
             if (settings.Devices.Count + settings.Links.Count + settings.Limits.Count + settings.Sessions.Count > 0)
             {
                 problems.Add(FieldPath.Root, "devices", $"only settings go here; send a document with devices, links, limits or sessions to /import");
             }
         });
-        await Fence.SendAsync(() => grains.Grain<IMarketGrain>(market).ConfigureAsync(settings));
+        IMarketGrain grain = grains.Grain<IMarketGrain>(market);
+        await Fence.SendAsync(() => grain.ConfigureAsync(settings with { Tariff = [] }));
         await ScheduleAsync(market);
-        return settings;
+        if (settings.Tariff.Count > 0)
+        {
+            await Fence.SendAsync(() => grain.ChangeAsync([new Step { PutPrices = [.. settings.Tariff] }]));
+        }
+
+        return settings with
+        {
+            Currency = (await SettingsAsync(market)).Currency,
+        };
     }
 
-    /// <summary>Adds a document's limits, devices, links and charging sessions to the market, or updates them. It removes nothing.</summary>
+    /// <summary>Adds a document's prices, limits, devices, links and charging sessions to the market, or updates them. It removes nothing.</summary>
     public async Task<ImportSummary> ImportAsync(string market, Market document)
     {
         Problems.Require(problems => problems.CheckId(FieldPath.Root, "market", market));
         MarketCheck.Validate(document);
         DateTimeOffset now = options.Clock.GetUtcNow();
         ChargingSession[] toCome = [.. document.Sessions.Where(session => session.Depart > now)];
-        kinds.Of(document.Rules).Devices.RequireImportable(document, now);
+        kinds.Of(document.Rules).Devices.RequireImportable(document with { Sessions = toCome }, now);
 
         ILookup<string, ChargingSession> sessions = toCome.ToLookup(session => session.Device);
         ILookup<string, string> neighbours = document
@@ -52,6 +67,7 @@ internal sealed class MarketOperations(MarketCatalog catalog, MarketKinds kinds,
             .ToLookup(link => link.A, link => link.B);
         IEnumerable<Step> steps = document
             .Limits.Select(limit => new Step { PutLimit = limit })
+            .Concat(Step.LotsOf(document.Tariff).Select(prices => new Step { PutPrices = prices }))
             .Concat(
                 document.Devices.Select(device => new Step
                 {
@@ -66,7 +82,7 @@ internal sealed class MarketOperations(MarketCatalog catalog, MarketKinds kinds,
 
         string stage = log.NewStage();
         await log.StageAsync(market, stage, ChangeLog.Wanted, steps);
-        Market settings = document with { Devices = [], Links = [], Limits = [], Sessions = [] };
+        Market settings = document with { Devices = [], Links = [], Limits = [], Sessions = [], Tariff = [] };
         await Fence.SendAsync(() => grains.Grain<IMarketGrain>(market).ImportAsync(settings, stage));
         await ScheduleAsync(market);
         int links = neighbours.Sum(ends => ends.Distinct().Count()) / 2;

@@ -1,5 +1,6 @@
 using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Metering;
+using OrleansGrid.Charging.Schedule;
 
 namespace OrleansGrid.Grains.Stations;
 
@@ -27,7 +28,7 @@ internal interface IStationLink
     Task ReportTransactionAsync(LiveStation station);
 
     /// <summary>False if there is no charging session that the car's needs can apply to.</summary>
-    Task<bool> StateNeedsAsync(string session, decimal? moreKwh, DateTimeOffset? depart);
+    Task<bool> StateNeedsAsync(string session, CarNeeds needs);
 
     Task ConfigureAsync(StationSettings settings);
 

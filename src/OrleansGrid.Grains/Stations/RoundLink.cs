@@ -1,5 +1,6 @@
 using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Metering;
+using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Markets;
 
 namespace OrleansGrid.Grains.Stations;
@@ -17,7 +18,7 @@ internal sealed class RoundLink(MarketInfo market, string device, RoundSwitch ro
 
     public Task ReportTransactionAsync(LiveStation station) => Task.CompletedTask;
 
-    public Task<bool> StateNeedsAsync(string session, decimal? moreKwh, DateTimeOffset? depart) => Task.FromResult(false);
+    public Task<bool> StateNeedsAsync(string session, CarNeeds needs) => Task.FromResult(false);
 
     public Task ConfigureAsync(StationSettings settings) => Task.CompletedTask;
 

@@ -36,19 +36,17 @@ internal sealed class SiteLink(MarketInfo market, string deviceId, StationServic
             return;
         }
 
-        TimeZoneInfo zone = (await use.Catalog.SettingsAsync(market)).TimeZone is { } name
-            ? TimeZoneInfo.FindSystemTimeZoneById(name)
-            : TimeZoneInfo.Utc;
+        TimeZoneInfo zone = (await use.Catalog.SettingsAsync(market)).Zone();
         Preferences preferences = station.State.Preferences ?? Preferences.None;
-        ChargingSession session = preferences.SessionAt(use.Options.Clock.GetUtcNow(), transaction.Session, deviceId, zone, market.Slots);
+        ChargingSession session = preferences.SessionAt(use.Options.Clock.GetUtcNow(), transaction.Session, deviceId, zone, market.Rules);
         await SendAsync(station, report => report with { MustStore = true, Opens = session });
     }
 
-    public async Task<bool> StateNeedsAsync(string session, decimal? moreKwh, DateTimeOffset? depart)
+    public async Task<bool> StateNeedsAsync(string session, CarNeeds needs)
     {
         try
         {
-            return await (await WiringAsync()).Site.StateNeedsAsync(deviceId, session, moreKwh, depart);
+            return await (await WiringAsync()).Site.StateNeedsAsync(deviceId, session, needs);
         }
         catch (RefusedException e) when (e.Kind != Refusal.Unavailable)
         {

@@ -1,44 +1,48 @@
 namespace OrleansGrid.Mechanisms.Charging;
 
-/// <summary>In each slot, the cars that are present and still need energy take what room is left, highest priority first.</summary>
+/// <summary>
+/// In each slot, the minimums come first. Then the cars that have energy due take what room is left, highest priority first,
+/// and those that share evenly have the rest.
+/// </summary>
 internal static class Allocation
 {
-    /// <summary>Grants the slots from <paramref name="firstSlot"/> up to <paramref name="endSlot"/>, leaping over idle ones.</summary>
-    public static void Run(IEnumerable<Stay> stays, Supply supply, long firstSlot, long endSlot)
+    /// <summary>Grants the slots from <paramref name="firstSlot"/> up to <paramref name="endSlot"/>, leaping from one change to the next.</summary>
+    /// <returns>The slot up to which the last grants would go on, for a car that was there.</returns>
+    public static long Run(IEnumerable<Stay> stays, Supply supply, long firstSlot, long endSlot)
     {
         var arrivals = new Queue<Stay>(stays.Where(stay => stay.FirstSlot < endSlot && stay.EndSlot > firstSlot).OrderBy(stay => stay.FirstSlot));
-        var needy = new List<Stay>();
-        for (long slot = firstSlot; slot < endSlot; slot++)
+        var claims = new List<Claim>();
+        long steadyUntil = long.MaxValue;
+        for (long slot = firstSlot; slot < endSlot && claims.Count + arrivals.Count > 0; slot = steadyUntil)
         {
-            if (needy.Count == 0)
+            slot = claims.Count == 0 ? Math.Max(slot, arrivals.Peek().FirstSlot) : slot;
+            Admit(arrivals, claims, slot);
+            claims.RemoveAll(claim => !TakesPart(claim.Stay, slot));
+            steadyUntil = Math.Min(Clear(claims, supply, slot), arrivals.TryPeek(out Stay? next) ? next.FirstSlot : long.MaxValue);
+            foreach (Claim claim in claims)
             {
-                if (!arrivals.TryPeek(out Stay? next))
-                {
-                    return;
-                }
-
-                slot = Math.Max(slot, next.FirstSlot);
+                claim.Stay.Give(new Grant(slot, Math.Min(steadyUntil, endSlot), claim.Amps));
             }
 
-            while (arrivals.TryPeek(out Stay? stay) && stay.FirstSlot <= slot)
+            foreach (Squeeze squeeze in supply.OpenSqueezes(slot))
             {
-                int place = needy.BinarySearch(stay, Stay.ByPriority);
-                needy.Insert(place < 0 ? ~place : place, arrivals.Dequeue());
+                Shed(claims.Select(claim => claim.Stay), slot, squeeze);
             }
 
-            needy.RemoveAll(stay => stay.EndSlot <= slot || !stay.Reach(slot));
-            if (supply.Open(slot) is { } headroom)
-            {
-                foreach (Stay stay in needy)
-                {
-                    stay.Give(slot, stay.IsPaused(slot) ? 0 : Take(headroom, stay, stay.MissingWattMinutes));
-                }
+            steadyUntil = claims.Count == 0 && arrivals.Count > 0 ? slot : steadyUntil;
+        }
 
-                foreach (Squeeze squeeze in supply.OpenSqueezes(slot))
-                {
-                    Shed(needy, slot, squeeze);
-                }
-            }
+        return steadyUntil;
+    }
+
+    /// <summary>Takes the room that the plan keeps for minimums. If there is too little, ties decide, so that no bid can.</summary>
+    public static void TakeMinimums(IEnumerable<Claim> claims, Headroom headroom)
+    {
+        List<Claim> owed = [.. claims.Where(claim => claim.MinimumAmps > 0)];
+        owed.Sort((a, b) => Priority.CompareTies(a.Stay.Priority, b.Stay.Priority));
+        foreach (Claim claim in owed)
+        {
+            claim.Take(headroom, claim.Stay.Within(claim.MinimumAmps, claim.RoomIn(headroom)));
         }
     }
 
@@ -65,15 +69,53 @@ internal static class Allocation
         return kept;
     }
 
-    /// <summary>One car's turn: the amps that it takes out of the headroom.</summary>
-    public static int Take(Headroom headroom, Stay stay, long missingWattMinutes)
+    /// <summary>Whether the car still needs energy, may come to, or has room kept for its minimum.</summary>
+    private static bool TakesPart(Stay stay, long slot) =>
+        stay.EndSlot > slot && (stay.Reach(slot) || stay.Releases?.In(slot) is { } release && release.MinimumWattMinutes > release.PlannedWattMinutes);
+
+    private static void Admit(Queue<Stay> arrivals, List<Claim> claims, long slot)
     {
-        int amps = stay.AmpsFor(missingWattMinutes, headroom.Room(stay.Limit, stay.Phases));
-        if (amps > 0)
+        int before = claims.Count;
+        while (arrivals.TryPeek(out Stay? stay) && stay.FirstSlot <= slot)
         {
-            headroom.Take(stay.Limit, stay.Phases, amps);
+            claims.Add(new Claim(arrivals.Dequeue(), 0));
         }
 
-        return amps;
+        if (claims.Count > before)
+        {
+            claims.Sort((a, b) => Priority.Compare(a.Stay.Priority, b.Stay.Priority));
+        }
+    }
+
+    /// <summary>Hands out one slot. Returns the first later one that could be handed out otherwise.</summary>
+    private static long Clear(List<Claim> claims, Supply supply, long slot)
+    {
+        long steadySlots = Claim.ForEver;
+        foreach (Claim claim in claims)
+        {
+            claim.HadWattMinutes = claim.Stay.CreditedWattMinutes;
+            claim.Open(slot);
+        }
+
+        if (supply.Open(slot) is { } headroom)
+        {
+            TakeMinimums(claims, headroom);
+            foreach (Claim claim in claims.TakeWhile(claim => !claim.Stay.SharesEvenly))
+            {
+                claim.Take(headroom, claim.MostIn(headroom));
+            }
+
+            if (claims is [.., { Stay.SharesEvenly: true }])
+            {
+                steadySlots = EvenShare.Among(claims.Where(claim => claim.Stay.SharesEvenly), headroom);
+            }
+        }
+
+        foreach (Claim claim in claims)
+        {
+            steadySlots = Math.Min(steadySlots, claim.SteadySlots());
+        }
+
+        return Math.Min(slot + steadySlots, supply.NextChange(slot));
     }
 }

@@ -1,44 +1,63 @@
+using OrleansGrid.Mechanisms.Planning;
+using OrleansGrid.Mechanisms.Tariffs;
+
 namespace OrleansGrid.Mechanisms.Charging;
+
+/// <summary>The stays under one root limit, with what it had to give them.</summary>
+internal sealed record AllocatedSite(Stay[] Stays, Supply Supply);
+
+/// <summary>A market with every slot granted: a stay for each charging session, in their order, and the same stays by site.</summary>
+internal sealed record AllocatedMarket(Stay[] Stays, AllocatedSite[] Sites);
 
 /// <summary><c>charging</c> on a whole market. Sites share nothing, so each is cleared on its own.</summary>
 internal static class ChargingMechanism
 {
     public const string UrgencyScore = "urgency";
 
-    public static IReadOnlyList<string> Scores { get; } = [MarketRules.BidScore, UrgencyScore];
+    public static IReadOnlyList<string> Scores { get; } = [MarketRules.BidScore, UrgencyScore, MarketRules.PlannedScore];
 
     public static SessionResult[] Solve(Market market) => Price(market, Allocate(market));
 
-    /// <summary>The allocation alone: a stay for each charging session, in their order.</summary>
-    public static Stay[] Allocate(Market market)
+    /// <summary>The plan and the allocation, with no prices.</summary>
+    public static AllocatedMarket Allocate(Market market)
     {
         Stay[] stays = StaysOf(market);
-        Supply supply = SupplyOf(market);
-        foreach (IEnumerable<Stay> site in BySite(market, stays))
+        AllocatedSite[] sites = SitesOf(market, stays);
+        foreach ((Stay[] own, Supply supply) in sites)
         {
-            Allocation.Run(site, supply, long.MinValue, long.MaxValue);
+            if (market.Rules.HasPlan)
+            {
+                new SitePlan(market.Rules, supply, new Arrivals([])).Run(own, long.MinValue, long.MaxValue, replanFirst: false);
+            }
+
+            Allocation.Run(own, supply, long.MinValue, long.MaxValue);
         }
 
-        return stays;
+        return new AllocatedMarket(stays, sites);
     }
 
-    /// <summary>The result of each stay that <see cref="Allocate"/> gave, in their order.</summary>
-    public static SessionResult[] Price(Market market, Stay[] stays)
+    /// <summary>The result of each stay, in their order.</summary>
+    public static SessionResult[] Price(Market market, AllocatedMarket allocated)
     {
-        Supply supply = SupplyOf(market);
-        Dictionary<Stay, SessionResult> results = BySite(market, stays).SelectMany(site => PriceEach(site, supply, market.Rules)).ToDictionary();
-        return [.. stays.Select(stay => results[stay])];
+        Dictionary<Stay, SessionResult> results = allocated
+            .Sites.SelectMany(site => PriceEach(site, market.Rules, stay => BilledAt(stay, market.Rules)))
+            .ToDictionary();
+        return [.. allocated.Stays.Select(stay => results[stay])];
     }
 
-    /// <summary>Prices the allocated stays of one site, showing each only those that overlap it.</summary>
-    public static IEnumerable<(Stay Stay, SessionResult Result)> PriceEach(IEnumerable<Stay> site, Supply supply, MarketRules rules)
+    /// <summary>The start of the first round after a stay's last slot.</summary>
+    public static DateTimeOffset BilledAt(Stay stay, MarketRules rules) => rules.Rounds.StartOf(rules.Rounds.FirstFrom(rules.Slots.StartOf(stay.EndSlot)));
+
+    /// <summary>Prices the stays of one site, showing each only those that overlap it.</summary>
+    public static IEnumerable<(Stay Stay, SessionResult Result)> PriceEach(AllocatedSite site, MarketRules rules, Func<Stay, DateTimeOffset> billedAt)
     {
-        var toCome = new Queue<Stay>(site.OrderBy(stay => stay.FirstSlot));
+        var toCome = new Queue<Stay>(site.Stays.OrderBy(stay => stay.FirstSlot));
         var present = new List<Stay>();
         while (toCome.TryDequeue(out Stay? stay))
         {
             present.RemoveAll(earlier => earlier.EndSlot <= stay.FirstSlot);
-            yield return (stay, StayPrice.Of(stay, present.Concat(toCome.TakeWhile(later => later.FirstSlot < stay.EndSlot)), supply, rules));
+            IEnumerable<Stay> others = present.Concat(toCome.TakeWhile(later => later.FirstSlot < stay.EndSlot));
+            yield return (stay, StayPrice.Of(stay, others, site.Supply, rules, billedAt(stay)));
             present.Add(stay);
         }
     }
@@ -47,33 +66,44 @@ internal static class ChargingMechanism
     public static Stay[] StaysOf(Market market)
     {
         Dictionary<string, Device> devices = market.Devices.ToDictionary(device => device.Id);
-        return [.. market.Sessions.Select(session => new Stay(session, devices[session.Device], market.Rules))];
+        TimeZoneInfo? zone = market.Rules.MinimumKwh > 0 ? market.Zone() : null;
+        return
+        [
+            .. market.Sessions.Select(session => new Stay(session, devices[session.Device], market.Rules)
+            {
+                Minimum = zone is null ? null : MinimumClaim.OfArrival(session.Arrive, zone, market.Rules),
+            }),
+        ];
     }
+
+    /// <summary>The stays by site, each site with its limits and the market's tariff.</summary>
+    public static AllocatedSite[] SitesOf(Market market, Stay[] stays)
+    {
+        Dictionary<string, string> rootOf = Roots(market.Limits);
+        ILookup<string, Limit> limits = market.Limits.ToLookup(limit => rootOf[limit.Id]);
+        var tariff = new Tariff(market.Tariff, market.Rules.Rounds);
+        var sites = new List<AllocatedSite>();
+        foreach (IGrouping<string, Stay> site in stays.GroupBy(stay => rootOf[stay.Limit]))
+        {
+            sites.Add(new AllocatedSite([.. site], Supply.Constant([.. limits[site.Key]], market.Rules.Slots)));
+            sites[^1].Supply.Prices.Tariff = tariff;
+        }
+
+        return [.. sites];
+    }
+
+    /// <summary>The same market with no plan, in the same slots.</summary>
+    public static Market WithoutPlan(Market market) =>
+        market with { Rules = market.Rules with { Score = MarketRules.BidScore, Clearing = market.Rules.ClearingInForce, MinimumKwh = 0 } };
+
+    /// <summary>The same with no limits either.</summary>
+    public static Market WithoutControl(Market market) =>
+        WithoutPlan(market) with { Limits = [.. market.Limits.Select(limit => limit with { Amps = int.MaxValue, Caps = [] })] };
 
     /// <summary>The root above each limit of a valid forest.</summary>
     public static Dictionary<string, string> Roots(IReadOnlyCollection<Limit> limits)
     {
-        Dictionary<string, string?> parentOf = limits.ToDictionary(limit => limit.Id, limit => limit.Parent);
-        return limits.ToDictionary(
-            limit => limit.Id,
-            limit =>
-            {
-                string root = limit.Id;
-                while (parentOf[root] is { } parent)
-                {
-                    root = parent;
-                }
-
-                return root;
-            }
-        );
-    }
-
-    private static Supply SupplyOf(Market market) => Supply.Constant(market.Limits, new SlotGrid(market.Rules.SlotMinutes));
-
-    private static IEnumerable<IEnumerable<Stay>> BySite(Market market, Stay[] stays)
-    {
-        Dictionary<string, string> rootOf = Roots(market.Limits);
-        return stays.GroupBy(stay => rootOf[stay.Limit]);
+        var tree = new LimitTree(limits, new SlotGrid(1));
+        return tree.Limits.Index().ToDictionary(limit => limit.Item.Id, limit => tree.Limits[tree.RootOf(limit.Index)].Id);
     }
 }

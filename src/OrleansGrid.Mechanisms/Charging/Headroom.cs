@@ -1,50 +1,31 @@
 namespace OrleansGrid.Mechanisms.Charging;
 
 /// <summary>The amps left on each phase of each limit, as one slot is handed out. Not thread-safe.</summary>
-internal sealed class Headroom
+internal sealed class Headroom(LimitTree tree)
 {
-    private readonly Dictionary<string, Node> _nodes;
-    private long _slot;
+    private readonly int[] _left = new int[tree.Limits.Length * Allowance.PhaseCount];
+    private readonly long[] _filledInPass = new long[tree.Limits.Length];
+    private long _firstSlot;
+    private long _endSlot;
     private long _pass;
 
-    public Headroom(IReadOnlyCollection<Limit> limits, SlotGrid grid)
-    {
-        _nodes = limits.ToDictionary(limit => limit.Id, limit => new Node(new Allowance(limit, grid)));
-        foreach (Limit limit in limits)
-        {
-            _nodes[limit.Id].Parent = limit.Parent is null ? null : _nodes[limit.Parent];
-        }
-    }
-
-    private Headroom(Dictionary<string, Node> nodes)
-    {
-        Dictionary<Node, Node> copies = nodes.Values.ToDictionary(node => node, node => new Node(node.Allowance));
-        foreach ((Node node, Node copy) in copies)
-        {
-            copy.Parent = node.Parent is null ? null : copies[node.Parent];
-        }
-
-        _nodes = nodes.ToDictionary(named => named.Key, named => copies[named.Value]);
-    }
-
-    /// <summary>The same limits, with nothing handed out.</summary>
-    public Headroom Copy() => new(_nodes);
+    public LimitTree Tree => tree;
 
     /// <summary>Starts handing out a slot. Limits are refilled when first used, so idle ones cost nothing.</summary>
-    public void Begin(long slot)
-    {
-        _slot = slot;
-        _pass++;
-    }
+    public void Begin(long slot) => Begin(slot, slot + 1);
+
+    /// <summary>Starts handing out what every one of these slots has.</summary>
+    public void Begin(long firstSlot, long endSlot) => (_firstSlot, _endSlot, _pass) = (firstSlot, endSlot, _pass + 1);
 
     /// <summary>The least that is left on these phases, at this limit or above. An unknown limit has nothing.</summary>
-    public int Room(string limit, Phases phases)
+    public int Room(string limit, Phases phases) => Room(tree.PlaceOf(limit), phases);
+
+    public int Room(int place, Phases phases)
     {
-        Node? node = _nodes.GetValueOrDefault(limit);
-        int room = node is null ? 0 : int.MaxValue;
-        for (; node is not null; node = node.Parent)
+        int room = place == LimitTree.Nowhere ? 0 : int.MaxValue;
+        for (; place != LimitTree.Nowhere; place = tree.ParentOf(place))
         {
-            int[] left = LeftOn(node);
+            Span<int> left = LeftOn(place);
             for (int phase = 0; phase < Allowance.PhaseCount; phase++)
             {
                 room = Allowance.Includes(phases, phase) ? Math.Min(room, left[phase]) : room;
@@ -54,11 +35,13 @@ internal sealed class Headroom
         return room;
     }
 
-    public void Take(string limit, Phases phases, int amps)
+    public void Take(string limit, Phases phases, int amps) => Take(tree.PlaceOf(limit), phases, amps);
+
+    public void Take(int place, Phases phases, int amps)
     {
-        for (Node? node = _nodes.GetValueOrDefault(limit); node is not null; node = node.Parent)
+        for (; place != LimitTree.Nowhere; place = tree.ParentOf(place))
         {
-            int[] left = LeftOn(node);
+            Span<int> left = LeftOn(place);
             for (int phase = 0; phase < Allowance.PhaseCount; phase++)
             {
                 left[phase] -= Allowance.Includes(phases, phase) ? amps : 0;
@@ -66,25 +49,28 @@ internal sealed class Headroom
         }
     }
 
-    private int[] LeftOn(Node node)
+    /// <summary>What is left on each phase of one limit, whatever those above it have.</summary>
+    public Span<int> LeftOn(int place)
     {
-        if (node.Pass != _pass)
+        Span<int> left = _left.AsSpan(place * Allowance.PhaseCount, Allowance.PhaseCount);
+        if (_filledInPass[place] != _pass)
         {
-            node.Pass = _pass;
-            node.Allowance.At(_slot).CopyTo(node.Left);
+            _filledInPass[place] = _pass;
+            Fill(left, tree.AllowanceAt(place));
         }
 
-        return node.Left;
+        return left;
     }
 
-    private sealed class Node(Allowance allowance)
+    private void Fill(Span<int> left, Allowance allowance)
     {
-        public Allowance Allowance { get; } = allowance;
-
-        public int[] Left { get; } = new int[Allowance.PhaseCount];
-
-        public Node? Parent { get; set; }
-
-        public long Pass { get; set; }
+        allowance.At(_firstSlot).CopyTo(left);
+        for (long slot = _firstSlot + 1; slot < _endSlot; slot++)
+        {
+            for (int phase = 0; phase < Allowance.PhaseCount; phase++)
+            {
+                left[phase] = Math.Min(left[phase], allowance.At(slot)[phase]);
+            }
+        }
     }
 }

@@ -8,8 +8,9 @@ internal sealed record LoadPeriod(long FirstSlot, long EndSlot, long[] Amps, int
 
 /// <summary>The current through one limit, added up from schedules alone, so that it checks whatever made them.</summary>
 /// <param name="Limit">The limit.</param>
+/// <param name="Allowance">What it allows the chargers.</param>
 /// <param name="Periods">The periods with any load, in time order.</param>
-internal sealed record LimitLoad(Limit Limit, IReadOnlyList<LoadPeriod> Periods)
+internal sealed record LimitLoad(Limit Limit, Allowance Allowance, IReadOnlyList<LoadPeriod> Periods)
 {
     public long PeakAmps => Periods.Select(period => period.Amps.Max()).DefaultIfEmpty().Max();
 
@@ -18,7 +19,8 @@ internal sealed record LimitLoad(Limit Limit, IReadOnlyList<LoadPeriod> Periods)
     /// <summary>The load on each limit, given a schedule for each of the market's charging sessions, in their order.</summary>
     public static IReadOnlyList<LimitLoad> Of(Market market, IEnumerable<IReadOnlyList<ScheduleSpan>> schedules)
     {
-        var grid = new SlotGrid(market.Rules.SlotMinutes);
+        SlotGrid grid = market.Rules.Slots;
+        var tree = new LimitTree(market.Limits, grid);
         Dictionary<string, Device> devices = market.Devices.ToDictionary(device => device.Id);
         Dictionary<string, Limit> limits = market.Limits.ToDictionary(limit => limit.Id);
         Dictionary<string, List<Step>> steps = market.Limits.ToDictionary(limit => limit.Id, _ => new List<Step>());
@@ -35,23 +37,12 @@ internal sealed record LimitLoad(Limit Limit, IReadOnlyList<LoadPeriod> Periods)
             }
         }
 
-        return [.. market.Limits.Select(limit => new LimitLoad(limit, AddUp(steps[limit.Id], new Allowance(limit, grid))))];
+        return [.. market.Limits.Select(limit => new LimitLoad(limit, tree.AllowanceOf(limit.Id), AddUp(steps[limit.Id], tree.AllowanceOf(limit.Id))))];
     }
 
     /// <summary>The schedules if every car took all that it could from its first slot, whatever the limits.</summary>
-    public static IReadOnlyList<IReadOnlyList<ScheduleSpan>> Uncontrolled(Market market)
-    {
-        Stay[] stays = ChargingMechanism.StaysOf(market);
-        foreach (Stay stay in stays)
-        {
-            for (long slot = stay.FirstSlot; slot < stay.EndSlot && stay.MissingWattMinutes > 0; slot++)
-            {
-                stay.Give(slot, stay.AmpsFor(stay.MissingWattMinutes, int.MaxValue));
-            }
-        }
-
-        return [.. stays.Select(stay => stay.Schedule())];
-    }
+    public static IReadOnlyList<IReadOnlyList<ScheduleSpan>> Uncontrolled(Market market) =>
+        [.. ChargingMechanism.Allocate(ChargingMechanism.WithoutControl(market)).Stays.Select(stay => stay.Schedule())];
 
     private static List<LoadPeriod> AddUp(List<Step> steps, Allowance allowance)
     {

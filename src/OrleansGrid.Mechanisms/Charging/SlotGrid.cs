@@ -16,4 +16,7 @@ internal readonly record struct SlotGrid(int Minutes)
 
     /// <summary>The first slot that starts at <paramref name="time"/> or later.</summary>
     public long FirstFrom(DateTimeOffset time) => Containing(time) + ((time - DateTimeOffset.UnixEpoch).Ticks % Length.Ticks == 0 ? 0 : 1);
+
+    /// <summary>How many whole slots fit in this time, and at least one.</summary>
+    public long CountIn(TimeSpan time) => Math.Max(1, time.Ticks / Length.Ticks);
 }

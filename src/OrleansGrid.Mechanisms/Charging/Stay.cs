@@ -8,8 +8,25 @@ internal readonly record struct Grant(long FirstSlot, long EndSlot, int Amps);
 /// <summary>The amps that a late cap took off a grant, from a minute of its slot to the end.</summary>
 internal readonly record struct Trim(long Slot, int Minute, int LostAmps);
 
-/// <summary>All that a stay was granted, and that was read of it, before some slot.</summary>
-internal sealed record StayHistory(Grant[] Grants, Trim[] Trims, Reading[] Readings);
+/// <summary>A slot in which less was due than its grant could give, with all that the car is credited for it.</summary>
+internal readonly record struct CreditCap(long Slot, long WattMinutes);
+
+/// <summary>All that a stay was granted and released, and that was read of it, before some slot.</summary>
+internal sealed record StayHistory(Grant[] Grants, Trim[] Trims, Reading[] Readings, CreditCap[] CreditCaps, Release[] Releases);
+
+/// <summary>Room that nobody held, which a car had between its arrival and its first slot.</summary>
+internal sealed record HeadStart(DateTimeOffset From, DateTimeOffset To, int Amps)
+{
+    /// <summary>The running total of its charger's meter as it began, if it is on OCPP.</summary>
+    public long? MeterWattMinutes { get; init; }
+}
+
+/// <summary>The minimum that a stay has if it is its device's first of a day. With no day it is the rest of an earlier part's, and is certain.</summary>
+internal sealed record MinimumClaim(long WattMinutes, DateOnly? Day)
+{
+    public static MinimumClaim OfArrival(DateTimeOffset arrive, TimeZoneInfo zone, MarketRules rules) =>
+        new(Stay.WattMinutes(rules.MinimumKwh), DateOnly.FromDateTime(TimeZoneInfo.ConvertTime(arrive, zone).DateTime));
+}
 
 /// <summary>A charging session in the rule's own units, slots and watt-minutes, with what it has been granted so far.</summary>
 internal sealed class Stay
@@ -19,30 +36,53 @@ internal sealed class Stay
     private readonly int _slotMinutes;
     private readonly int _wattsPerAmp;
     private List<Grant> _grants = [];
+    private List<CreditCap> _creditCaps = [];
     private Trim[] _trims = [];
     private int _readingsApplied;
     private int _minutesInLastSlot;
 
-    public Stay(ChargingSession session, Device device, MarketRules rules)
+    /// <param name="session">The terms.</param>
+    /// <param name="device">The charger.</param>
+    /// <param name="rules">The market's.</param>
+    /// <param name="drawsLots">Whether a tie with the same session id on another device goes by lot, and not by the devices' ids.</param>
+    public Stay(ChargingSession session, Device device, MarketRules rules, bool drawsLots = false)
     {
-        var grid = new SlotGrid(rules.SlotMinutes);
         (Session, Limit, Phases, MinAmps, MaxAmps) = (session, device.Limit!, device.Phases, device.MinAmps, device.MaxAmps!.Value);
-        FirstSlot = grid.FirstFrom(session.Arrive);
-        EndSlot = Math.Max(FirstSlot, grid.Containing(session.Depart));
+        FirstSlot = rules.Slots.FirstFrom(session.Arrive);
+        EndSlot = Math.Max(FirstSlot, rules.Slots.Containing(session.Depart));
         NeedWattMinutes = WattMinutes(session.Kwh);
-        _minutesInLastSlot = _slotMinutes = rules.SlotMinutes;
+        _minutesInLastSlot = _slotMinutes = rules.Slots.Minutes;
         _wattsPerAmp = rules.Volts * BitOperations.PopCount((uint)device.Phases);
+        Releases = rules.HasPlan ? new Releases(EnergyOfAmp, MinAmps) : null;
 
         // Two devices of the service may use one session id. The space sorts below every character of an id.
+        string name = $"{session.Id} {session.Device}";
+        name = drawsLots ? $"{session.Id} {Rank.Of(name, rules.Seed):x16} {session.Device}" : name;
         long divisor = rules.Score == ChargingMechanism.UrgencyScore ? Math.Max(1, EndSlot - FirstSlot) : 1;
-        Priority = new Priority(rules.TicksDown(session.Bid), divisor, Rank.Of(session.Id, rules.Seed), $"{session.Id} {session.Device}");
+        Priority = new Priority(rules.TicksDown(session.Bid), divisor, Rank.Of(session.Id, rules.Seed), name);
+        SharesEvenly = rules.IsPlanned && Priority.Ticks == 0;
     }
 
     public static IComparer<Stay> ByPriority { get; } = Comparer<Stay>.Create((a, b) => Priority.Compare(a.Priority, b.Priority));
 
+    /// <summary>An order that no bid can move.</summary>
+    public static IComparer<Stay> ByTies { get; } = Comparer<Stay>.Create((a, b) => Priority.CompareTies(a.Priority, b.Priority));
+
     public ChargingSession Session { get; }
 
     public Priority Priority { get; }
+
+    /// <summary>Under <c>planned</c>, those who bid 0 come last and share what is left.</summary>
+    public bool SharesEvenly { get; }
+
+    /// <summary>Null in a market with no plan, where all of the need is due from the start.</summary>
+    public Releases? Releases { get; private set; }
+
+    /// <summary>Null if the market has no minimum.</summary>
+    public MinimumClaim? Minimum { get; init; }
+
+    /// <summary>Whether it carries on a charging session whose terms have changed, so that no car has come.</summary>
+    public bool IsLaterPart { get; init; }
 
     public string Limit { get; }
 
@@ -58,7 +98,24 @@ internal sealed class Stay
 
     public long NeedWattMinutes { get; private set; }
 
+    /// <summary>What its charging session had before its first slot.</summary>
+    public long DeductedWattMinutes { get; private set; }
+
+    public HeadStart? HeadStart { get; private set; }
+
+    /// <summary>It is not part of the need, so the plan and the auction go on as if the car had asked for that much less.</summary>
+    public long HeadStartWattMinutes { get; private set; }
+
+    /// <summary>Whether the car pays for the whole of a slot that it left halfway.</summary>
+    public bool HoldsLastSlot { get; set; }
+
+    /// <summary>The energy of one amp for one whole slot.</summary>
+    public long EnergyOfAmp => (long)_wattsPerAmp * _slotMinutes;
+
     public long CreditedWattMinutes { get; private set; }
+
+    /// <summary>Its credit with its head start.</summary>
+    public long GrantedWattMinutes => HeadStartWattMinutes + CreditedWattMinutes;
 
     public long MissingWattMinutes => NeedWattMinutes - CreditedWattMinutes;
 
@@ -75,6 +132,12 @@ internal sealed class Stay
             ? Math.Min(last.Slot >= EndSlot ? DeliveredAt(last.MeterWattMinutes) : CreditedWattMinutes, Granted(FirstSlot, EndSlot))
             : CreditedWattMinutes;
 
+    /// <summary>As much of its head start as the meter, if it has one, has shown.</summary>
+    public long BillableHeadStartWattMinutes =>
+        Readings is [var first, .., var last] && last.Slot >= EndSlot
+            ? Math.Min(HeadStartWattMinutes, last.MeterWattMinutes - first.MeterWattMinutes)
+            : HeadStartWattMinutes;
+
     public static long WattMinutes(decimal kwh) => (long)decimal.Floor(kwh * WattMinutesPerKwh);
 
     public static decimal Kwh(long wattMinutes) => Amount.Round((decimal)wattMinutes / WattMinutesPerKwh);
@@ -84,17 +147,10 @@ internal sealed class Stay
     public bool IsPaused(long slot) => ReadingsBefore(slot + 1) is > 0 and int count && Readings[count - 1].Paused;
 
     /// <summary>How many of its readings are from gates before this slot's.</summary>
-    public int ReadingsBefore(long slot)
-    {
-        (int low, int high) = (0, Readings.Length);
-        while (low < high)
-        {
-            int middle = (low + high) / 2;
-            (low, high) = Readings[middle].Slot < slot ? (middle + 1, high) : (low, middle);
-        }
+    public int ReadingsBefore(long slot) => Sorted.CountBefore(Readings, slot, reading => reading.Slot);
 
-        return low;
-    }
+    /// <summary>What the car may have had by the end of a slot.</summary>
+    public long ReleasedThrough(long slot) => Math.Min(NeedWattMinutes, Releases?.Through(slot) ?? long.MaxValue);
 
     /// <summary>The current that the car takes when it still misses this much and has this much room.</summary>
     public int AmpsFor(long missingWattMinutes, int room)
@@ -104,8 +160,7 @@ internal sealed class Stay
             return 0;
         }
 
-        long perAmp = (long)_wattsPerAmp * _slotMinutes;
-        long toFinish = (missingWattMinutes + perAmp - 1) / perAmp;
+        long toFinish = missingWattMinutes >= MaxAmps * EnergyOfAmp ? MaxAmps : (missingWattMinutes + EnergyOfAmp - 1) / EnergyOfAmp;
         return (int)Math.Min(Math.Min(room, MaxAmps), Math.Max(MinAmps, toFinish));
     }
 
@@ -116,11 +171,13 @@ internal sealed class Stay
 
     public long EnergyOf(long slot, int amps) => (long)amps * _wattsPerAmp * MinutesIn(slot);
 
+    public long EnergyOf(Grant grant) => ((grant.EndSlot - 1 - grant.FirstSlot) * grant.Amps * EnergyOfAmp) + EnergyOf(grant.EndSlot - 1, grant.Amps);
+
     public long EnergyOf(Trim trim) => (long)trim.LostAmps * _wattsPerAmp * Math.Max(0, MinutesIn(trim.Slot) - trim.Minute);
 
     /// <summary>What the car has had, up to its need, if its charger's running total is this. It needs a first reading to count from.</summary>
     public long DeliveredAt(long meterWattMinutes) =>
-        Math.Clamp(Granted(FirstSlot, Readings[0].Slot) + meterWattMinutes - Readings[0].MeterWattMinutes, 0, NeedWattMinutes);
+        Math.Clamp(Granted(FirstSlot, Readings[0].Slot) + meterWattMinutes - Readings[0].MeterWattMinutes - HeadStartWattMinutes, 0, NeedWattMinutes);
 
     public void Add(IEnumerable<Reading> readings) => Readings = [.. Readings, .. readings];
 
@@ -148,22 +205,28 @@ internal sealed class Stay
         }
     }
 
-    /// <summary>Credits a slot. Slots come in time order.</summary>
-    public void Give(long slot, int amps)
+    /// <summary>Credits slots, which come in time order. Only a grant of one slot may give more than is due.</summary>
+    public void Give(Grant grant)
     {
-        if (amps == 0)
+        if (grant.Amps == 0 || grant.EndSlot <= grant.FirstSlot)
         {
             return;
         }
 
-        CreditedWattMinutes = Math.Min(NeedWattMinutes, CreditedWattMinutes + EnergyOf(slot, amps));
-        if (_grants is [.., var last] && last.EndSlot == slot && last.Amps == amps)
+        long due = Math.Max(0, ReleasedThrough(grant.EndSlot - 1) - CreditedWattMinutes);
+        if (Releases is not null && grant.Amps * EnergyOfAmp > due)
         {
-            _grants[^1] = last with { EndSlot = slot + 1 };
+            _creditCaps.Add(new CreditCap(grant.FirstSlot, due));
+        }
+
+        CreditedWattMinutes += Math.Min(due, EnergyOf(grant));
+        if (_grants is [.., var last] && last.EndSlot == grant.FirstSlot && last.Amps == grant.Amps)
+        {
+            _grants[^1] = last with { EndSlot = grant.EndSlot };
         }
         else
         {
-            _grants.Add(new Grant(slot, slot + 1, amps));
+            _grants.Add(grant);
         }
     }
 
@@ -205,7 +268,19 @@ internal sealed class Stay
     }
 
     /// <summary>Takes off the need what earlier parts of the same charging session delivered.</summary>
-    public void Deduct(long wattMinutes) => NeedWattMinutes = Math.Max(0, NeedWattMinutes - wattMinutes);
+    public void Deduct(long wattMinutes)
+    {
+        NeedWattMinutes = Math.Max(0, NeedWattMinutes - wattMinutes);
+        DeductedWattMinutes += wattMinutes;
+    }
+
+    public void Take(HeadStart headStart)
+    {
+        long watts = (long)headStart.Amps * _wattsPerAmp;
+        decimal minutes = (decimal)(headStart.To - headStart.From).Ticks / TimeSpan.TicksPerMinute;
+        (HeadStart, HeadStartWattMinutes) = (headStart, Math.Min(NeedWattMinutes, (long)(watts * minutes)));
+        Deduct(HeadStartWattMinutes);
+    }
 
     /// <summary>
     /// Ends the stay early, keeping its place in the order. A slot that it leaves halfway was already its own,
@@ -221,6 +296,19 @@ internal sealed class Stay
         }
     }
 
+    /// <summary>The stay as its congestion is priced, and the energy of the minutes that it held after it had left.</summary>
+    public (Stay Holder, long HeldWattMinutes) WithLastSlotHeld()
+    {
+        if (!HoldsLastSlot || _minutesInLastSlot == _slotMinutes)
+        {
+            return (this, 0);
+        }
+
+        Stay holder = Copy();
+        holder.Cut(EndSlot, _slotMinutes);
+        return (holder, Math.Max(0, holder.CreditedWattMinutes - CreditedBefore(EndSlot)));
+    }
+
     /// <summary>The grants as times. The last ends where the car left.</summary>
     public IReadOnlyList<ScheduleSpan> Schedule() => ScheduleFrom(FirstSlot);
 
@@ -228,13 +316,17 @@ internal sealed class Stay
         new(
             [.. _grants.TakeWhile(grant => grant.FirstSlot < slot).Select(grant => grant with { EndSlot = Math.Min(grant.EndSlot, slot) })],
             Array.FindAll(_trims, trim => trim.Slot < slot),
-            Readings[..ReadingsBefore(slot)]
+            Readings[..ReadingsBefore(slot)],
+            [.. _creditCaps.TakeWhile(cap => cap.Slot < slot)],
+            Releases?.Between(long.MinValue, slot) ?? []
         );
 
     /// <summary>Puts this in place of all that the stay has been granted, and that has been read of it.</summary>
     public void Restore(StayHistory history)
     {
         (_grants, _trims, Readings) = ([.. history.Grants], history.Trims, history.Readings);
+        _creditCaps = [.. history.CreditCaps];
+        Releases?.ReplaceFrom(long.MinValue, history.Releases);
         _readingsApplied = Readings.Length;
         CreditedWattMinutes = CreditedBefore(long.MaxValue);
     }
@@ -243,7 +335,23 @@ internal sealed class Stay
     {
         var copy = (Stay)MemberwiseClone();
         copy._grants = [.. _grants];
+        copy._creditCaps = [.. _creditCaps];
+        copy.Releases = Releases?.Copy();
         return copy;
+    }
+
+    /// <summary>The energy of the grants in these slots, less what late caps took and what was not due.</summary>
+    public long Granted(long firstSlot, long endSlot)
+    {
+        long total = Allowed(firstSlot, endSlot);
+        int place = Sorted.CountBefore(_creditCaps, firstSlot, cap => cap.Slot);
+        for (; place < _creditCaps.Count && _creditCaps[place].Slot < endSlot; place++)
+        {
+            CreditCap cap = _creditCaps[place];
+            total -= Math.Max(0, Allowed(cap.Slot, cap.Slot + 1) - cap.WattMinutes);
+        }
+
+        return total;
     }
 
     private static ScheduleSpan[] Lowered(ScheduleSpan span, DateTimeOffset from, DateTimeOffset to, int lostAmps)
@@ -256,11 +364,11 @@ internal sealed class Stay
     private List<ScheduleSpan> ScheduleFrom(long slot)
     {
         var grid = new SlotGrid(_slotMinutes);
-        var spans = new List<ScheduleSpan>();
+        List<ScheduleSpan> spans = HeadStart is { } early ? [new ScheduleSpan(early.From, early.To, early.Amps)] : [];
         foreach (Grant grant in _grants.Skip(GrantsEndedBy(slot)))
         {
             DateTimeOffset end = grid.StartOf(grant.EndSlot - 1).AddMinutes(MinutesIn(grant.EndSlot - 1));
-            spans.Add(new ScheduleSpan(grid.StartOf(grant.FirstSlot), end, grant.Amps));
+            ScheduleSpan.Append(spans, new ScheduleSpan(grid.StartOf(grant.FirstSlot), end, grant.Amps));
         }
 
         foreach (Trim trim in _trims)
@@ -274,29 +382,16 @@ internal sealed class Stay
     }
 
     /// <summary>How many grants are over when this slot starts. A car that is parked for months has thousands.</summary>
-    private int GrantsEndedBy(long slot)
-    {
-        (int low, int high) = (0, _grants.Count);
-        while (low < high)
-        {
-            int middle = (low + high) / 2;
-            (low, high) = _grants[middle].EndSlot <= slot ? (middle + 1, high) : (low, middle);
-        }
+    private int GrantsEndedBy(long slot) => Sorted.CountBefore(_grants, slot, grant => grant.EndSlot - 1);
 
-        return low;
-    }
-
-    private long Granted(long firstSlot, long endSlot)
+    private long Allowed(long firstSlot, long endSlot)
     {
         long total = 0;
         for (int place = GrantsEndedBy(firstSlot); place < _grants.Count && _grants[place].FirstSlot < endSlot; place++)
         {
             Grant grant = _grants[place];
-            (long first, long end) = (Math.Max(grant.FirstSlot, firstSlot), Math.Min(grant.EndSlot, endSlot));
-            if (end > first)
-            {
-                total += ((end - 1 - first) * EnergyOf(first, grant.Amps)) + EnergyOf(end - 1, grant.Amps);
-            }
+            var within = new Grant(Math.Max(grant.FirstSlot, firstSlot), Math.Min(grant.EndSlot, endSlot), grant.Amps);
+            total += within.EndSlot > within.FirstSlot ? EnergyOf(within) : 0;
         }
 
         foreach (Trim trim in _trims)

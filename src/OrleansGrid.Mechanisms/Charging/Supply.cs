@@ -1,3 +1,5 @@
+using OrleansGrid.Mechanisms.Tariffs;
+
 namespace OrleansGrid.Mechanisms.Charging;
 
 /// <summary>
@@ -9,9 +11,15 @@ internal sealed class Supply(SlotGrid grid)
     private readonly List<Version> _versions = [];
     private readonly List<(long FirstSlot, long EndSlot)> _outages = [];
     private readonly List<Reservation> _reservations = [];
-    private readonly Dictionary<long, (IReadOnlyCollection<Limit> Limits, Squeeze[] Squeezes)> _lateCaps = [];
+    private readonly SortedList<long, Squeeze[]> _lateCaps = [];
+
+    /// <summary>What its energy costs.</summary>
+    public EnergyPrices Prices { get; private init; } = new();
 
     public LimitAmps[] LastReserved => _reservations.Count == 0 ? [] : _reservations[^1].Amps;
+
+    /// <summary>The slot from which the latest limits hold.</summary>
+    public long LimitsSince => _versions.Count == 0 ? long.MinValue : _versions[^1].FirstSlot;
 
     public static Supply Constant(IReadOnlyCollection<Limit> limits, SlotGrid grid)
     {
@@ -24,9 +32,10 @@ internal sealed class Supply(SlotGrid grid)
     public void SetLimits(long firstSlot, IReadOnlyCollection<Limit> limits)
     {
         _versions.RemoveAll(version => version.FirstSlot >= firstSlot);
-        _versions.Add(new Version(firstSlot, limits));
+        _versions.Add(new Version(firstSlot, new LimitTree(limits, grid)));
     }
 
+    /// <summary>Outages come in time order.</summary>
     public void AddOutage(long firstSlot, long endSlot) => _outages.Add((firstSlot, endSlot));
 
     /// <summary>Reservations come in time order.</summary>
@@ -39,24 +48,24 @@ internal sealed class Supply(SlotGrid grid)
             cap => cap.Limit,
             cap => new Cap(grid.StartOf(late.Slot), grid.StartOf(late.Slot + 1), cap.Amps, cap.Phases)
         );
-        Limit[] limits = [.. LimitsIn(late.Slot).Select(limit => limit with { Caps = [.. limit.Caps, .. caps[limit.Id]] })];
-        _lateCaps[late.Slot] = (limits, [.. OpenSqueezes(late.Slot), new Squeeze(late.Minute, new Headroom(limits, grid))]);
+        Limit[] limits = [.. TreeIn(late.Slot).Limits.Select(limit => limit with { Caps = [.. limit.Caps, .. caps[limit.Id]] })];
+        _lateCaps[late.Slot] = [.. OpenSqueezes(late.Slot), new Squeeze(late.Minute, new Headroom(new LimitTree(limits, grid)))];
     }
 
     /// <summary>The limits at the end of a slot, with its late caps.</summary>
-    public IReadOnlyCollection<Limit> LimitsIn(long slot) =>
-        _lateCaps.TryGetValue(slot, out var late) ? late.Limits : _versions.FindLast(version => version.FirstSlot <= slot)?.Limits ?? [];
+    public LimitTree TreeIn(long slot) =>
+        _lateCaps.TryGetValue(slot, out Squeeze[]? squeezes) ? squeezes[^1].Headroom.Tree : VersionIn(slot)?.Tree ?? LimitTree.Empty;
 
     /// <summary>One that another thread can use, and that later changes leave alone.</summary>
     public Supply Copy()
     {
-        var copy = new Supply(grid);
-        copy._versions.AddRange(_versions.Select(version => new Version(version.FirstSlot, version.Limits)));
+        var copy = new Supply(grid) { Prices = Prices.Copy() };
+        copy._versions.AddRange(_versions.Select(version => new Version(version.FirstSlot, version.Tree)));
         copy._outages.AddRange(_outages);
         copy._reservations.AddRange(_reservations);
-        foreach ((long slot, (IReadOnlyCollection<Limit> limits, Squeeze[] squeezes)) in _lateCaps)
+        foreach ((long slot, Squeeze[] squeezes) in _lateCaps)
         {
-            copy._lateCaps[slot] = (limits, Array.ConvertAll(squeezes, squeeze => squeeze with { Headroom = squeeze.Headroom.Copy() }));
+            copy._lateCaps[slot] = Array.ConvertAll(squeezes, squeeze => squeeze with { Headroom = new Headroom(squeeze.Headroom.Tree) });
         }
 
         return copy;
@@ -67,7 +76,7 @@ internal sealed class Supply(SlotGrid grid)
         _outages.RemoveAll(outage => outage.EndSlot <= slot);
         _versions.RemoveRange(0, Math.Max(0, _versions.FindLastIndex(version => version.FirstSlot <= slot)));
         _reservations.RemoveRange(0, Math.Max(0, _reservations.FindLastIndex(reservation => reservation.FirstSlot <= slot)));
-        foreach (long past in _lateCaps.Keys.Where(capped => capped < slot))
+        foreach (long past in _lateCaps.Keys.Where(capped => capped < slot).ToList())
         {
             _lateCaps.Remove(past);
         }
@@ -76,29 +85,14 @@ internal sealed class Supply(SlotGrid grid)
     /// <summary>The full headroom of a slot, or null if it has nothing to give.</summary>
     public Headroom? Open(long slot)
     {
-        foreach ((long first, long end) in _outages)
-        {
-            if (first <= slot && slot < end)
-            {
-                return null;
-            }
-        }
-
-        for (int i = _versions.Count - 1; i >= 0; i--)
-        {
-            if (_versions[i].FirstSlot <= slot)
-            {
-                return Begin(_versions[i].Headroom ??= new Headroom(_versions[i].Limits, grid), slot);
-            }
-        }
-
-        return null;
+        bool isOut = OutagesBegunBy(slot) is > 0 and int begun && slot < _outages[begun - 1].EndSlot;
+        return !isOut && VersionIn(slot) is { } version ? Begin(version.Headroom ??= new Headroom(version.Tree), slot) : null;
     }
 
     /// <summary>The full headroom after each late cap of a slot, in time order.</summary>
     public Squeeze[] OpenSqueezes(long slot)
     {
-        Squeeze[] squeezes = _lateCaps.TryGetValue(slot, out var late) ? late.Squeezes : [];
+        Squeeze[] squeezes = _lateCaps.TryGetValue(slot, out Squeeze[]? late) ? late : [];
         foreach (Squeeze squeeze in squeezes)
         {
             Begin(squeeze.Headroom, slot);
@@ -107,16 +101,48 @@ internal sealed class Supply(SlotGrid grid)
         return squeezes;
     }
 
+    /// <summary>The first later slot that may have anything else to give than this one.</summary>
+    public long NextChange(long slot)
+    {
+        if (_lateCaps.ContainsKey(slot))
+        {
+            return slot + 1;
+        }
+
+        (int versions, int outages, int reservations) = (VersionsBegunBy(slot), OutagesBegunBy(slot), ReservationsBegunBy(slot));
+        long next = versions > 0 ? _versions[versions - 1].Tree.NextChange(slot) : long.MaxValue;
+        next = versions < _versions.Count ? Math.Min(next, _versions[versions].FirstSlot) : next;
+        next = outages < _outages.Count ? Math.Min(next, _outages[outages].FirstSlot) : next;
+        next = outages > 0 && _outages[outages - 1].EndSlot > slot ? Math.Min(next, _outages[outages - 1].EndSlot) : next;
+        next = reservations < _reservations.Count ? Math.Min(next, _reservations[reservations].FirstSlot) : next;
+        int lateCaps = _lateCaps.Count == 0 ? 0 : Sorted.CountBefore(_lateCaps.Keys.AsReadOnly(), slot + 1, capped => capped);
+        return lateCaps < _lateCaps.Count ? Math.Min(next, _lateCaps.GetKeyAtIndex(lateCaps)) : next;
+    }
+
+    /// <summary>The first slot after <paramref name="slot"/> in which any limit allows less than it does there, or else <paramref name="endSlot"/>.</summary>
+    public long NextFall(long slot, long endSlot)
+    {
+        long next = Math.Min(endSlot, NextChange(slot));
+        while (next < endSlot && !TreeIn(next).AllowsLessThan(TreeIn(slot), slot, next))
+        {
+            next = Math.Min(endSlot, NextChange(next));
+        }
+
+        return next;
+    }
+
+    private Version? VersionIn(long slot) => VersionsBegunBy(slot) is > 0 and int begun ? _versions[begun - 1] : null;
+
+    private int VersionsBegunBy(long slot) => Sorted.CountBefore(_versions, slot + 1, version => version.FirstSlot);
+
+    private int OutagesBegunBy(long slot) => Sorted.CountBefore(_outages, slot + 1, outage => outage.FirstSlot);
+
+    private int ReservationsBegunBy(long slot) => Sorted.CountBefore(_reservations, slot + 1, reservation => reservation.FirstSlot);
+
     private Headroom Begin(Headroom headroom, long slot)
     {
         headroom.Begin(slot);
-        int last = _reservations.Count - 1;
-        while (last >= 0 && _reservations[last].FirstSlot > slot)
-        {
-            last--;
-        }
-
-        foreach ((string limit, Phases phases, int amps) in last < 0 ? [] : _reservations[last].Amps)
+        foreach ((string limit, Phases phases, int amps) in ReservationsBegunBy(slot) is > 0 and int begun ? _reservations[begun - 1].Amps : [])
         {
             headroom.Take(limit, phases, amps);
         }
@@ -125,7 +151,7 @@ internal sealed class Supply(SlotGrid grid)
     }
 
     /// <summary>The headroom is made when a slot first needs it.</summary>
-    private sealed record Version(long FirstSlot, IReadOnlyCollection<Limit> Limits)
+    private sealed record Version(long FirstSlot, LimitTree Tree)
     {
         public Headroom? Headroom { get; set; }
     }

@@ -16,4 +16,11 @@ internal sealed record RuleOutcome(
     long OverloadedSlots,
     long PeakAmps,
     decimal? Payments
-);
+)
+{
+    /// <summary>The charging sessions that got nothing, and would have had energy with no limits.</summary>
+    public int EmptyCars { get; init; }
+
+    /// <summary>What the site pays for the cars' energy, with its own generation at the export price. Null if the market has no tariff.</summary>
+    public decimal? EnergyCost { get; init; }
+}

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace OrleansGrid.Mechanisms;
 
 /// <summary>One stay of one car. It may use the slots that lie wholly within the stay.</summary>
@@ -11,4 +13,8 @@ public sealed record ChargingSession(string Id, string Device, DateTimeOffset Ar
 {
     /// <summary>Free text for people.</summary>
     public string? Name { get; init; }
+
+    /// <summary>Whether the driver wants the energy as soon as it can be had. A plan then holds none of it back for a cheaper hour.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Now { get; init; }
 }

@@ -19,6 +19,7 @@ internal static class FieldChecks
     // With this bound, ticks times a degree or a count of slots always fits in 64 bits.
     public const long MostTicks = 1_000_000_000;
 
+    private const int LastYear = 9_000;
     private const decimal SmallestTick = 0.000000001m;
     private const decimal ShortestPeriodMinutes = 0.02m;
     private const decimal LongestPeriodMinutes = 44_640;
@@ -47,6 +48,11 @@ internal static class FieldChecks
         if (market.TimeZone is { } zone && (zone.Length > LongestId || !TimeZoneInfo.TryFindSystemTimeZoneById(zone, out _)))
         {
             problems.Add(FieldPath.Root, "timeZone", $"timeZone {Quote(zone)} is not a zone that this machine knows, such as Europe/Oslo");
+        }
+
+        if (market.Currency is { } currency && !(currency.Length == 3 && currency.All(char.IsAsciiLetterUpper)))
+        {
+            problems.Add(FieldPath.Root, "currency", $"currency {Quote(currency)} is not a code of three capital letters, such as EUR");
         }
 
         if (market.Rules.IsCharging && market.RoundMinutes is { } minutes && minutes != market.Rules.SlotMinutes)
@@ -107,15 +113,41 @@ internal static class FieldChecks
             Cap cap = limit.Caps[i];
             var capAt = new FieldPath(at.Dot("caps"), i);
             problems.CheckRange(capAt, "amps", cap.Amps, 0, MostAmps);
-            if (cap.To < cap.From)
+            problems.CheckPeriod(capAt, cap.From, cap.To, cap.Phase);
+        }
+
+        for (int i = 0; i < limit.OtherLoad.Count; i++)
+        {
+            OtherLoad load = limit.OtherLoad[i];
+            var loadAt = new FieldPath(at.Dot("otherLoad"), i);
+            problems.CheckRange(loadAt, "amps", load.Amps, -MostAmps, MostAmps);
+            problems.CheckPeriod(loadAt, load.From, load.To, load.Phase);
+        }
+    }
+
+    /// <summary>Periods may overlap only where one is a later correction of another.</summary>
+    public static void CheckTariff(this Problems problems, string list, IReadOnlyList<TariffPeriod> tariff)
+    {
+        var lastKnownTogether = new Dictionary<DateTimeOffset, TariffPeriod>();
+        foreach ((int index, TariffPeriod period) in tariff.Index().OrderBy(each => each.Item.From))
+        {
+            var at = new FieldPath(list, index);
+            problems.CheckRange(at, "price", period.Price, -HighestBid, HighestBid);
+            problems.CheckRange(at, "exportPrice", period.ExportPrice, -HighestBid, HighestBid);
+            if (period.From < DateTimeOffset.UnixEpoch || period.To.Year > LastYear || period.KnownAt?.Year > LastYear)
             {
-                problems.Add(capAt, "to", $"to {Time(cap.To)} is before from {Time(cap.From)}");
+                problems.Add(at, "from", $"the price from {Time(period.From)} to {Time(period.To)} has a time outside 1970 to {LastYear}");
+            }
+            else if (period.To <= period.From)
+            {
+                problems.Add(at, "to", $"to {Time(period.To)} is not after from {Time(period.From)}");
+            }
+            else if (lastKnownTogether.TryGetValue(period.KnownAt ?? default, out TariffPeriod? earlier) && earlier.To > period.From)
+            {
+                problems.Add(at, "from", $"from {Time(period.From)} overlaps the price from {Time(earlier.From)} to {Time(earlier.To)}");
             }
 
-            if (cap.Phase is not (Phases.L1 or Phases.L2 or Phases.L3 or Phases.All))
-            {
-                problems.Add(capAt, "phase", $"phase {cap.Phase} is not one of L1, L2, L3; leave it out for all three");
-            }
+            lastKnownTogether[period.KnownAt ?? default] = period;
         }
     }
 
@@ -144,6 +176,19 @@ internal static class FieldChecks
         if (value < least || value > most)
         {
             problems.Add(at, field, $"{field} {value} is outside {least} to {most}");
+        }
+    }
+
+    private static void CheckPeriod(this Problems problems, FieldPath at, DateTimeOffset from, DateTimeOffset to, Phases phase)
+    {
+        if (to < from)
+        {
+            problems.Add(at, "to", $"to {Time(to)} is before from {Time(from)}");
+        }
+
+        if (phase is not (Phases.L1 or Phases.L2 or Phases.L3 or Phases.All))
+        {
+            problems.Add(at, "phase", $"phase {phase} is not one of L1, L2, L3; leave it out for all three");
         }
     }
 
@@ -177,6 +222,18 @@ internal static class FieldChecks
 
         problems.CheckRange(at, "slotMinutes", rules.SlotMinutes, 1, 1_440);
         problems.CheckRange(at, "volts", rules.Volts, 1, 100_000);
+        problems.CheckRange(at, "minimumKwh", rules.MinimumKwh, 0, MostKwh);
+        if (rules.Clearing is not (null or MarketRules.SlotClearing or MarketRules.MinuteClearing))
+        {
+            problems.Add(at, "clearing", $"clearing {Quote(rules.Clearing)} is not one of slot, minute");
+        }
+
+        if (!rules.IsCharging && (rules.Clearing is not null || rules.MinimumKwh != 0))
+        {
+            string field = rules.Clearing is null ? "minimumKwh" : "clearing";
+            problems.Add(at, field, $"{field} belongs to a charging market, and this one is {rules.Mechanism}");
+        }
+
         PeerRules.CheckTrust(problems, rules);
         onGraph?.CheckRules(rules, problems);
     }

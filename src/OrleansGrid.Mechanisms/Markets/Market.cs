@@ -13,8 +13,14 @@ public sealed record Market(MarketRules Rules)
     /// <summary>How often the service settles the ledger. Null means on request, or daily for charging.</summary>
     public decimal? SettleMinutes { get; init; }
 
-    /// <summary>The IANA name of the zone whose clock households' preferences go by, such as <c>Europe/Oslo</c>. Null means UTC.</summary>
+    /// <summary>The IANA name of the zone that households' preferences and the days of a minimum go by, such as <c>Europe/Oslo</c>. Null means UTC.</summary>
     public string? TimeZone { get; init; }
+
+    /// <summary>The ISO 4217 code of a charging market's money, such as <c>EUR</c>.</summary>
+    public string? Currency { get; init; }
+
+    /// <summary>What energy costs in a charging market. With no prices it costs nothing, and only congestion is billed.</summary>
+    public IReadOnlyList<TariffPeriod> Tariff { get; init; } = [];
 
     /// <summary>The households, chargers or other devices.</summary>
     public IReadOnlyList<Device> Devices { get; init; } = [];
@@ -27,4 +33,6 @@ public sealed record Market(MarketRules Rules)
 
     /// <summary>The charging sessions of a charging market.</summary>
     public IReadOnlyList<ChargingSession> Sessions { get; init; } = [];
+
+    internal TimeZoneInfo Zone() => TimeZone is { } name ? TimeZoneInfo.FindSystemTimeZoneById(name) : TimeZoneInfo.Utc;
 }

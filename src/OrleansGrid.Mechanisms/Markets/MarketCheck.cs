@@ -33,12 +33,14 @@ public static class MarketCheck
         if (market.Rules.IsCharging)
         {
             CheckAbsent(problems, "links", market.Links.Count, market.Rules);
+            problems.CheckTariff("tariff", market.Tariff);
             CheckFeeders(problems, market);
             CheckSessions(problems, market, devices);
         }
         else
         {
             CheckAbsent(problems, "limits", market.Limits.Count, market.Rules);
+            CheckAbsent(problems, "tariff", market.Tariff.Count, market.Rules);
             CheckAbsent(problems, "sessions", market.Sessions.Count, market.Rules);
             CheckLinks(problems, market.Links, ends = devices.EndsOf(market.Links));
         }

@@ -20,8 +20,20 @@ internal sealed record BillView(
     StayView Inputs
 )
 {
+    /// <inheritdoc cref="SessionResult.EnergyCost"/>
+    public decimal EnergyCost { get; init; }
+
+    /// <inheritdoc cref="SessionResult.TimingAdjustment"/>
+    public decimal? TimingAdjustment { get; init; }
+
+    /// <inheritdoc cref="SessionResult.EstimatedKwh"/>
+    public decimal? EstimatedKwh { get; init; }
+
+    /// <inheritdoc cref="SessionResult.HeldKwh"/>
+    public decimal? HeldKwh { get; init; }
+
     public static CsvColumns<BillView> Csv { get; } =
-        new("bills.csv", ["round", "device", "session", "part", "name", "arrive", "depart", "asked_kwh", "bid", "kwh", "payment"], bill =>
+        new("bills.csv", ["round", "device", "session", "part", "name", "arrive", "depart", "asked_kwh", "bid", "kwh", "payment", "energy_cost", "estimated_kwh"], bill =>
             [
                 bill.Round,
                 bill.Device,
@@ -34,6 +46,8 @@ internal sealed record BillView(
                 bill.Inputs.Session.Bid,
                 bill.Kwh,
                 bill.Payment,
+                bill.EnergyCost,
+                bill.EstimatedKwh,
             ]
         );
 
@@ -49,7 +63,22 @@ internal sealed record BillView(
             bill.Result.Steps,
             bill.Root,
             StayView.Of(bill.Stay)
-        );
+        )
+        {
+            EnergyCost = bill.Result.EnergyCost,
+            TimingAdjustment = bill.Result.TimingAdjustment,
+            EstimatedKwh = bill.Result.EstimatedKwh,
+            HeldKwh = bill.Result.HeldKwh,
+        };
+
+    public SessionResult ToResult() =>
+        new(Id, Kwh, Payment, Schedule, Steps)
+        {
+            EnergyCost = EnergyCost,
+            TimingAdjustment = TimingAdjustment,
+            EstimatedKwh = EstimatedKwh,
+            HeldKwh = HeldKwh,
+        };
 }
 
 /// <summary>A <see cref="StayRecord"/> with its device spelt as in a document.</summary>
@@ -64,8 +93,23 @@ internal sealed record StayView(
 {
     public Reading[]? Readings { get; init; }
 
+    public Release[]? Releases { get; init; }
+
+    public int? Planner { get; init; }
+
+    public HeadStart? HeadStart { get; init; }
+
+    public bool? DrawsLots { get; init; }
+
     public static StayView Of(StayRecord stay) =>
-        new(stay.Session, DeviceDocument.Of(stay.Device), stay.Part, stay.From, stay.DeductedWattMinutes, stay.EarlyEnd) { Readings = stay.Readings };
+        new(stay.Session, DeviceDocument.Of(stay.Device), stay.Part, stay.From, stay.DeductedWattMinutes, stay.EarlyEnd) 
+        {
+            Readings = stay.Readings,
+            Releases = stay.Releases,
+            Planner = stay.Planner,
+            HeadStart = stay.HeadStart,
+            DrawsLots = stay.DrawsLots ? true : null,
+        };
 
     public StayRecord ToRecord() =>
         new(
@@ -78,5 +122,9 @@ internal sealed record StayView(
         {
             EarlyEnd = EarlyEnd,
             Readings = Readings,
+            Releases = Releases,
+            Planner = Planner,
+            HeadStart = HeadStart,
+            DrawsLots = DrawsLots == true,
         };
 }

@@ -44,7 +44,7 @@ internal sealed record PartView(
     public static PartView Of(PlannedStay stay, MarketRules rules)
     {
         (StayRecord record, ChargingSession terms) = (stay.Record, stay.Record.Session);
-        DateTimeOffset to = record.EarlyEnd is { } end ? end.UnpluggedAt ?? new SlotGrid(rules.SlotMinutes).StartOf(end.EndSlot) : terms.Depart;
+        DateTimeOffset to = record.EarlyEnd is { } end ? end.UnpluggedAt ?? rules.Slots.StartOf(end.EndSlot) : terms.Depart;
         return new PartView(terms.Id, record.From, to, terms.Kwh, terms.Bid, stay.Kwh, stay.Schedule);
     }
 }

@@ -29,6 +29,21 @@ internal sealed record SessionView(
     /// <summary>Where the plan and quote stop, if the stay is too long to be planned to its end.</summary>
     public DateTimeOffset? QuotedUntil { get; init; }
 
+    /// <summary>True if the driver wants the energy as soon as it can be had.</summary>
+    public bool? Now { get; init; }
+
+    /// <inheritdoc cref="SessionResult.EnergyCost"/>
+    public decimal EnergyCost { get; init; }
+
+    /// <inheritdoc cref="SessionResult.TimingAdjustment"/>
+    public decimal? TimingAdjustment { get; init; }
+
+    /// <inheritdoc cref="SessionResult.EstimatedKwh"/>
+    public decimal? EstimatedKwh { get; init; }
+
+    /// <inheritdoc cref="SessionResult.HeldKwh"/>
+    public decimal? HeldKwh { get; init; }
+
     /// <summary>A charger is selected while it may draw, and its payment is the quote of its present or next charging session.</summary>
     public static OutcomeView OutcomeOf(SessionStatus? status) => new(status?.AmpsNow > 0, null, status?.Total().Payment ?? 0);
 
@@ -57,6 +72,11 @@ internal sealed record SessionView(
         )
         {
             QuotedUntil = status.Quotes.Max(quote => quote.QuotedUntil),
+            Now = terms.Now ? true : null,
+            EnergyCost = total.EnergyCost,
+            TimingAdjustment = total.TimingAdjustment,
+            EstimatedKwh = total.EstimatedKwh,
+            HeldKwh = total.HeldKwh,
         };
     }
 

@@ -2,6 +2,7 @@ using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Formats.Documents;
 using OrleansGrid.Grains.Charging.Kind;
 using OrleansGrid.Mechanisms.Charging;
+using OrleansGrid.Mechanisms.Tariffs;
 using OrleansGrid.Server.Http;
 
 namespace OrleansGrid.Server.Charging;
@@ -19,6 +20,11 @@ internal sealed record TreeHistoryView(
 
     public IReadOnlyList<LateCap> LateCaps { get; init; } = [];
 
+    /// <summary>Every price that the site was given, with when it came to know it.</summary>
+    public IReadOnlyList<TariffPeriod> Prices { get; init; } = [];
+
+    public IReadOnlyList<SunShare> SunShares { get; init; } = [];
+
     public static TreeHistoryView Of(SiteHistory site) =>
         new(
             site.Root,
@@ -30,9 +36,11 @@ internal sealed record TreeHistoryView(
         {
             Reservations = site.Supply.Reservations,
             LateCaps = site.Supply.LateCaps,
+            Prices = site.Supply.Prices,
+            SunShares = site.Supply.SunShares,
         };
 
-    public SupplyHistory ToSupplyHistory() => new([.. Limits.Select(version => version.ToVersion())], Outages, Reservations, LateCaps);
+    public SupplyHistory ToSupplyHistory() => new([.. Limits.Select(version => version.ToVersion())], Outages, Reservations, LateCaps) { Prices = Prices, SunShares = SunShares };
 }
 
 internal sealed record LimitsView(long FirstSlot, IReadOnlyList<LimitDocument> Limits)
@@ -57,7 +65,7 @@ internal static class SiteRoutes
                 call.Request.ListAsync(async page => (await call.Grid.Sites.HistoriesAsync(call.Market, page)).Select(TreeHistoryView.Of))
             )
             .Lists<TreeHistoryView>()
-            .Is("ListTrees", "Each root limit's past limits, outages, reservations, late caps and running stays, for an audit.");
+            .Is("ListTrees", "Each root limit's past limits, outages, reservations, late caps, prices and running stays, for an audit.");
     }
 
     public static Task<IResult> BillsAsync(Call call, long? round) =>

@@ -46,7 +46,7 @@ internal sealed class ChargingSource(Subscription wanted, DeviceStreams.OpenStre
         // The earlier of the two slots counts: a gate that passes meanwhile then shortens a grant, and never lengthens one.
         long slot = slots.SlotNow(wanted.Market);
         GrantReply reply = await _device.GrantAsync(stream.Arm());
-        DateTimeOffset until = wanted.Market.Slots.StartOf(Math.Min(slot, reply.Grant.Slot) + 1);
+        DateTimeOffset until = wanted.Market.Slots.StartOf(Math.Min(slot, reply.Grant.Slot) + 1) + reply.Grant.Overlap;
         _noBillAfterRound = reply.NoBillAfterRound;
         if (wanted.Topics.HasFlag(Topics.Outcome))
         {
@@ -85,6 +85,7 @@ internal sealed class ChargingSource(Subscription wanted, DeviceStreams.OpenStre
         new(parts[0].Round, parts[0].At, parts.Any(bill => bill.Result.Kwh > 0), null, parts.Sum(bill => bill.Result.Payment))
         {
             Kwh = parts.Sum(bill => bill.Result.Kwh),
+            EnergyCost = parts.Sum(bill => bill.Result.EnergyCost) is not 0 and decimal cost ? cost : null,
         };
 
     private void Requote()

@@ -31,6 +31,9 @@ internal sealed record ClosedView(
 {
     public decimal? Kwh { get; init; }
 
+    /// <summary>What that energy cost, if anything. It is owed beside the payment.</summary>
+    public decimal? EnergyCost { get; init; }
+
     public Standing? Standing { get; init; }
 }
 

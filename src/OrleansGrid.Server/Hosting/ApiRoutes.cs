@@ -40,6 +40,7 @@ internal static class ApiRoutes
 
         StationRoutes.Map(market.MapGroup("").WithTags("Chargers"));
         DemandRoutes.Map(market.MapGroup("").WithTags("Demand response"));
+        TariffRoutes.Map(market.MapGroup("").WithTags("Tariff"));
         LoadRoutes.Map(market.MapGroup("").WithTags("Views"));
         NeighbourhoodRoutes.Map(market.MapGroup("").WithTags("Views"));
         RoundRoutes.Map(market.MapGroup("").WithTags("Rounds"));

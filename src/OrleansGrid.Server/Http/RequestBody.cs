@@ -19,8 +19,8 @@ internal static class RequestBody
     }
 
     /// <summary>Reads a JSON object. No body counts as an empty one, so the error names the field that is missing.</summary>
-    public static async Task<T> JsonAsync<T>(this HttpRequest request, string[] keys, Func<JsonFields, T> read) =>
-        JsonFields.Parse(await request.TextAsync() is { Length: > 0 } text ? text : "{}", keys, read);
+    public static async Task<T> JsonAsync<T>(this HttpRequest request, string[] keys, Func<JsonFields, T> read, long largestBytes = LargestBytes) =>
+        JsonFields.Parse(await request.TextAsync(largestBytes) is { Length: > 0 } text ? text : "{}", keys, read);
 
     /// <summary>The id in the path. A body may repeat it, as a document's item does, but not contradict it.</summary>
     public static string FromPath(this JsonFields fields, string key, string id) =>

@@ -21,7 +21,7 @@ internal static class MarketRoutes
         markets
             .MapPut("/{market}", PutAsync)
             .Takes<MarketDocument>()
-            .Is("PutMarket", "Creates a market, or changes its name, roundMinutes or settleMinutes. Its rules cannot change.");
+            .Is("PutMarket", "Creates a market, or changes its name, time zone, roundMinutes or settleMinutes. Its rules cannot change.");
         markets
             .MapPost("/{market}/import", ImportAsync)
             .Takes<MarketDocument>()

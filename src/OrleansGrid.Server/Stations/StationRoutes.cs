@@ -8,12 +8,12 @@ using OrleansGrid.Server.Http;
 namespace OrleansGrid.Server.Stations;
 
 /// <summary>Times are hours and minutes in the market's time zone.</summary>
-internal sealed record PreferencesView(decimal Bid, decimal Kwh, string? ReadyBy = null, string? NotBefore = null)
+internal sealed record PreferencesView(decimal Bid, decimal Kwh, string? ReadyBy = null, string? NotBefore = null, bool? Now = null)
 {
     public const string TimeFormat = "HH:mm";
 
     public static PreferencesView Of(Preferences preferences) =>
-        new(preferences.Bid, preferences.Kwh, TextOf(preferences.ReadyBy), TextOf(preferences.NotBefore));
+        new(preferences.Bid, preferences.Kwh, TextOf(preferences.ReadyBy), TextOf(preferences.NotBefore), preferences.Now ? true : null);
 
     private static string? TextOf(TimeOnly? time) => time?.ToString(TimeFormat, CultureInfo.InvariantCulture);
 }
@@ -60,7 +60,7 @@ internal sealed record ChargerView(
 internal static class StationRoutes
 {
     private static readonly StationSettings Usual = new();
-    private static readonly string[] PreferenceKeys = ["bid", "kwh", "readyBy", "notBefore"];
+    private static readonly string[] PreferenceKeys = ["bid", "kwh", "readyBy", "notBefore", "now"];
     private static readonly string[] ChargingKeys = ["fallbackAmps"];
     private static readonly string[] GraphKeys = ["amps", "phaseCount"];
 
@@ -99,7 +99,10 @@ internal static class StationRoutes
             body.Number("kwh") ?? throw body.Missing("kwh"),
             TimeOf(body, "readyBy"),
             TimeOf(body, "notBefore")
-        ));
+        )
+        {
+            Now = body.Switch("now") ?? false,
+        });
         await call.Grid.Stations.SetPreferencesAsync(call.Market, device, preferences);
         return PreferencesView.Of(preferences);
     }

@@ -15,7 +15,7 @@ internal static class ChargingCost
         }
 
         (Stay[] allocated, SessionResult[] priced) = ([], []);
-        Action[] works = [() => allocated = ChargingMechanism.Allocate(market), () => priced = ChargingMechanism.Solve(market)];
+        Action[] works = [() => allocated = ChargingMechanism.Allocate(market).Stays, () => priced = ChargingMechanism.Solve(market)];
         Array.ForEach(works, work => Timing.WarmUp(plan, work));
         TimeSpan[] times = Timing.Medians(plan.Size(11, tiny: 1), works);
 
@@ -37,7 +37,7 @@ internal static class ChargingCost
         for (long ticks = 0; ticks <= market.Rules.TicksDown(market.Sessions[index].Bid); ticks++)
         {
             sessions[index] = sessions[index] with { Bid = ticks * market.Rules.Tick };
-            long credited = ChargingMechanism.Allocate(market with { Sessions = sessions })[index].CreditedWattMinutes;
+            long credited = ChargingMechanism.Allocate(market with { Sessions = sessions }).Stays[index].CreditedWattMinutes;
             (tickWattMinutes, before) = (tickWattMinutes + (ticks * (credited - before)), credited);
         }
 

@@ -3,7 +3,7 @@ using OrleansGrid.Mechanisms.Comparison;
 
 namespace OrleansGrid.Benchmarks.Quality;
 
-/// <summary>The auction under both scores, beside a planner who knows the future.</summary>
+/// <summary>The auction by bid and by urgency, beside a planner who knows the future.</summary>
 internal static class ChargingQuality
 {
     // The programme is solved in floating point.
@@ -11,12 +11,12 @@ internal static class ChargingQuality
 
     public static async Task RunAsync(Plan plan)
     {
-        var table = new TextTable("log", "amps", "planner of uncontrolled", "bid of planner", "its payments", "urgency of planner", "its payments");
+        var table = new TextTable("log", "amps", "foresight of uncontrolled", "bid of foresight", "its payments", "urgency of foresight", "its payments");
         foreach (string log in new[] { "trondheim", "boulder" })
         {
             if (await PublicData.LogAsync(log, amps: 1, plan) is { } market)
             {
-                Array.ForEach([32, 48, 63, 80], amps => AddRow(table, log, market with { Limits = [market.Limits.Single() with { Amps = amps }] }));
+                Array.ForEach([32, 48, 63, 80], amps => AddRow(table, log, market.Under(amps)));
             }
         }
 
@@ -25,22 +25,22 @@ internal static class ChargingQuality
 
     private static void AddRow(TextTable table, string log, Market market)
     {
-        decimal planned = (decimal)Foresight.Value(market);
+        decimal foreseen = (decimal)Foresight.Value(market);
         IReadOnlyList<RuleOutcome> rules = RuleComparison.Of(market);
-        Check.That(planned <= rules[0].Value * Slack, $"on {log}, the planner beats charging with no limit");
+        Check.That(foreseen <= rules[0].Value * Slack, $"on {log}, foresight beats charging with no limit");
         foreach (RuleOutcome rule in rules.Skip(1))
         {
-            Check.That(rule.OverloadedSlots == 0 && rule.Value <= planned * Slack, $"on {log}, {rule.Rule} exceeds the limit or beats the planner");
+            Check.That(rule.OverloadedSlots == 0 && rule.Value <= foreseen * Slack, $"on {log}, {rule.Rule} exceeds the limit or beats foresight");
         }
 
         table.Add(
             [
                 log,
                 market.Limits[0].Amps,
-                Report.Share(planned, rules[0].Value),
+                Report.Share(foreseen, rules[0].Value),
                 .. rules
-                    .Where(rule => rule.Payments is not null)
-                    .SelectMany(auction => new[] { Report.Share(auction.Value, planned), Report.Share(auction.Payments!.Value, auction.Value) }),
+                    .Where(rule => rule.Rule is "auction by bid" or "auction by urgency")
+                    .SelectMany(auction => new[] { Report.Share(auction.Value, foreseen), Report.Share(auction.Payments!.Value, auction.Value) }),
             ]
         );
     }

@@ -56,7 +56,7 @@ internal static class ChargerTraffic
             });
         DateTimeOffset[] gateTimes = [.. Enumerable.Range(0, gates).Select(gate => GeneratedStreets.Evening + (gate * market.Slots.Length))];
         OcppCharger[] winners = [.. chargers.Where((_, i) => Wins(i))];
-        TimeSpan grace = new SlotTimes(market.Slots, 0).Grace;
+        TimeSpan grace = SlotTimes.GraceOf(market.Rules);
         clock.Release();
         double rate = await RateAsync(chargers, warmUp, async () =>
         {

@@ -50,10 +50,12 @@ internal sealed class ConnectedSite : IAsyncDisposable
 
     private DateTimeOffset SlotEnd => _gate + _market.Slots.Length;
 
-    public static async Task<ConnectedSite> OpenAsync(int cars, Connection connection)
+    public static async Task<ConnectedSite> OpenAsync(int cars, Connection connection, bool isPlanned)
     {
-        var document = new Market(GeneratedStreets.Rules)
+        // With rounds of a minute, each gate that is timed renews every grant, and each is followed by a cap that makes a new plan due.
+        var document = new Market(isPlanned ? GeneratedStreets.Rules with { Score = MarketRules.PlannedScore, SlotMinutes = 1 } : GeneratedStreets.Rules)
         {
+            Tariff = isPlanned ? GeneratedStreets.RisingPrices : [],
             Limits = [new Limit(Root, Amps * cars / 2)],
             Devices =
             [
@@ -88,14 +90,19 @@ internal sealed class ConnectedSite : IAsyncDisposable
     /// <summary>Lets the next gate come, and waits until the chargers have taken up all that the root can give.</summary>
     public async Task<Response> GateAsync(TimeSpan quietBefore)
     {
-        _gate = SlotEnd;
+        _gate = _market.Slots.StartOf(_market.Slots.Containing(_clock.GetUtcNow() + quietBefore) + 1);
         _clock.SkipTowards(_gate - quietBefore);
         await _cars.EachAsync(car => car.Charger.ReportAsync());
         await _clock.WaitUntilAsync(_gate - (4 * Poll));
 
         // A stream tells of every slot, and OCPP only of those with current.
         bool AllHaveHeard() => _connection == Connection.Ocpp || _cars.All(car => GrantOf(car.Charger) is not null);
-        Response response = await ResponseAsync(_gate, () => AllHaveHeard() && GrantedAmps() > RootAmps - FewestAmps, "the root was not filled");
+        bool IsFilled() => GrantedAmps() > RootAmps - FewestAmps;
+
+        // Clearing by the minute, a raise waits until the streams' last grants have run out. That wait is fixed, and is not timed.
+        bool raisesWait = _market.Rules.ClearsByMinute && _connection != Connection.Ocpp;
+        Response response = await ResponseAsync(_gate, () => AllHaveHeard() && (raisesWait || IsFilled()), "the chargers did not hear of the gate");
+        await UntilAsync(IsFilled, "the root was not filled");
         Check.That(GrantedAmps() <= RootAmps, $"the chargers have {GrantedAmps()} A of {RootAmps}");
         return response;
     }
@@ -132,7 +139,7 @@ internal sealed class ConnectedSite : IAsyncDisposable
         string key = await _service.Grid.Keys.IssueAsync(_market, device.Id);
         if (_connection == Connection.Ocpp)
         {
-            await _service.Get<StationOperations>().SetPreferencesAsync(_market, device.Id, new Preferences(Bid: bid, Kwh: kwh));
+            await _service.Get<StationOperations>().SetPreferencesAsync(_market, device.Id, new Preferences(Bid: bid, Kwh: kwh, ReadyBy: new TimeOnly(5, 0)));
             var charger = new OcppCharger(_clock);
             await charger.ConnectAsync(new Uri(_service.Url, $"/ocpp/{_market.Id}/{device.Id}"), device.Id, key);
             await charger.PlugInAsync();

@@ -3,21 +3,26 @@ namespace OrleansGrid.Benchmarks.Sites;
 /// <summary>How soon the last charger of the largest site hears of a gate or a cap, and how a gate's work grows with the site.</summary>
 internal static class LargeSite
 {
-    public static async Task RunAsync(Plan plan)
+    public static Task RunAsync(Plan plan) => RunAsync(plan, isPlanned: false);
+
+    public static Task RunPlannedAsync(Plan plan) => RunAsync(plan, isPlanned: true);
+
+    private static async Task RunAsync(Plan plan, bool isPlanned)
     {
         (int cars, int households) = plan.Size((2_000, 200), tiny: (40, 4));
+        bool timesGates = !plan.IsTiny && !isPlanned;
         foreach (Connection connection in Enum.GetValues<Connection>())
         {
-            string name = NameOf(connection);
+            string name = (isPlanned ? "planned, " : "") + NameOf(connection);
             TimeSpan small = default;
-            if (!plan.IsTiny)
+            if (timesGates)
             {
-                await using ConnectedSite tenth = await ConnectedSite.OpenAsync(cars / 10, connection);
+                await using ConnectedSite tenth = await ConnectedSite.OpenAsync(cars / 10, connection, isPlanned);
                 small = await ProcessorTimeOfGateAsync(tenth, plan);
             }
 
-            await using ConnectedSite site = await ConnectedSite.OpenAsync(cars, connection);
-            if (!plan.IsTiny)
+            await using ConnectedSite site = await ConnectedSite.OpenAsync(cars, connection, isPlanned);
+            if (timesGates)
             {
                 TimeSpan large = await ProcessorTimeOfGateAsync(site, plan);
                 Report.AtMost($"{name}: a gate's processor time, {cars:N0} / {cars / 10:N0}", large / small, 15, Report.Times(large, small));

@@ -1,4 +1,6 @@
 using OrleansGrid.Charging.Faults;
+using OrleansGrid.Charging.Schedule;
+
 using static OrleansGrid.Charging.Tests.Harness.TestSite;
 
 namespace OrleansGrid.Charging.Tests.Control;
@@ -146,10 +148,10 @@ public sealed class ControlTests
         Garage garage = Rivals(16);
         garage.RunUntil(20);
 
-        garage.Site.Handle(new NeedsStated("a", "ocpp-1", MoreKwh: 5, Depart: At(120)));
+        garage.Site.Handle(new NeedsStated("a", "ocpp-1", new CarNeeds(MoreKwh: 5, Depart: At(120))));
 
         Assert.Equal((6.84m, At(120)), garage.Site.Site.Sessions.OpenOf("a", At(20)).Select(session => (session.Kwh, session.Depart)).Single());
-        Assert.Throws<SiteRefusedException>(() => garage.Site.Handle(new NeedsStated("a", "ocpp-1", MoreKwh: -50, Depart: null)));
+        Assert.Throws<SiteRefusedException>(() => garage.Site.Handle(new NeedsStated("a", "ocpp-1", new CarNeeds(MoreKwh: -50, Depart: null))));
     }
 
     private static Garage Rivals(int fuseAmps, params string[] more)

@@ -15,13 +15,16 @@ public sealed class NightTests(ITestOutputHelper output)
 {
     private const int Minutes = 6 * 60;
 
-    [Fact]
-    public void No_fuse_is_overloaded_and_every_stay_is_billed_once_for_no_more_than_it_drew()
+    [Theory]
+    [InlineData("bid", "slot")]
+    [InlineData("bid", "minute")]
+    [InlineData("planned", "minute")]
+    public void No_fuse_is_overloaded_and_every_stay_is_billed_once_for_no_more_than_it_drew(string score, string clearing)
     {
         (int full, int bills, int paid, int restarts) = (0, 0, 0, 0);
         for (int seed = 0; seed < 200; seed++)
         {
-            Garage garage = Play(seed, mostClockErrorSeconds: 30);
+            Garage garage = Play(seed, mostClockErrorSeconds: 30, UsualRules with { Score = score, Clearing = clearing, MinimumKwh = score == "planned" ? seed % 3 : 0 });
             TestSite site = garage.Site;
 
             Assert.True(garage.Overloads.Count == 0, $"Seed {seed}: {garage.Overloads.FirstOrDefault()}");
@@ -38,7 +41,7 @@ public sealed class NightTests(ITestOutputHelper output)
                 );
             }
 
-            Assert.All(site.Bills, bill => Assert.InRange(bill.Result.Payment, 0, (bill.Stay.Session.Bid * bill.Result.Kwh) + 0.00001m));
+            Assert.All(site.Bills, AssertWithinBid);
             (full, bills) = (full + (garage.WasEverFull ? 1 : 0), bills + site.Bills.Count);
             (paid, restarts) = (paid + site.Bills.Count(bill => bill.Result.Payment > 0), restarts + site.Restarts);
         }
@@ -55,6 +58,12 @@ public sealed class NightTests(ITestOutputHelper output)
     public void Clocks_that_are_more_wrong_than_allowed_are_seen_to_overload() =>
         Assert.Contains(Enumerable.Range(0, 30), seed => Play(seed, mostClockErrorSeconds: 120).Overloads.Count > 0);
 
+    private static void AssertWithinBid(Bill bill)
+    {
+        SessionResult result = bill.Result;
+        Assert.InRange(result.Payment - (result.TimingAdjustment ?? 0), 0, (bill.Stay.Session.Bid * (result.Kwh + (result.HeldKwh ?? 0))) + 0.00001m);
+    }
+
     /// <summary>A new bid ends a part with no last reading, so its last minute is billed by its grant. All other energy is metered.</summary>
     private static decimal EstimatedKwh(Bill[] bills) =>
         bills
@@ -62,10 +71,10 @@ public sealed class NightTests(ITestOutputHelper output)
             .Select(bill => bill.Result.Schedule[^1].Amps * UsualRules.Volts * BitOperations.PopCount((uint)bill.Stay.Device.Phases) / 60_000m)
             .Sum();
 
-    private static Garage Play(int seed, int mostClockErrorSeconds)
+    private static Garage Play(int seed, int mostClockErrorSeconds, MarketRules? rules = null)
     {
         var random = new Random(seed);
-        Garage garage = Build(random, mostClockErrorSeconds, hasFallbacks: seed % 2 == 0);
+        Garage garage = Build(random, rules ?? UsualRules, mostClockErrorSeconds, hasFallbacks: seed % 2 == 0);
         TestSite site = garage.Site;
         site.Crashes = () => random.Next(100) == 0;
         double downAt = random.Next(Minutes);
@@ -95,7 +104,7 @@ public sealed class NightTests(ITestOutputHelper output)
     }
 
     /// <summary>Caps do not lower fallbacks, so a night has either those or a cap.</summary>
-    private static Garage Build(Random random, int mostClockErrorSeconds, bool hasFallbacks)
+    private static Garage Build(Random random, MarketRules rules, int mostClockErrorSeconds, bool hasFallbacks)
     {
         Limit[] limits = [new Limit(Root, random.Next(25, 50)), new Limit("row", random.Next(16, 33)) { Parent = Root }];
         Device[] devices =
@@ -110,7 +119,13 @@ public sealed class NightTests(ITestOutputHelper output)
                     }
                 ),
         ];
-        var site = new TestSite(UsualRules with { SlotMinutes = random.Pick(5, 15) }, limits, devices);
+        var site = new TestSite(rules with { SlotMinutes = random.Pick(5, 15) }, limits, devices);
+        if (rules.IsPlanned)
+        {
+            // The night gets dearer on the whole, so that most cars charge before it ends.
+            site.Price([.. Enumerable.Range(0, 20).Select(hour => (hour * 60.0, (hour + 1) * 60.0, (hour + random.Next(4)) / 100m))]);
+        }
+
         var garage = new Garage(site, limits);
         foreach (Device device in devices)
         {

@@ -20,9 +20,11 @@ internal sealed class Garage(TestSite site, Limit[] limits)
 
     public bool WasEverFull { get; private set; }
 
-    public static Garage OnFuse(int amps, params string[] devices)
+    public static Garage OnFuse(int amps, params string[] devices) => OnFuse(TestSite.UsualRules, amps, devices);
+
+    public static Garage OnFuse(MarketRules rules, int amps, params string[] devices)
     {
-        var garage = new Garage(TestSite.OnFuse(amps, devices), [new Limit(TestSite.Root, amps)]);
+        var garage = new Garage(TestSite.OnFuse(rules, amps, devices), [new Limit(TestSite.Root, amps)]);
         garage.Chargers.AddRange(garage.Site.Devices.Values.Select(device => new ModelCharger(garage.Site, device).Connect()));
         return garage;
     }

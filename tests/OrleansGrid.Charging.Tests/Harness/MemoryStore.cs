@@ -4,6 +4,7 @@ using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Charging;
+using OrleansGrid.Mechanisms.Tariffs;
 
 namespace OrleansGrid.Charging.Tests.Harness;
 
@@ -18,6 +19,9 @@ internal sealed class MemoryStore(SiteHead head)
     private readonly List<Outage> _outages = [];
     private readonly List<Reservation> _reservations = [];
     private readonly Dictionary<string, Connector> _connectors = [];
+    private readonly List<TariffPeriod> _prices = [];
+    private readonly List<SunShare> _sunShares = [];
+    private readonly SortedDictionary<long, ArrivalsKept> _arrivals = [];
     private SiteHead _head = head;
     private WiringKept _wiring = new([], []);
     private CalledCaps? _called;
@@ -27,7 +31,7 @@ internal sealed class MemoryStore(SiteHead head)
     /// <summary>What an activation has to read, besides limits and connectors.</summary>
     public int ScheduleRows => _stays.Count + _checkpoints.Count + _gates.Count;
 
-    public SupplyHistory Supply => new([.. _limits.Values], [.. _outages], [.. _reservations], [.. _lateCaps.Values]);
+    public SupplyHistory Supply => new([.. _limits.Values], [.. _outages], [.. _reservations], [.. _lateCaps.Values]) { Prices = [.. _prices], SunShares = [.. _sunShares] };
 
     public void Apply(ChangeSet set)
     {
@@ -44,6 +48,7 @@ internal sealed class MemoryStore(SiteHead head)
             Stays = [.. _stays.Values],
             Checkpoints = new Dictionary<string, Checkpoint>(_checkpoints),
             Gates = [.. _gates.Values],
+            Arrivals = [.. _arrivals.Values],
             Supply = Supply,
         };
         return new StoredSite(_head, layout, schedule, [.. _connectors.Values]);
@@ -80,6 +85,18 @@ internal sealed class MemoryStore(SiteHead head)
                 break;
             case LateCapKept kept:
                 _lateCaps.Add((kept.LateCap.Slot, kept.Place), kept.LateCap);
+                break;
+            case PricesKept kept:
+                _prices.AddRange(kept.Periods);
+                break;
+            case SunSharesKept kept:
+                _sunShares.AddRange(kept.Shares);
+                break;
+            case ArrivalsKept kept:
+                _arrivals.Add(kept.Slot, kept);
+                break;
+            case ArrivalsDropped dropped:
+                Assert.True(_arrivals.Remove(dropped.Slot));
                 break;
             case WiringKept wiring:
                 _wiring = wiring;

@@ -39,9 +39,13 @@ internal sealed class TestSite
             MaxBid = 2,
         };
 
+    public static MarketRules ByMinute { get; } = UsualRules with { Clearing = MarketRules.MinuteClearing };
+
+    public static MarketRules Planned { get; } = UsualRules with { Score = MarketRules.PlannedScore };
+
     public MarketRules Rules { get; }
 
-    public SlotGrid Slots => new(Rules.SlotMinutes);
+    public SlotGrid Slots => Rules.Slots;
 
     public Dictionary<string, Device> Devices { get; }
 
@@ -74,8 +78,10 @@ internal sealed class TestSite
             MaxAmps = 16,
         };
 
-    public static TestSite OnFuse(int amps, params string[] devices) =>
-        new(UsualRules, [new Limit(Root, amps)], [.. devices.Select(id => Charger(id))]);
+    public static TestSite OnFuse(int amps, params string[] devices) => OnFuse(UsualRules, amps, devices);
+
+    public static TestSite OnFuse(MarketRules rules, int amps, params string[] devices) =>
+        new(rules, [new Limit(Root, amps)], [.. devices.Select(id => Charger(id))]);
 
     public static DateTimeOffset At(double minute) => Start.AddMinutes(minute);
 
@@ -92,6 +98,10 @@ internal sealed class TestSite
         var session = new ChargingSession(id ?? device, device, arrive is null ? Now : At(arrive.Value), At(depart), kwh, bid);
         Insist(() => new SessionBooked(Devices[device], session, BilledOf(device, session.Id)));
     }
+
+    /// <summary>Gives prices for periods between minutes.</summary>
+    public void Price(params (double From, double To, decimal Price)[] periods) =>
+        Insist(() => new PricesGiven([.. periods.Select(period => new TariffPeriod(At(period.From), At(period.To), period.Price))]));
 
     public void Cap(int amps, double to, double? from = null, string name = "peak") =>
         Handle(new CapsCalled([new NamedCaps(Root, name, [new Cap(from is null ? Now : At(from.Value), At(to), amps)])]));
@@ -138,21 +148,22 @@ internal sealed class TestSite
 
     public void Restart()
     {
-        Site = new Site(Rules, Slots.Containing(Start) - 1, Store.Load(Root));
+        Site = new Site(Rules, Rules.Rounds.Containing(Start) - 1, Store.Load(Root));
         (_job, Restarts) = (null, Restarts + 1);
     }
 
     /// <summary>Runs the whole history again from the bills' own inputs, with no site, and gets the same bills.</summary>
     public void AssertAuditPasses()
     {
-        Supply supply = Store.Supply.ToSupply(Slots);
+        Supply supply = Store.Supply.ToSupply(Rules);
         IEnumerable<StayRecord> running = Site.Schedule.UnendedOrUnbilled.Where(Site.Schedule.HasBegun).Select(booking => booking.Inputs);
         Dictionary<string, Stay> stays = Bills
             .Select(bill => bill.Stay)
             .UnionBy(running, stay => stay.Key)
             .ToDictionary(stay => stay.Key, stay => stay.ToStay(Rules));
         Allocation.Run(stays.Values, supply, long.MinValue, Site.Schedule.NextSlot);
-        Dictionary<Stay, SessionResult> results = ChargingMechanism.PriceEach(stays.Values, supply, Rules).ToDictionary();
+        Dictionary<Stay, DateTimeOffset> billedAt = Bills.ToDictionary(bill => stays[bill.Stay.Key], bill => bill.At);
+        Dictionary<Stay, SessionResult> results = ChargingMechanism.PriceEach(new AllocatedSite([.. stays.Values], supply), Rules, billedAt.GetValueOrDefault).ToDictionary();
         Assert.All(Bills, bill => Assert.Equal(JsonSerializer.Serialize(results[stays[bill.Stay.Key]]), JsonSerializer.Serialize(bill.Result)));
     }
 

@@ -45,10 +45,10 @@ public sealed class ScheduleTests
                     """
             },
             {
-                "a car that leaves early pays for its minutes, and frees the next slot",
+                "a car that leaves early pays for the slot that it held, and frees the next slot",
                 16,
                 """
-                    a 16  .  .  . pays 0.613333
+                    a 16  .  .  . pays 0.92
                     b  .  . 16 16 pays 0
                     -0.1 book a 9 0.9 60
                     -0.1 book b 9 0.5 60

@@ -1,19 +1,25 @@
 using OrleansGrid.Mechanisms.Charging;
+using OrleansGrid.Mechanisms.Planning;
+using OrleansGrid.Mechanisms.Tariffs;
 
 namespace OrleansGrid.Mechanisms.Tests.Charging;
 
 /// <summary>The rule with the inputs that only a live service has: reservations, caps within a slot, and cars that pause.</summary>
 public class LiveInputTests
 {
-    [Fact]
-    public void The_price_is_still_what_trying_every_bid_finds()
+    private static readonly DateTimeOffset Ever = DateTimeOffset.MaxValue;
+
+    [Theory]
+    [InlineData("bid")]
+    [InlineData("planned")]
+    public void The_price_is_still_what_trying_every_bid_finds(string score)
     {
         (int priced, int trimmed) = (0, 0);
         for (int seed = 0; seed < 60; seed++)
         {
-            Market market = RandomMarkets.Charging(seed);
+            Market market = RandomMarkets.Charging(seed, score);
             (Stay[] stays, Supply supply) = Run(market, seed);
-            foreach ((Stay stay, SessionResult result) in ChargingMechanism.PriceEach(stays, supply, market.Rules))
+            foreach ((Stay stay, SessionResult result) in ChargingMechanism.PriceEach(new AllocatedSite(stays, supply), market.Rules, _ => Ever))
             {
                 int index = Array.IndexOf(stays, stay);
                 long[] won = [.. Enumerable.Range(0, (int)stay.Priority.Ticks + 1).Select(ticks => EnergyAt(market, seed, index, ticks))];
@@ -35,25 +41,25 @@ public class LiveInputTests
     public void A_price_that_is_carried_forward_in_steps_is_the_same()
     {
         int carriedRivals = 0;
-        for (int seed = 0; seed < 150; seed++)
+        for (int seed = 0; seed < 225; seed++)
         {
-            Market market = RandomMarkets.Charging(seed, seed % 2 == 0 ? "bid" : "urgency");
+            Market market = seed < 150 ? RandomMarkets.Charging(seed, seed % 2 == 0 ? "bid" : "urgency") : RandomMarkets.Planned(seed);
             (Stay[] stays, Supply supply) = Run(market, seed);
             var random = new Random(seed);
             foreach (Stay stay in stays)
             {
                 PriceSoFar soFar = PriceSoFar.AtStartOf(stay);
-                for (long slot = stay.FirstSlot + random.Next(1, 4); slot < stay.EndSlot; slot += random.Next(1, 4))
+                for (long slot = stay.FirstSlot + random.Next(1, 4); slot < stay.EndSlot; slot += random.Next(1, 4) * market.Rules.SlotsInRound)
                 {
                     // Each step knows only those who are there meanwhile.
-                    soFar = StayPrice.Advance(stay, stays.Where(other => other.EndSlot > soFar.Slot && other.FirstSlot < slot), supply, soFar, slot);
+                    soFar = LowerBids.Run(stay, stays.Where(other => other.EndSlot > soFar.Slot && other.FirstSlot < slot), supply, market.Rules, soFar, slot);
                     carriedRivals += soFar.RivalsMissing.Count;
                 }
 
-                SessionResult carried = StayPrice.Of(stay, stays.Where(other => other.EndSlot > soFar.Slot), supply, market.Rules, soFar);
-                SessionResult whole = StayPrice.Of(stay, stays, supply, market.Rules);
+                SessionResult carried = StayPrice.Of(stay, stays.Where(other => other.EndSlot > soFar.Slot), supply, market.Rules, Ever, soFar);
+                SessionResult whole = StayPrice.Of(stay, stays, supply, market.Rules, Ever);
                 Assert.Equal(whole.Steps, carried.Steps);
-                Assert.Equal(whole.Payment, carried.Payment);
+                Assert.Equal((whole.Payment, whole.EnergyCost), (carried.Payment, carried.EnergyCost));
             }
         }
 
@@ -70,20 +76,26 @@ public class LiveInputTests
     private static (Stay[] Stays, Supply Supply) Run(Market market, int seed)
     {
         var random = new Random(seed);
-        var grid = new SlotGrid(market.Rules.SlotMinutes);
+        SlotGrid grid = market.Rules.Slots;
         var supply = Supply.Constant(market.Limits, grid);
+        supply.Prices.Tariff = new Tariff(market.Tariff, market.Rules.Rounds);
         LimitAmps[] Some(int most) => [new LimitAmps(random.Pick(market.Limits).Id, random.Pick(Phases.L1, Phases.All), random.Next(most))];
-        for (long slot = grid.Containing(RandomMarkets.Evening), end = slot + 20; slot < end; slot += random.Next(1, 3))
+        for (long slot = grid.Containing(RandomMarkets.Evening), end = slot + (20 * market.Rules.SlotsInRound); slot < end; slot += random.Next(1, 3) * market.Rules.SlotsInRound)
         {
             supply.Reserve(new Reservation(slot, Some(8)));
-            supply.AddLateCap(new LateCap(slot, random.Next(5), Some(40)));
-            supply.AddLateCap(new LateCap(slot, random.Next(5, 10), Some(30)));
+            supply.AddLateCap(new LateCap(slot, random.Next(5) % grid.Minutes, Some(40)));
+            supply.AddLateCap(new LateCap(slot, random.Next(5, 10) % grid.Minutes, Some(30)));
         }
 
         Stay[] stays = ChargingMechanism.StaysOf(market);
         foreach (Stay stay in stays.Where(stay => stay.EndSlot > stay.FirstSlot + 3 && random.Next(2) == 0))
         {
             stay.Add([new Reading(stay.FirstSlot + 1, 0, 0, Paused: true), new Reading(stay.FirstSlot + 3, 0, 0, Paused: false)]);
+        }
+
+        if (market.Rules.HasPlan)
+        {
+            new SitePlan(market.Rules, supply, new Arrivals([])).Run(stays, long.MinValue, long.MaxValue, replanFirst: false);
         }
 
         Allocation.Run(stays, supply, long.MinValue, long.MaxValue);

@@ -14,11 +14,12 @@ public class RuleComparisonTests
         Assert.Equal(
             [
                 new RuleOutcome("uncontrolled", 12.8m, 32, 1, 1, 32, null),
-                new RuleOutcome("first come first served", 8, 16, 0.5m, 0, 16, null),
+                new RuleOutcome("first come first served", 8, 16, 0.5m, 0, 16, null) { EmptyCars = 1 },
                 new RuleOutcome("equal share", 10.4m, 24, 0.5m, 0, 16, null),
                 new RuleOutcome("earliest deadline first", 12.8m, 32, 1, 0, 16, null),
-                new RuleOutcome("auction by bid", 8, 16, 0.5m, 0, 16, 0),
+                new RuleOutcome("auction by bid", 8, 16, 0.5m, 0, 16, 0) { EmptyCars = 1 },
                 new RuleOutcome("auction by urgency", 12.8m, 32, 1, 0, 16, 3.2m),
+                new RuleOutcome("auction by planned", 12.8m, 32, 1, 0, 16, 0),
             ],
             RuleComparison.Of(market)
         );
@@ -28,14 +29,14 @@ public class RuleComparisonTests
     public void Equal_share_passes_on_what_a_nearly_full_car_leaves() =>
         Assert.Equal(
             [7, 13, 13],
-            EqualShare.Run(Street(33, (0, 60, 7, 1), (0, 60, 99, 1), (0, 60, 99, 1))).Select(stay => stay.Grants.Single().Amps)
+            EqualShare.Run(Street(33, (0, 60, 7, 1), (0, 60, 99, 1), (0, 60, 99, 1))).Stays.Select(stay => stay.Grants.Single().Amps)
         );
 
     [Fact]
     public void Equal_share_takes_turns_where_the_least_current_will_not_go_round() =>
         Assert.Equal(
             [20, 20, 20],
-            EqualShare.Run(Street(10, (0, 360, 99, 1), (0, 360, 99, 1), (0, 360, 99, 1))).Select(stay => Stay.Kwh(stay.CreditedWattMinutes))
+            EqualShare.Run(Street(10, (0, 360, 99, 1), (0, 360, 99, 1), (0, 360, 99, 1))).Stays.Select(stay => Stay.Kwh(stay.CreditedWattMinutes))
         );
 
     [Fact]
@@ -54,7 +55,7 @@ public class RuleComparisonTests
                 outcome => Assert.True(outcome.OverloadedSlots == 0 && outcome.Value <= outcomes[0].Value, $"seed {seed}: {outcome}")
             );
             Assert.Equal((solved.Sum(result => result.Kwh), solved.Sum(result => result.Payment)), (outcomes[4].Kwh, outcomes[4].Payments!.Value));
-            Assert.All(EqualShare.Run(market), stay => Assert.All(stay.Grants, grant => Assert.InRange(grant.Amps, stay.MinAmps, stay.MaxAmps)));
+            Assert.All(EqualShare.Run(market).Stays, stay => Assert.All(stay.Grants, grant => Assert.InRange(grant.Amps, stay.MinAmps, stay.MaxAmps)));
         }
 
         Assert.NotEqual(0, overloads);

@@ -98,9 +98,11 @@ public sealed class AgeTests : IAsyncLifetime
         var history = new StayHistory(
             [new Grant(2_140_004, 2_140_010, 16), new Grant(2_140_010, 2_140_011, 300), new Grant(2_150_000, 2_150_001, 6)],
             [new Trim(2_140_005, 7, 4)],
-            [new Reading(2_140_004, 5_000_000_000, 0, Paused: false), new Reading(2_140_009, 4_999_999_000, -3_450, Paused: true)]
+            [new Reading(2_140_004, 5_000_000_000, 0, Paused: false), new Reading(2_140_009, 4_999_999_000, -3_450, Paused: true)],
+            [new CreditCap(2_140_010, 700)],
+            [new Release(2_140_004, 16, 0, 50, 3_000), new Release(2_140_011, 0, 386_400, 90, 3_000)]
         );
-        var price = new PriceSoFar(2_150_002, [new EnergyAtBid(0, 10), new EnergyAtBid(7, 90)], new() { ["Night 1 Bay-2"] = 5 });
+        var price = new PriceSoFar(2_150_002, [new EnergyAtBid(0, 10), new EnergyAtBid(7, 90)], new() { ["Night 1 Bay-2"] = 5 }) { DrawsAtZero = [new Draw(2_140_004, 2_140_006, 5)], DrawsAtBid = [new Draw(2_140_004, 2_140_005, 10), new Draw(2_150_000, 2_150_001, 80)] };
 
         byte[] stored = StoredFormat.Write(StoredCheckpoint.Of(new Checkpoint(history, price)));
 

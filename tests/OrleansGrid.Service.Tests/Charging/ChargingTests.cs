@@ -45,7 +45,7 @@ public sealed class ChargingTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task A_car_that_leaves_early_pays_for_the_minutes_that_it_had_and_frees_the_next_slot()
+    public async Task A_car_that_leaves_early_has_the_minutes_that_it_was_there_pays_for_the_slot_that_it_held_and_frees_the_next()
     {
         await BookRivalsAsync();
         await RunUntilAsync(15);
@@ -56,7 +56,7 @@ public sealed class ChargingTests : IAsyncLifetime
         await RunUntilAsync(60);
 
         SessionResult left = await ResultAsync("a", "s1");
-        Assert.Equal((1.226667m, 0.613333m), (left.Kwh, left.Payment));
+        Assert.Equal((1.226667m, 0.613333m, 2 * SlotKwh * 0.5m), (left.Kwh, left.HeldKwh, left.Payment));
         Assert.Equal([Span(0, 20)], left.Schedule);
         Assert.Equal([Span(30, 60)], (await ResultAsync("b", "s2")).Schedule);
     }

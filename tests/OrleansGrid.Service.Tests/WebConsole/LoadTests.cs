@@ -31,7 +31,7 @@ public sealed class LoadTests(SharedService shared) : IClassFixture<SharedServic
                 SlotLoad[] slots = [.. load["slots"]!.As<SlotLoad[]>().Where(slot => slot.At >= start)];
                 Assert.True(slots.Length >= 15);
                 Assert.All(slots, slot => Assert.Equal(AmpsAt(expected, slot.At), slot.Amps));
-                Assert.All(slots, slot => Assert.Equal(new Allowance(expected.Limit, Slots).At(Slots.Containing(slot.At)).ToArray(), slot.Allowed));
+                Assert.All(slots, slot => Assert.Equal(expected.Allowance.At(Slots.Containing(slot.At)).ToArray(), slot.Allowed));
                 JsonNode own = load["tree"]!.AsArray().Single(branch => (string?)branch!["id"] == expected.Limit.Id)!;
                 Assert.Equal(AmpsAt(expected, _service.Clock.GetUtcNow()), own["present"]!.As<SlotLoad>().Amps);
                 Assert.Equal(gate == 0, (bool)own["isNew"]!);

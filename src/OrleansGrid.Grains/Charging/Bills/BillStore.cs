@@ -15,7 +15,7 @@ internal sealed class BillStore(IRowStore rows, LedgerStore ledger)
     /// <summary>Stores bills and posts their payments. Doing so again changes nothing.</summary>
     public Task PostAsync(string market, IReadOnlyCollection<Bill> bills) =>
         Task.WhenAll(
-            ledger.PostAsync(market, bills.Select(EntryOf)),
+            ledger.PostAsync(market, bills.SelectMany(bill => LedgerEntry.ForStay(bill.Round, bill.At, bill.Stay.Session.Device, bill.Stay.Part, bill.Result))),
             bills.GroupBy(bill => PartitionOf(market, bill.Stay.Session.Device)).EachAsync(bucket => StoreAsync(bucket.Key, bucket))
         );
 
@@ -52,9 +52,6 @@ internal sealed class BillStore(IRowStore rows, LedgerStore ledger)
                     await rows.CommitAllAsync(partition, page.Select(row => IndexOf(row.As<Bill>())));
                 }
             });
-
-    private static LedgerEntry EntryOf(Bill bill) =>
-        LedgerEntry.ForSession(bill.Round, bill.At, bill.Stay.Session.Device, bill.Stay.Session.Id, bill.Stay.Part, bill.Result.Payment);
 
     private static RowWrite IndexOf(Bill bill) =>
         RowWrite.Put($"{NewestKey(bill.Stay.Session.Device, bill.Round)}|{bill.Stay.Session.Id}|{bill.Stay.Part:D6}", ByDevice + bill.Stay.Key);

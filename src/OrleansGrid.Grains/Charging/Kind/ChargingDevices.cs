@@ -3,6 +3,7 @@ using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Grains.Charging.Devices;
 using OrleansGrid.Grains.Charging.Sites;
+using OrleansGrid.Grains.Charging.Tariffs;
 using OrleansGrid.Grains.Charging.Topology;
 using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Markets;
@@ -10,7 +11,7 @@ using OrleansGrid.Grains.Markets;
 namespace OrleansGrid.Grains.Charging.Kind;
 
 /// <summary>A charging market's devices, which hang under limits that its sites keep.</summary>
-internal sealed class ChargingDevices(LimitDirectory limits, IGrainFactory grains) : IMarketDevices
+internal sealed class ChargingDevices(LimitDirectory limits, TariffStore tariffs, IGrainFactory grains) : IMarketDevices
 {
     public IDeviceGrain Device(string market, string device) => grains.ChargingDevice(market, device);
 
@@ -27,8 +28,7 @@ internal sealed class ChargingDevices(LimitDirectory limits, IGrainFactory grain
     public void RequireImportable(Market document, DateTimeOffset now) =>
         SiteRefusals.Check(() =>
         {
-            IEnumerable<ChargingSession> toBook = document.Sessions.Where(session => session.Depart > now);
-            foreach (IGrouping<string, ChargingSession> own in toBook.GroupBy(session => session.Device))
+            foreach (IGrouping<string, ChargingSession> own in document.Sessions.GroupBy(session => session.Device))
             {
                 BookingLimits.RequireRoom(own.Key, [.. own], open: [], now);
                 foreach (ChargingSession session in own)
@@ -44,6 +44,7 @@ internal sealed class ChargingDevices(LimitDirectory limits, IGrainFactory grain
         // What may be rewired depends on who has booked.
         await ShardGrain.HoldAllAsync(this, market);
         var forest = new ForestPlan(market, grains, limits);
+        var prices = new List<TariffPeriod>();
         await foreach (Step[] steps in wanted)
         {
             DeviceChange[] changes = Step.DevicesOf(steps);
@@ -63,13 +64,16 @@ internal sealed class ChargingDevices(LimitDirectory limits, IGrainFactory grain
                 {
                     await forest.RemoveAsync(removed);
                 }
+
+                prices.AddRange(step.PutPrices ?? []);
             }
         }
 
-        return forest.Steps();
+        TariffPeriod[] news = prices.Count == 0 ? [] : await tariffs.NewsInAsync(market, rules, prices);
+        return [.. forest.Steps(), .. Step.LotsOf(news).Select(lot => new Step { Prices = lot })];
     }
 
-    public async Task ApplyAsync(string market, ChangeStamp stamp, Func<IAsyncEnumerable<Step[]>> readSteps)
+    public async Task ApplyAsync(string market, MarketRules rules, ChangeStamp stamp, Func<IAsyncEnumerable<Step[]>> readSteps)
     {
         await foreach (Step[] steps in readSteps())
         {
@@ -78,9 +82,26 @@ internal sealed class ChargingDevices(LimitDirectory limits, IGrainFactory grain
             await sites.EachAsync(site => grains.Site(market, site.Root).ArrangeAsync(site, stamp.Number));
 
             LimitHome[] homes = [.. steps.Select(step => step.Home).OfType<LimitHome>()];
+            await GivePricesAsync(market, rules, [.. steps.SelectMany(step => step.Prices ?? [])], homes);
             await homes.EachAsync(home => HandOverCapsAsync(market, home));
             await limits.SetHomesAsync(market, homes);
             await Step.DevicesOf(steps).EachAsync(change => Device(market, change.Id).ApplyAsync(change, stamp));
+        }
+    }
+
+    /// <summary>A limit that has become a root gets the tariff so far, and every site gets the news.</summary>
+    private async Task GivePricesAsync(string market, MarketRules rules, TariffPeriod[] news, LimitHome[] homes)
+    {
+        string[] newRoots = [.. homes.Where(home => home.Root == home.Limit).Select(home => home.Limit)];
+        if (newRoots.Length > 0 && await tariffs.ReadAsync(market) is [_, ..] soFar)
+        {
+            await newRoots.EachAsync(root => grains.Site(market, root).LearnPricesAsync(soFar));
+        }
+
+        if (news.Length > 0)
+        {
+            await tariffs.AddAsync(market, rules, news);
+            await (await limits.RootsAsync(market)).EachAsync(root => grains.Site(market, root).LearnPricesAsync(news));
         }
     }
 

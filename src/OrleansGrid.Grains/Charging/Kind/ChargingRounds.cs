@@ -8,7 +8,7 @@ namespace OrleansGrid.Grains.Charging.Kind;
 /// <summary>A charging market's round is a gate: it ends the stays that are over and grants the next slot. Each site runs its own.</summary>
 internal sealed class ChargingRounds(BillStore bills, LimitDirectory limits, IGrainFactory grains, GridOptions options) : IMarketRounds
 {
-    public const decimal DailyMinutes = 1_440;
+    private const decimal DailyMinutes = 1_440;
 
     /// <summary>Its rounds close by themselves, so its settlements do too.</summary>
     public decimal? UsualSettleMinutes => DailyMinutes;
@@ -46,7 +46,7 @@ internal sealed class ChargingRounds(BillStore bills, LimitDirectory limits, IGr
             0,
             ended.Count,
             ended.Count(result => result.Kwh > 0),
-            ended.Sum(result => result.Payment)
+            ended.Sum(result => result.Payment + result.EnergyCost)
         );
     }
 

@@ -62,6 +62,6 @@ internal sealed class SiteOperations(LimitDirectory limits, BillStore bills, IRo
     private async Task<SiteHistory> HistoryAsync(MarketInfo market, string root)
     {
         RunningStays present = await grains.Site(market.Id, root).RunningAsync();
-        return new SiteHistory(root, present, await new SiteRows(rows, market.Id, root).SupplySinceAsync(long.MinValue));
+        return new SiteHistory(root, present, await new SiteRows(rows, market.Id, root).WholeSupplyAsync());
     }
 }

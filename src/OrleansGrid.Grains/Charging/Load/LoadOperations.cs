@@ -23,7 +23,10 @@ internal sealed class LoadOperations(LimitDirectory limits, BillStore bills, IRo
         await market.RequireCharging("limits").AwaitTopologyAsync(Ids.Require("limit", limit));
         string root = await limits.RequireRootAsync(market.Id, limit);
         DateTimeOffset now = options.Clock.GetUtcNow();
-        (long first, long end) = (market.Slots.Containing(now.AddHours(-hoursBack)), market.Slots.FirstFrom(now.AddHours(hoursAhead)));
+        (long first, long end) = (
+            market.Rules.Rounds.Containing(now.AddHours(-hoursBack)) * market.Rules.SlotsInRound,
+            market.Rules.Rounds.FirstFrom(now.AddHours(hoursAhead)) * market.Rules.SlotsInRound
+        );
 
         // The site first: it stores a bill before it forgets the stay, so none falls between the two reads.
         Forecast forecast = await grains.Site(market.Id, root).ForecastAsync(end);
@@ -36,14 +39,14 @@ internal sealed class LoadOperations(LimitDirectory limits, BillStore bills, IRo
         if (ended.Count > MostBills)
         {
             // Bills are kept by market, not by site. A shorter past is better than one with holes.
-            first = Math.Max(first, forecast.RemembersFrom);
+            first = Math.Max(first, market.Rules.StartOfRound(forecast.RemembersFrom + market.Rules.SlotsInRound - 1));
         }
 
         IEnumerable<PlannedStay> billed = ended
             .Where(bill => bill.Root == root)
             .Select(bill => new PlannedStay(bill.Stay, bill.Result.Kwh, bill.Result.Schedule));
         List<LimitsVersion> versions = await new SiteRows(rows, market.Id, root).LimitsSinceAsync(first);
-        return new SiteLoad(market.Slots, first, end, forecast, [.. billed.UnionBy(forecast.Stays, stay => stay.Record.Key)], versions);
+        return new SiteLoad(market.Rules, first, end, forecast, [.. billed.UnionBy(forecast.Stays, stay => stay.Record.Key)], versions);
     }
 
     private ValueTask<List<Bill>> BillsAsync(MarketInfo market, long firstSlot, long lastSlot)

@@ -5,12 +5,12 @@ using OrleansGrid.Mechanisms.Charging;
 
 namespace OrleansGrid.Grains.Charging.Load;
 
-/// <summary>What is granted through a limit as a slot ends, and what it allows, on each of the three phases.</summary>
+/// <summary>What is granted through a limit as a round ends, and what it allows then, on each of the three phases.</summary>
 internal sealed record SlotLoad(DateTimeOffset At, int[] Amps, int[] Allowed);
 
 /// <summary>A site from <paramref name="firstSlot"/> up to <paramref name="endSlot"/>: what it granted, and what it plans.</summary>
 internal sealed class SiteLoad(
-    SlotGrid slots,
+    MarketRules rules,
     long firstSlot,
     long endSlot,
     Forecast forecast,
@@ -19,56 +19,46 @@ internal sealed class SiteLoad(
 )
 {
     private readonly Dictionary<string, Limit> _limits = forecast.Layout.Limits.ToDictionary(limit => limit.Id);
-    private readonly Dictionary<string, Limit> _inForce = forecast.PresentLimits.ToDictionary(limit => limit.Id);
+    private readonly Dictionary<Limit[], LimitTree> _trees = [];
 
     public SiteLayout Layout => forecast.Layout;
 
-    public DateTimeOffset From => slots.StartOf(firstSlot);
+    public DateTimeOffset From => rules.Slots.StartOf(firstSlot);
 
-    public DateTimeOffset To => slots.StartOf(endSlot);
+    public DateTimeOffset To => rules.Slots.StartOf(endSlot);
 
-    public bool IsNew(string limit) => !_inForce.ContainsKey(limit);
+    public bool IsNew(string limit) => TreeIn(forecast.PresentSlot).PlaceOf(limit) == LimitTree.Nowhere;
 
     public IEnumerable<PlannedStay> StaysUnder(string limit) =>
         stays.Where(stay => stay.Record.Session.Depart > From && PathFrom(stay.Record.Device.Limit).Contains(limit));
 
     public SlotLoad[] LoadOf(string limit)
     {
-        var allowances = new Dictionary<Limit[], Allowance>();
-        var load = new List<SlotLoad>();
-        for (long slot = firstSlot; slot < endSlot; slot++)
-        {
-            Limit[] inForce = LimitsIn(slot);
-            if (!allowances.TryGetValue(inForce, out Allowance? allowance))
-            {
-                allowances[inForce] = allowance = AllowanceOf(Array.Find(inForce, found => found.Id == limit));
-            }
-
-            load.Add(Idle(allowance, slot));
-        }
-
+        long LastSlotOf(int round) => firstSlot + ((round + 1L) * rules.SlotsInRound) - 1;
+        SlotLoad[] load = [.. Enumerable.Range(0, (int)((endSlot - firstSlot) / rules.SlotsInRound)).Select(round => Idle(limit, LastSlotOf(round)))];
         foreach (PlannedStay stay in StaysUnder(limit))
         {
             foreach (ScheduleSpan span in stay.Schedule)
             {
-                for (long slot = Math.Max(firstSlot, slots.Containing(span.From)); slot < Math.Min(endSlot, slots.Containing(span.To)); slot++)
+                int first = (int)(Math.Max(0, rules.Slots.Containing(span.From) - firstSlot) / rules.SlotsInRound);
+                for (int round = first; round < load.Length && LastSlotOf(round) < rules.Slots.Containing(span.To); round++)
                 {
-                    Add(load[(int)(slot - firstSlot)], stay, span);
+                    Add(load[round], stay, span);
                 }
             }
         }
 
-        return [.. load];
+        return load;
     }
 
     /// <summary>The present slot, for every limit of the site.</summary>
     public Dictionary<string, SlotLoad> PresentLoads()
     {
         long slot = forecast.PresentSlot;
-        Dictionary<string, SlotLoad> loads = _limits.Keys.ToDictionary(id => id, id => Idle(AllowanceOf(_inForce.GetValueOrDefault(id)), slot));
+        Dictionary<string, SlotLoad> loads = _limits.Keys.ToDictionary(id => id, id => Idle(id, slot));
         foreach (PlannedStay stay in stays)
         {
-            if (stay.Schedule.FirstOrDefault(span => slots.Containing(span.From) <= slot && slot < slots.Containing(span.To)) is { } present)
+            if (stay.Schedule.FirstOrDefault(span => rules.Slots.Containing(span.From) <= slot && slot < rules.Slots.Containing(span.To)) is { } present)
             {
                 foreach (string limit in PathFrom(stay.Record.Device.Limit))
                 {
@@ -88,9 +78,14 @@ internal sealed class SiteLoad(
         }
     }
 
-    private Allowance AllowanceOf(Limit? limit) => new(limit ?? new Limit("", 0), slots);
+    private SlotLoad Idle(string limit, long slot) =>
+        new(rules.Slots.StartOf(rules.StartOfRound(slot)), new int[Allowance.PhaseCount], [.. TreeIn(slot).AllowanceOf(limit).At(slot)]);
 
-    private SlotLoad Idle(Allowance allowance, long slot) => new(slots.StartOf(slot), new int[Allowance.PhaseCount], [.. allowance.At(slot)]);
+    private LimitTree TreeIn(long slot)
+    {
+        Limit[] limits = LimitsIn(slot);
+        return _trees.TryGetValue(limits, out LimitTree? tree) ? tree : _trees[limits] = new LimitTree(limits, rules.Slots);
+    }
 
     // Only the site knows of the caps that came within the present slot.
     private Limit[] LimitsIn(long slot) =>

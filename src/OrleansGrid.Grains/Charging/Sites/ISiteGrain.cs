@@ -29,6 +29,9 @@ internal interface ISiteGrain : IGrainWithStringKey
     [Alias("CallCaps")]
     Task CallCapsAsync(NamedCaps[] calls);
 
+    [Alias("LearnPrices")]
+    Task LearnPricesAsync(TariffPeriod[] prices);
+
     [Alias("Book")]
     Task BookAsync(Device device, ChargingSession session);
 
@@ -83,7 +86,7 @@ internal interface ISiteGrain : IGrainWithStringKey
 
     /// <summary>False if the charging session is not open.</summary>
     [Alias("StateNeeds")]
-    Task<bool> StateNeedsAsync(string device, string session, decimal? moreKwh, DateTimeOffset? depart);
+    Task<bool> StateNeedsAsync(string device, string session, CarNeeds needs);
 
     [Alias("SetFallback")]
     Task SetFallbackAsync(Device device, int amps);

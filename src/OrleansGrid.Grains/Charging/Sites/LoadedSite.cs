@@ -41,7 +41,7 @@ internal sealed class LoadedSite
         MarketInfo market = await use.Catalog.GetAsync(marketId);
         var rows = new SiteRows(use.Rows, marketId, root);
         StoredSite stored = await rows.LoadAsync(market.Slots, use.Options.Clock.GetUtcNow());
-        return new LoadedSite(market, new Site(market.Rules, market.SlotOfRoundZero, stored), rows, use);
+        return new LoadedSite(market, new Site(market.Rules, market.RoundZero, stored), rows, use);
     }
 
     /// <summary>Gives the site an event before it returns, and completes when what follows from it is stored and sent.</summary>

@@ -5,6 +5,7 @@ using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Grains.Devices;
+using OrleansGrid.Grains.Markets;
 
 namespace OrleansGrid.Grains.Charging.Sites;
 
@@ -55,6 +56,8 @@ internal sealed class SiteGrain(SiteServices use) : Grain, ISiteGrain, IRemindab
         ServiceLimits.RequireFits(next, $"the tree of {Problems.Quote(layout.Root)}, with its caps,");
         await loaded.HandleAsync(new CapsCalled(calls));
     }
+
+    public async Task LearnPricesAsync(TariffPeriod[] prices) => await (await LoadAsync()).HandleAsync(new PricesGiven(prices));
 
     public async Task BookAsync(Device device, ChargingSession session)
     {
@@ -150,10 +153,10 @@ internal sealed class SiteGrain(SiteServices use) : Grain, ISiteGrain, IRemindab
         return await loaded.ReadAsync((site, _) => site.Control.ReplyTo(device));
     }
 
-    public async Task<bool> StateNeedsAsync(string device, string session, decimal? moreKwh, DateTimeOffset? depart)
+    public async Task<bool> StateNeedsAsync(string device, string session, CarNeeds needs)
     {
         LoadedSite loaded = await LoadAsync();
-        await loaded.HandleAsync(new NeedsStated(device, session, moreKwh, depart), device);
+        await loaded.HandleAsync(new NeedsStated(device, session, needs), device);
         return await loaded.ReadAsync((site, now) => site.Sessions.IsOpen(device, session, now));
     }
 
@@ -229,6 +232,8 @@ internal sealed class SiteGrain(SiteServices use) : Grain, ISiteGrain, IRemindab
     {
         var billed = new Dictionary<string, StayRecord>();
         var lookedUp = new HashSet<string>();
+        MarketInfo market = (await LoadAsync()).Market;
+        TimeZoneInfo? zone = market.Rules.MinimumKwh > 0 ? (await use.Catalog.SettingsAsync(market)).Zone() : null;
         while (true)
         {
             LoadedSite loaded = await LoadAsync();
@@ -238,6 +243,7 @@ internal sealed class SiteGrain(SiteServices use) : Grain, ISiteGrain, IRemindab
             ];
             if (unknown.Length == 0 && Reminder.IsOn)
             {
+                loaded.Site.Sessions.Zone = zone ?? TimeZoneInfo.Utc;
                 await loaded.HandleAsync(eventOf(billed), device);
                 return loaded;
             }

@@ -1,4 +1,5 @@
 using OrleansGrid.Charging;
+using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Mechanisms.Charging;
 
@@ -9,6 +10,7 @@ internal sealed class SiteMetrics
 {
     private readonly Allowance _allowance;
     private readonly long _slot;
+    private readonly long _openSlot;
     private readonly long? _unpostedSlot;
     private readonly int[] _granted = new int[Allowance.PhaseCount];
     private readonly int[] _reserved = new int[Allowance.PhaseCount];
@@ -16,16 +18,17 @@ internal sealed class SiteMetrics
     public SiteMetrics(MarketInfo market, Site site)
     {
         (Market, Root, _slot) = (market, site.Layout.Root, site.Schedule.PresentSlot);
+        _openSlot = site.Schedule.OpenSlot;
         _unpostedSlot = site.Schedule.Unbilled.Count > 0 ? site.PostedThrough + 1 : null;
         Supply supply = site.Schedule.Supply;
 
         // A site that was made in this slot has its limits only from the next.
-        Limit? root = supply.LimitsIn(_slot).Concat(site.Layout.Limits).FirstOrDefault(limit => limit.Id == Root);
-        _allowance = new Allowance(root ?? new Limit(Root, 0), market.Slots);
+        LimitTree present = supply.TreeIn(_slot);
+        _allowance = (present.PlaceOf(Root) == LimitTree.Nowhere ? supply.TreeIn(_slot + 1) : present).AllowanceOf(Root);
         Array.ForEach(supply.LastReserved, reserved => Add(_reserved, reserved.Phases, reserved.Amps));
-        foreach (Stay stay in site.Schedule.Bookings.Unended.Select(booking => booking.Stay))
+        foreach (Booking booking in site.Schedule.Bookings.Unended)
         {
-            int amps = stay.AmpsIn(_slot);
+            (Stay stay, int amps) = (booking.Stay, booking.AmpsIn(_slot));
             Add(_granted, stay.Phases, amps);
             Cars[(int)StateOf(stay, amps)]++;
         }
@@ -52,7 +55,7 @@ internal sealed class SiteMetrics
     /// <summary>How long a gate has been due without running, or has had bills that are not in the ledger.</summary>
     public double LagSecondsAt(DateTimeOffset now)
     {
-        long? owed = _unpostedSlot ?? (IsIdle ? null : _slot + 1);
+        long? owed = _unpostedSlot ?? (IsIdle ? null : _openSlot);
         return owed is { } slot ? Math.Max(0, (now - Market.Slots.StartOf(slot)).TotalSeconds) : 0;
     }
 

@@ -5,12 +5,13 @@ using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Mechanisms.Charging;
+using OrleansGrid.Mechanisms.Tariffs;
 
 namespace OrleansGrid.Grains.Charging.Sites;
 
 /// <summary>
-/// One site's partition. Stays, checkpoints and gates are there only while a price needs them. Limits, outages, reservations and late caps
-/// stay, for audits. Every write replaces the head on condition, so two activations of one site cannot both grant a slot.
+/// One site's partition. Stays, checkpoints, gates and arrivals are there only while a price or a plan needs them. What the site had to give
+/// and what it cost stay, for audits. Every write replaces the head on condition, so two activations of one site cannot both grant a slot.
 /// </summary>
 internal sealed class SiteRows(IRowStore rows, string market, string root)
 {
@@ -25,6 +26,9 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
     private const string Outages = "outage|";
     private const string Reservations = "reserved|";
     private const string LateCaps = "late|";
+    private const string Prices = "prices|";
+    private const string SunShares = "sun|";
+    private const string Arrivals = "arrivals|";
     private const string Connectors = "port|";
     private const long LastSlot = 999_999_999_999;
 
@@ -42,8 +46,10 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
             Checkpoints = await rows.AllAsync(_partition, KeyRange.Prefix(Checkpoints))
                 .ToDictionaryAsync(row => row.Key[Checkpoints.Length..], row => row.As<StoredCheckpoint>().ToCheckpoint()),
             Gates = await AllAsync<Gate>(KeyRange.Prefix(Gates), pageSize: RowLimits.WritesInBatch),
+            Arrivals = await AllAsync<ArrivalsKept>(KeyRange.Prefix(Arrivals)),
         };
-        schedule = schedule with { Supply = await SupplySinceAsync(schedule.NeedsFrom(head, slots)) };
+        long pricedFrom = schedule.NeedsPricesFrom(head, slots);
+        schedule = schedule with { Supply = await SupplySinceAsync(schedule.NeedsFrom(head, slots), pricedFrom, slots.StartOf(pricedFrom)) };
 
         CalledCaps? called = await rows.ReadAsync<CalledCaps>(_partition, Called);
         Limit[] limits = called?.OwnLimits ?? (schedule.Supply.Limits is [.., var latest] ? latest.Limits : []);
@@ -63,17 +69,8 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
         return new StoredSite(head, layout, schedule, connectors);
     }
 
-    /// <summary>What the site had to give in this slot and every later one.</summary>
-    public async Task<SupplyHistory> SupplySinceAsync(long slot)
-    {
-        string sortable = Keys.Sortable(Math.Max(0, slot));
-        return new SupplyHistory(
-            await LimitsSinceAsync(slot),
-            await AllAsync<Outage>(KeyRange.Prefix(Outages).Past(Outages + sortable)),
-            await VersionsAsync<Reservation>(Reservations, version => version.FirstSlot <= slot),
-            await AllAsync<LateCap>(KeyRange.Prefix(LateCaps).Past(LateCaps + sortable))
-        );
-    }
+    /// <summary>All that the site has ever had to give, and at what prices.</summary>
+    public Task<SupplyHistory> WholeSupplyAsync() => SupplySinceAsync(long.MinValue, long.MinValue, DateTimeOffset.MinValue);
 
     /// <summary>The limits in force in this slot and every version since, oldest first.</summary>
     public Task<List<LimitsVersion>> LimitsSinceAsync(long slot) => VersionsAsync<LimitsVersion>(Limits, version => version.FirstSlot <= slot);
@@ -125,6 +122,10 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
 
             // The letter sorts it after the late caps that format 1 numbered otherwise.
             LateCapKept kept => [RowWrite.Put($"{LateCaps}{Keys.Sortable(kept.LateCap.Slot)}|n{Keys.Sortable(kept.Place)}", kept.LateCap)],
+            PricesKept kept => [RowWrite.Put(Prices + LatestEndFirst(kept.Periods), kept)],
+            SunSharesKept kept => [RowWrite.Put(SunShares + NewestFirst(kept.Shares[0].FirstSlot), kept)],
+            ArrivalsKept kept => [RowWrite.Put(Arrivals + Keys.Sortable(kept.Slot), kept)],
+            ArrivalsDropped dropped => [RowWrite.Delete(Arrivals + Keys.Sortable(dropped.Slot))],
             WiringKept kept => [RowWrite.Put(Wiring, kept.Wiring), PutOrDelete(Rewired, kept.Rewired, kept.Rewired.Length > 0)],
             CalledCaps called => [PutOrDelete(Called, called, called.Caps.Length > 0)],
             Connector connector => [RowWrite.Put(Connectors + connector.Device.Id, connector)],
@@ -136,6 +137,42 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
 
     // A site that wakes needs only the latest few.
     private static string NewestFirst(long slot) => (LastSlot - slot).ToString("D13", CultureInfo.InvariantCulture);
+
+    // One site never learns two prices for one time at the same moment.
+    private static string LatestEndFirst(TariffPeriod[] periods) =>
+        FormattableString.Invariant($"{DateTimeOffset.MaxValue.UtcTicks - periods[^1].To.UtcTicks:D19}|{periods[^1].KnownAt!.Value.UtcTicks:D19}");
+
+    private async Task<SupplyHistory> SupplySinceAsync(long slot, long pricedFromSlot, DateTimeOffset pricedFrom)
+    {
+        string sortable = Keys.Sortable(Math.Max(0, slot));
+        List<SunSharesKept> sun = await VersionsAsync<SunSharesKept>(SunShares, kept => kept.Shares[0].FirstSlot <= pricedFromSlot);
+        return new SupplyHistory(
+            await LimitsSinceAsync(slot),
+            await AllAsync<Outage>(KeyRange.Prefix(Outages).Past(Outages + sortable)),
+            await VersionsAsync<Reservation>(Reservations, version => version.FirstSlot <= slot),
+            await AllAsync<LateCap>(KeyRange.Prefix(LateCaps).Past(LateCaps + sortable))
+        )
+        {
+            Prices = await PricesSinceAsync(pricedFrom),
+            SunShares = [.. sun.SelectMany(kept => kept.Shares)],
+        };
+    }
+
+    /// <summary>The prices from this time on, and those of the last day before it that was known, which stand in for missing ones.</summary>
+    private async Task<List<TariffPeriod>> PricesSinceAsync(DateTimeOffset from)
+    {
+        DateTimeOffset needlessUntil = DateTimeOffset.MinValue;
+        List<PricesKept> latest = await VersionsAsync<PricesKept>(
+            Prices,
+            isOldEnough: kept =>
+            {
+                DateTimeOffset needless = new Tariff(kept.Periods, new SlotGrid(1)).NeedlessUntil(from);
+                needlessUntil = needless > needlessUntil ? needless : needlessUntil;
+                return kept.Periods[^1].To <= needlessUntil;
+            }
+        );
+        return [.. latest.SelectMany(kept => kept.Periods)];
+    }
 
     private async Task CommitAsync(SiteHead head, IEnumerable<RowWrite> writes) =>
         _eTag = await rows.CommitAsync(_partition, [RowWrite.IfUnchanged(Head, head, _eTag), .. writes]);

@@ -10,65 +10,93 @@ namespace OrleansGrid.Grains.Charging.Sites;
 /// <param name="Grants">For each: the slots since the last one ended, its length in slots, and its amps.</param>
 /// <param name="Readings">For each: the slots and the meter's rise since the last one, what was unused, and whether it was paused.</param>
 /// <param name="Trims">As they are.</param>
-/// <param name="Price">As it is.</param>
+/// <param name="Price">As it is, but for its draws.</param>
 internal sealed record StoredCheckpoint(byte[] Grants, byte[] Readings, Trim[] Trims, PriceSoFar Price)
 {
+    public byte[] CreditCaps { get; init; } = [];
+
+    public byte[] Releases { get; init; } = [];
+
+    public byte[] DrawsAtZero { get; init; } = [];
+
+    /// <summary>Null where they are those at 0, as they are for a car that nobody has been in the way of.</summary>
+    public byte[]? DrawsAtBid { get; init; }
+
     public static StoredCheckpoint Of(Checkpoint checkpoint)
     {
-        using var grants = new MemoryStream();
-        using var readings = new MemoryStream();
-        Grant lastGrant = default;
-        foreach (Grant grant in checkpoint.History.Grants)
-        {
-            Pack(grants, grant.FirstSlot - lastGrant.EndSlot, grant.EndSlot - grant.FirstSlot, grant.Amps);
-            lastGrant = grant;
-        }
-
-        var last = new Reading(0, 0, 0, false);
-        foreach (Reading reading in checkpoint.History.Readings)
-        {
+        (StayHistory history, PriceSoFar price) = checkpoint;
+        return new StoredCheckpoint(
+            Pack(history.Grants, default, (grant, last) => [grant.FirstSlot - last.EndSlot, grant.EndSlot - grant.FirstSlot, grant.Amps]),
             Pack(
-                readings,
-                reading.Slot - last.Slot,
-                reading.MeterWattMinutes - last.MeterWattMinutes,
-                reading.UnusedWattMinutes,
-                reading.Paused ? 1 : 0
-            );
-            last = reading;
-        }
-
-        return new StoredCheckpoint(grants.ToArray(), readings.ToArray(), checkpoint.History.Trims, checkpoint.Price);
+                history.Readings,
+                NoReading,
+                (read, last) => [read.Slot - last.Slot, read.MeterWattMinutes - last.MeterWattMinutes, read.UnusedWattMinutes, read.Paused ? 1 : 0]
+            ),
+            history.Trims,
+            price with { DrawsAtZero = [], DrawsAtBid = [] }
+        )
+        {
+            CreditCaps = Pack(history.CreditCaps, default, (cap, last) => [cap.Slot - last.Slot, cap.WattMinutes]),
+            Releases = Pack(
+                history.Releases,
+                default,
+                (next, last) => [next.FirstSlot - last.FirstSlot, next.Amps, next.PlannedWattMinutes, next.AtOnceWattMinutes, next.MinimumWattMinutes]
+            ),
+            DrawsAtZero = PackDraws(price.DrawsAtZero),
+            DrawsAtBid = price.DrawsAtBid.SequenceEqual(price.DrawsAtZero) ? null : PackDraws(price.DrawsAtBid),
+        };
     }
 
     public Checkpoint ToCheckpoint()
     {
-        var grants = new List<Grant>();
-        using var packedGrants = new BinaryReader(new MemoryStream(Grants));
-        for (long end = 0; packedGrants.BaseStream.Position < Grants.Length;)
-        {
-            long first = end + packedGrants.Read7BitEncodedInt64();
-            end = first + packedGrants.Read7BitEncodedInt64();
-            grants.Add(new Grant(first, end, (int)packedGrants.Read7BitEncodedInt64()));
-        }
-
-        var readings = new List<Reading>();
-        using var packedReadings = new BinaryReader(new MemoryStream(Readings));
-        for ((long slot, long meter) = (0, 0); packedReadings.BaseStream.Position < Readings.Length;)
-        {
-            slot += packedReadings.Read7BitEncodedInt64();
-            meter += packedReadings.Read7BitEncodedInt64();
-            readings.Add(new Reading(slot, meter, packedReadings.Read7BitEncodedInt64(), Paused: packedReadings.Read7BitEncodedInt64() == 1));
-        }
-
-        return new Checkpoint(new StayHistory([.. grants], Trims, [.. readings]), Price);
+        var history = new StayHistory(
+            Unpack<Grant>(Grants, 3, default, (n, last) => new(last.EndSlot + n[0], last.EndSlot + n[0] + n[1], (int)n[2])),
+            Trims,
+            Unpack(Readings, 4, NoReading, (n, last) => new(last.Slot + n[0], last.MeterWattMinutes + n[1], n[2], Paused: n[3] == 1)),
+            Unpack<CreditCap>(CreditCaps, 2, default, (n, last) => new(last.Slot + n[0], n[1])),
+            Unpack<Release>(Releases, 5, default, (n, last) => new(last.FirstSlot + n[0], (int)n[1], n[2], n[3], n[4]))
+        );
+        Draw[] atZero = UnpackDraws(DrawsAtZero);
+        return new Checkpoint(history, Price with { DrawsAtZero = atZero, DrawsAtBid = DrawsAtBid is null ? atZero : UnpackDraws(DrawsAtBid) });
     }
 
-    private static void Pack(MemoryStream into, params ReadOnlySpan<long> numbers)
+    private static Reading NoReading => new(0, 0, 0, false);
+
+    private static byte[] PackDraws(Draw[] draws) =>
+        Pack(draws, default, (draw, last) => [draw.FirstSlot - last.EndSlot, draw.EndSlot - draw.FirstSlot, draw.WattMinutesEachSlot]);
+
+    private static Draw[] UnpackDraws(byte[] packed) =>
+        Unpack<Draw>(packed, 3, default, (n, last) => new(last.EndSlot + n[0], last.EndSlot + n[0] + n[1], n[2]));
+
+    /// <summary>Each item is spelt as numbers, given the one before it.</summary>
+    private static byte[] Pack<T>(T[] items, T last, Func<T, T, long[]> numbersOf)
     {
-        using var writer = new BinaryWriter(into, System.Text.Encoding.UTF8, leaveOpen: true);
-        foreach (long number in numbers)
+        using var packed = new MemoryStream();
+        using var writer = new BinaryWriter(packed);
+        foreach (T item in items)
         {
-            writer.Write7BitEncodedInt64(number);
+            Array.ForEach(numbersOf(item, last), writer.Write7BitEncodedInt64);
+            last = item;
         }
+
+        return packed.ToArray();
+    }
+
+    private static T[] Unpack<T>(byte[] packed, int numbersInItem, T last, Func<long[], T, T> itemOf)
+    {
+        var items = new List<T>();
+        long[] numbers = new long[numbersInItem];
+        using var reader = new BinaryReader(new MemoryStream(packed));
+        while (reader.BaseStream.Position < packed.Length)
+        {
+            for (int i = 0; i < numbers.Length; i++)
+            {
+                numbers[i] = reader.Read7BitEncodedInt64();
+            }
+
+            items.Add(last = itemOf(numbers, last));
+        }
+
+        return [.. items];
     }
 }

@@ -49,7 +49,7 @@ internal sealed class GraphDevices(IGrainFactory grains) : IMarketDevices
         return unlinking;
     }
 
-    public async Task ApplyAsync(string market, ChangeStamp stamp, Func<IAsyncEnumerable<Step[]>> readSteps)
+    public async Task ApplyAsync(string market, MarketRules rules, ChangeStamp stamp, Func<IAsyncEnumerable<Step[]>> readSteps)
     {
         await foreach (Step[] steps in readSteps())
         {

@@ -4,16 +4,18 @@
 
 /**
  * @typedef {{ id: string, name?: string, mechanism: string, maxBid: number, tick: number, timeZone?: string, slotMinutes?: number,
- *   trust?: string, rates?: number[], roundMinutes?: number, settleMinutes?: number }} Market
+ *   trust?: string, rates?: number[], roundMinutes?: number, settleMinutes?: number, score?: string, clearing?: string, currency?: string }} Market
  * @typedef {{ role: 'operator' | 'device', now: string, device?: string, market?: Market }} Caller
  *
  * @typedef {{ from: string, to: string, amps: number }} Span
  * @typedef {{ price: number, kwh: number }} PriceStep
- * @typedef {{ id: string, name?: string, state: 'booked' | 'running' | 'unplugged' | 'ended', arrive: string, depart: string, askedKwh: number,
- *   bid: number, ampsNow: number, grantedKwh: number, kwh: number, payment: number, schedule: Span[], steps: PriceStep[] }} Session
- * @typedef {{ id: string, at: string, kwh: number, payment: number, schedule: Span[], steps: PriceStep[],
+ * @typedef {{ kwh: number, payment: number, energyCost: number, timingAdjustment?: number, estimatedKwh?: number, heldKwh?: number,
+ *   schedule: Span[], steps: PriceStep[] }} Result
+ * @typedef {Result & { id: string, name?: string, state: 'booked' | 'running' | 'unplugged' | 'ended', arrive: string, depart: string,
+ *   askedKwh: number, bid: number, now?: boolean, ampsNow: number, grantedKwh: number }} Session
+ * @typedef {Result & { id: string, at: string,
  *   inputs: { part: number, from: string, session: { kwh: number, bid: number, depart: string } } }} Bill
- * @typedef {{ bid: number, kwh: number, readyBy?: string, notBefore?: string }} Preferences
+ * @typedef {{ bid: number, kwh: number, readyBy?: string, notBefore?: string, now?: boolean }} Preferences
  *
  * @typedef {{ selected: boolean, slot: number | null, payment: number }} Outcome
  * @typedef {{ id: string, name?: string, bid?: number | null, links: string[], limit?: string, phases?: string[], maxAmps?: number,
@@ -31,7 +33,7 @@
  * @typedef {{ at: string, kind: string, subject: string, detail: string }} Alarm
  *
  * @typedef {{ rounds: number, corrections: number, settlements: number }} Books
- * @typedef {{ round: number, device: string, amount: number, at: string, session?: string, reason?: string }} Entry
+ * @typedef {{ round: number, device: string, amount: number, at: string, session?: string, kind?: 'energy' | 'congestion', reason?: string }} Entry
  * @typedef {{ number: number, total: number, entries: number, throughRound: number, at: string, digest: string }} Settlement
  * @typedef {{ settled: number, unsettled: number }} Statement
  */

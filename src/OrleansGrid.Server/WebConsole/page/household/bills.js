@@ -4,7 +4,7 @@ import { card, empty } from '../parts/blocks.js';
 import { Pager } from '../parts/pager.js';
 import { Zone } from '../parts/time.js';
 import { kwh, money, roughMoney } from '../parts/words.js';
-import { priceSteps } from './price.js';
+import { priceSteps, totalOf } from './price.js';
 /** @import { Bill, Market } from '../replies.js' */
 
 /** A household's ended stays, newest first. @param {Market} market @param {string} path */
@@ -21,7 +21,7 @@ export function billsCard(market, path) {
 /** @param {Zone} zone @param {Bill} bill */
 const row = (zone, bill) => html`
   <details class="bill">
-    <summary><span>${zone.near(bill.inputs.from)}</span><span class="hint">${kwh(bill.kwh)}</span><strong>${roughMoney(bill.payment)}</strong></summary>
+    <summary><span>${zone.near(bill.inputs.from)}</span><span class="hint">${kwh(bill.kwh)}</span><strong>${roughMoney(totalOf(bill))}</strong></summary>
     <p>You asked for ${kwh(bill.inputs.session.kwh)} by ${zone.near(bill.inputs.session.depart)}, and bid ${money(bill.inputs.session.bid)} a kWh.</p>
     ${priceSteps(bill)}
   </details>`;

@@ -2,6 +2,7 @@ import { html } from 'lit-html';
 import { amounts, table } from '../parts/blocks.js';
 import { Pager } from '../parts/pager.js';
 import { Zone } from '../parts/time.js';
+import { KINDS } from '../parts/words.js';
 /** @import { Entry, Market } from '../replies.js' */
 
 /** A device's own ledger entries, folded away. @param {Market} market @param {string} path */
@@ -12,7 +13,7 @@ export function entriesList(market, path) {
     const { items, controls } = await pager.read(`${path}/ledger`);
     const list = table('Your entries', items, [
       ['Time', entry => Zone.of(market).full(entry.at)],
-      ['For', entry => html`<bdi>${entry.reason ?? (entry.session ? 'Charging' : `Round ${entry.round}`)}</bdi>`],
+      ['For', entry => html`<bdi>${entry.reason ?? (entry.kind ? KINDS[entry.kind] : `Round ${entry.round}`)}</bdi>`],
       amounts('Amount', items, entry => entry.amount),
     ], 'No payments yet.');
     return html`<details><summary>Every payment and correction</summary>${list}${controls}</details>`;

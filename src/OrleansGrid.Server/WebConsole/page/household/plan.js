@@ -3,7 +3,7 @@ import { card, empty, figures } from '../parts/blocks.js';
 import { millis, now, Zone } from '../parts/time.js';
 import { Timeline, timelineLegend } from '../parts/timeline.js';
 import { kwh, roughMoney } from '../parts/words.js';
-import { priceSteps } from './price.js';
+import { priceSteps, totalOf } from './price.js';
 /** @import { Device, Market, Session } from '../replies.js' */
 
 /** @param {Market} market @param {Device} device */
@@ -23,7 +23,7 @@ export function planCard(market, { session, maxAmps = 1 }) {
       </p>`}
     <div class="plan">${timeline.strip([{ from: session.arrive, to: session.depart, schedule: session.schedule }], maxAmps)}${timeline.axis()}</div>
     ${timelineLegend}
-    ${figures([['So far', kwh(session.grantedKwh)], ['Ready by', zone.near(session.depart)], ['Quote', roughMoney(session.payment)]])}
+    ${figures([['So far', kwh(session.grantedKwh)], ['Ready by', zone.near(session.depart)], ['Quote', roughMoney(totalOf(session))]])}
     <details>
       <summary>Why this quote</summary>
       ${priceSteps(session)}

@@ -1,12 +1,30 @@
 import { html } from 'lit-html';
 import { amounts, table } from '../parts/blocks.js';
-import { money, number } from '../parts/words.js';
-/** @import { PriceStep } from '../replies.js' */
+import { kwh, money, number } from '../parts/words.js';
+/** @import { Result } from '../replies.js' */
 
-/** Why a stay costs what it does. @param {{ kwh: number, payment: number, steps: PriceStep[] }} result */
-export function priceSteps({ kwh, payment, steps }) {
+/** All that a stay costs. @param {Result} result */
+export const totalOf = result => result.energyCost + result.payment;
+
+/** Why a stay costs what it does. @param {Result} result */
+export const priceSteps = result => html`${energyCost(result)}${congestion(result)}`;
+
+/** @param {Result} result */
+function energyCost({ kwh: energy, energyCost: cost, estimatedKwh }) {
+  if (cost === 0 && !estimatedKwh) {
+    return '';
+  }
+
+  return html`
+    <p>The energy costs ${money(cost)}, which is ${money(Math.round(cost / energy * 10_000) / 10_000)} a kWh.</p>
+    ${estimatedKwh ? html`<p class="notice">No price is known for ${kwh(estimatedKwh)} of it, so the last known day's is used.</p>` : ''}`;
+}
+
+/** @param {Result} result */
+function congestion({ kwh: energy, payment, energyCost: cost, timingAdjustment, heldKwh, steps }) {
   if (payment === 0) {
-    return html`<p>${kwh > 0 ? 'A bid of 0 gets the same energy, so there is nothing to pay.' : 'No energy, so nothing to pay.'}</p>`;
+    const nothing = cost === 0 ? 'nothing' : 'nothing more';
+    return html`<p>${energy > 0 ? `A bid of 0 gets the same energy, so there is ${nothing} to pay.` : 'No energy, so nothing to pay.'}</p>`;
   }
 
   return html`
@@ -16,5 +34,7 @@ export function priceSteps({ kwh, payment, steps }) {
       ['Price', step => (step.price === 0 ? 'free' : money(step.price)), 'number'],
       amounts('Cost', steps, step => step.kwh * step.price),
     ], '')}
-    <p class="hint">${money(payment)} in all. The energy itself is on your supplier's bill.</p>`;
+    ${heldKwh ? html`<p class="hint">That includes ${kwh(heldKwh)} that was kept for your car when it left.</p>` : ''}
+    ${timingAdjustment ? html`<p class="hint">Your bid also changed the hours of your charge, and ${money(timingAdjustment)} evens that out.</p>` : ''}
+    <p class="hint">${money(payment)} in all. ${cost === 0 ? "The energy itself is on your supplier's bill." : 'That is on top of the energy.'}</p>`;
 }

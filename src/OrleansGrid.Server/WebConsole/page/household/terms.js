@@ -10,14 +10,14 @@ import { iso, millis, now, Zone } from '../parts/time.js';
 export function sessionCard(market, { id, session }, usual) {
   const zone = Zone.of(market);
   const path = pathOf(market.id, 'devices', id, 'sessions', session?.id ?? newId());
-  const terms = session ? { kwh: session.askedKwh, bid: session.bid, readyBy: zone.time(session.depart) } : usual;
+  const terms = session ? { kwh: session.askedKwh, bid: session.bid, now: session.now, readyBy: zone.time(session.depart) } : usual;
 
   /** @param {Record<string, string>} fields */
-  async function submit({ kwh, bid, readyBy }) {
+  async function submit({ kwh, bid, readyBy, when }) {
     // An untouched time keeps its day, which may be further off than tomorrow.
     const start = Math.max(now(), millis(session?.arrive ?? 0));
     const depart = session && readyBy === terms.readyBy ? session.depart : iso(zone.next(readyBy, start));
-    await send('PUT', path, { kwh: Number(kwh), bid: Number(bid), depart, arrive: session?.arrive, name: session?.name });
+    await send('PUT', path, { kwh: Number(kwh), bid: Number(bid), now: when === 'now', depart, arrive: session?.arrive, name: session?.name });
     return 'Your plan is up to date.';
   }
 
@@ -27,7 +27,7 @@ export function sessionCard(market, { id, session }, usual) {
       ${termFields(market, terms, true)}
       <button class="primary wide">${session ? 'Update the plan' : 'Start charging'}</button>`)}
     <p class="hint">
-      Bid what a kWh in time is really worth to you. You pay only when cars compete, and never more than your bid.
+      Bid what a kWh in time is really worth to you. It counts only when cars compete, and a kWh never costs more than your bid on top of the energy.
       ${session?.state === 'running' ? 'A change bills what you have had so far, and plans the rest anew.' : ''}
     </p>`, stop);
 }
@@ -35,8 +35,8 @@ export function sessionCard(market, { id, session }, usual) {
 /** @param {Market} market @param {Device} device @param {Preferences} usual */
 export function preferencesCard(market, { id }, usual) {
   /** @param {Record<string, string>} fields */
-  async function submit({ kwh, bid, readyBy, notBefore }) {
-    const wanted = { kwh: Number(kwh), bid: Number(bid), readyBy: readyBy || undefined, notBefore: notBefore || undefined };
+  async function submit({ kwh, bid, readyBy, notBefore, when }) {
+    const wanted = { kwh: Number(kwh), bid: Number(bid), now: when === 'now', readyBy: readyBy || undefined, notBefore: notBefore || undefined };
     await send('PUT', pathOf(market.id, 'devices', id, 'preferences'), wanted);
     return 'Saved for the next time that you plug in.';
   }
@@ -53,4 +53,14 @@ export function preferencesCard(market, { id }, usual) {
 const termFields = (market, terms, needsTime) => html`
   <label>Energy, kWh <input name="kwh" type="number" inputmode="decimal" required min="0" step="any" value=${terms.kwh}></label>
   ${bidField(market, 'Bid for a kWh', terms.bid)}
-  <label>Ready by <input name="readyBy" type="time" ?required=${needsTime} value=${terms.readyBy ?? ''}></label>`;
+  <label>Ready by <input name="readyBy" type="time" ?required=${needsTime} value=${terms.readyBy ?? ''}></label>
+  ${market.score === 'planned' ? whenField(terms) : html`<input name="when" type="hidden" value=${terms.now ? 'now' : ''}>`}`;
+
+/** @param {Preferences} terms */
+const whenField = terms => html`
+  <label>Charge
+    <select name="when">
+      <option value="cheapest" ?selected=${!terms.now}>In the cheapest hours</option>
+      <option value="now" ?selected=${terms.now}>Now</option>
+    </select>
+  </label>`;

@@ -99,6 +99,6 @@ const entryTable = (market, entries) => table('List of entries', entries, [
   ['Round', entry => (entry.round ? number(entry.round) : '–')],
   ['Time', entry => Zone.of(market).full(entry.at)],
   ['Device', entry => deviceLink(market.id, entry.device)],
-  ['For', entry => html`<bdi>${entry.reason ?? entry.session ?? 'Its outcome'}</bdi>`],
+  ['For', entry => html`<bdi>${entry.reason ?? entry.session ?? 'Its outcome'}</bdi>${entry.kind === 'energy' ? ', energy' : ''}`],
   amounts('Amount', entries, entry => entry.amount),
 ], 'No payments from this round on.');

@@ -31,7 +31,7 @@ export function marketsScreen() {
 const tile = market => html`
   <li>
     <a class="card" href=${addressOf(market.id)}>
-      <span class="badge good">${market.mechanism}</span>
+      <span class="badge good">${market.score === 'planned' ? 'planned charging' : market.mechanism}</span>
       <h2><bdi>${market.name ?? market.id}</bdi></h2>
       <p>${PURPOSES[market.mechanism]}</p>
       <p class="hint">${market.id} · ${roundsOf(market)} · bids up to ${number(market.maxBid)}</p>
@@ -45,7 +45,8 @@ function roundsOf(market) {
 }
 
 const importForm = () => html`
-  <p class="hint">A market document adds to the market of that id, or makes it. <code>orleansgrid convert</code> writes one from a log or feeder.</p>
+  <p class="hint">A market document adds to the market of that id, or makes it.
+    <code>orleansgrid convert --score planned</code> writes one from a log or feeder, with a plan that meets deadlines in the cheap hours.</p>
   ${form('Import a market', importMarket, html`
     <label>Market id <input name="market" required autocapitalize="none" spellcheck="false"></label>
     <label>Document <input name="document" type="file" required accept=".json,application/json"></label>

@@ -44,6 +44,8 @@ export function outcomeOf({ bid, outcome }) {
   return typeof bid === 'number' ? 'Not selected' : 'No bid';
 }
 
+export const KINDS = { energy: 'Energy', congestion: 'Congestion charge' };
+
 /** @type {Record<string, string>} */
 export const PURPOSES = {
   'charging': 'Cars share transformers, feeders and fuses.',

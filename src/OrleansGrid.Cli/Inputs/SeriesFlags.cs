@@ -1,0 +1,115 @@
+using System.CommandLine;
+using OrleansGrid.Formats.Series;
+using OrleansGrid.Formats.Text;
+using OrleansGrid.Mechanisms;
+
+namespace OrleansGrid.Cli.Inputs;
+
+/// <summary><c>--prices</c> and <c>--other-load</c>, and how to read them.</summary>
+internal sealed class SeriesFlags
+{
+    private const string LimitFlag = "--other-load-limit";
+
+    private readonly bool _isLive;
+    private readonly Flags _priceFlags;
+    private readonly Option<string?> _prices;
+    private readonly Option<string?> _priceColumn;
+    private readonly Option<string?> _priceUnit;
+    private readonly Option<decimal?> _fee;
+    private readonly Option<decimal?> _tax;
+    private readonly Option<decimal?> _exportPrice;
+    private readonly Flags _loadFlags;
+    private readonly Option<string?> _load;
+    private readonly Option<string?> _loadColumn;
+    private readonly Option<string?> _loadUnit;
+    private readonly Option<string?> _loadLimit;
+
+    /// <param name="command">It gets the options.</param>
+    /// <param name="isLive">A running service gets every row, and knows the prices at once.</param>
+    public SeriesFlags(Command command, bool isLive)
+    {
+        (_isLive, _priceFlags, _loadFlags) = (isLive, new Flags(command), new Flags(command));
+        _prices = _priceFlags.Text("--prices", "CSV", "Energy prices: an export of ENTSO-E's, or any table of time and price.");
+        _priceColumn = _priceFlags.Text(PriceReader.ColumnFlag, "NAME", "The column of the prices, by heading or number.");
+        _priceUnit = _priceFlags.Choice(PriceReader.UnitFlag, PriceReader.Units, "What a price is for, where its heading does not tell; cents are for a kWh.");
+        _fee = _priceFlags.Number("--fee", -1_000_000, 1_000_000, "Added to the price of each kWh, before tax.");
+        _tax = _priceFlags.Share("--tax", "Added to price and fee, such as 25%.");
+        _exportPrice = _priceFlags.Number("--export-price", -1_000_000, 1_000_000, "What a kWh of the site's own generation earns. Default: the file's, or 0.");
+        _load = _loadFlags.Text("--other-load", "CSV", "The building's own load: a table of time and kW or amps, negative for generation.");
+        _loadColumn = _loadFlags.Text(OtherLoadReader.ColumnFlag, "NAME", "The column of that load, by heading or number.");
+        _loadUnit = _loadFlags.Choice(OtherLoadReader.UnitFlag, OtherLoadReader.Units, "Its unit, where its heading does not tell.");
+        _loadLimit = _loadFlags.Text(LimitFlag, "ID", "The limit that it flows through. Default: the root.");
+    }
+
+    public bool IsGiven(ParseResult parsed) => (parsed.GetValue(_prices) ?? parsed.GetValue(_load)) is not null;
+
+    /// <summary>A valid market, with the files in place of its own tariff and of that limit's other load.</summary>
+    public Market AddTo(Market market, ParseResult parsed, TextFlags text, SeriesOptions options)
+    {
+        if (!market.Rules.IsCharging)
+        {
+            string why = $"this applies to a charging market, and this one is {market.Rules.Mechanism}";
+            _priceFlags.RefuseAny(parsed, why);
+            _loadFlags.RefuseAny(parsed, why);
+        }
+
+        bool hasPeriod = !_isLive && market.Sessions.Count > 0;
+        options = options with
+        {
+            DecimalMark = text.DecimalMark(parsed),
+            Wanted = hasPeriod ? new Interval(market.Sessions.Min(session => session.Arrive), market.Sessions.Max(session => session.Depart)) : null,
+        };
+        market = WithOtherLoad(WithPrices(market, parsed, text, options), parsed, text, options);
+        if (IsGiven(parsed))
+        {
+            MarketCheck.Validate(market);
+        }
+
+        return market;
+    }
+
+    private static Limit LimitNamed(string? id, Market market)
+    {
+        Limit[] found = [.. market.Limits.Where(limit => id is null ? limit.Parent is null : limit.Id == id)];
+        return found is [var only]
+            ? only
+            : throw new InvalidInputException(
+                LimitFlag,
+                id is null
+                    ? $"say which limit the load flows through; the roots are {Wording.Quoted(found.Select(limit => limit.Id))}"
+                    : $"{Problems.Quote(id)} is not one of the limits, {Wording.Quoted(market.Limits.Select(limit => limit.Id))}"
+            );
+    }
+
+    private Market WithPrices(Market market, ParseResult parsed, TextFlags text, SeriesOptions options)
+    {
+        if (parsed.GetValue(_prices) is not { } path)
+        {
+            _priceFlags.RefuseAny(parsed, "this applies only to prices, given with --prices");
+            return market;
+        }
+
+        options = options with { Column = parsed.GetValue(_priceColumn), Unit = parsed.GetValue(_priceUnit) };
+        var terms = new PriceTerms(parsed.GetValue(_fee) ?? 0, parsed.GetValue(_tax) ?? 0, parsed.GetValue(_exportPrice), IsDayAhead: !_isLive);
+        string csv = text.Read(path, parsed);
+        PriceFile prices = Wording.InFile(path, () => PriceReader.Read(csv, options, terms, TextFlags.NotesOf(parsed)));
+        return (prices.Currency ?? market.Currency) == (market.Currency ?? prices.Currency)
+            ? market with { Tariff = prices.Tariff, Currency = market.Currency ?? prices.Currency }
+            : throw new InvalidInputException(path, $"its prices are in {prices.Currency}, and the market's money is {market.Currency}");
+    }
+
+    private Market WithOtherLoad(Market market, ParseResult parsed, TextFlags text, SeriesOptions options)
+    {
+        if (parsed.GetValue(_load) is not { } path)
+        {
+            _loadFlags.RefuseAny(parsed, "this applies only to other load, given with --other-load");
+            return market;
+        }
+
+        Limit loaded = LimitNamed(parsed.GetValue(_loadLimit), market);
+        options = options with { Column = parsed.GetValue(_loadColumn), Unit = parsed.GetValue(_loadUnit) };
+        string csv = text.Read(path, parsed);
+        List<OtherLoad> load = Wording.InFile(path, () => OtherLoadReader.Read(csv, options, market.Rules.Volts, TextFlags.NotesOf(parsed)));
+        return market with { Limits = [.. market.Limits.Select(limit => limit.Id == loaded.Id ? limit with { OtherLoad = load } : limit)] };
+    }
+}

@@ -1,0 +1,188 @@
+using System.Numerics;
+using OrleansGrid.Mechanisms.Charging;
+
+namespace OrleansGrid.Mechanisms.Planning;
+
+/// <summary>
+/// Moves one car to where its energy costs least, in the room that the other cars and those expected leave. It weighs the cheapest
+/// unbroken stretch against the cheapest periods wherever they are, and counts each pause as a cost.
+/// </summary>
+internal sealed class CheapHours
+{
+    /// <summary>A pause counts as much as this energy, a third of a kWh, at the highest price of the stay.</summary>
+    private const long WattMinutesOfPause = 20_000;
+
+    private readonly PlanCar _car;
+    private readonly Period[] _periods;
+    private readonly int[] _freeAmps;
+    private readonly long _ampSlots;
+    private readonly long _costOfPause;
+
+    private CheapHours(Timetable table, PlanCar car)
+    {
+        _car = car;
+        _periods = [.. table.Periods.Take(table.CountBefore(car.EndSlot))];
+        _freeAmps = Array.ConvertAll(_periods, period => Timetable.AmpsFor(car, period, leaveForExpected: true));
+        _ampSlots = (car.WattMinutes + car.EnergyOfAmp - 1) / car.EnergyOfAmp;
+        _costOfPause = WattMinutesOfPause * _periods.Max(period => Math.Abs(period.Price)) / car.EnergyOfAmp;
+    }
+
+    /// <summary>The car must have all that it wants. It keeps its schedule unless another gives as much for less.</summary>
+    public static void Move(Timetable table, PlanCar car)
+    {
+        List<Grant> before = table.Lift(car);
+        var hours = new CheapHours(table, car);
+        Choice? best = new[] { hours.CheapestStretch(), hours.CheapestPeriods() }.OfType<Choice>().MinBy(hours.CostOf);
+        if (best is null || hours.CostOf(best) >= hours.CostOf(hours.ChoiceOf(before)))
+        {
+            before.ForEach(grant => table.Put(car, grant));
+            return;
+        }
+
+        hours.Place(table, best);
+    }
+
+    private long SlotsOf(int place) => Timetable.SlotsOf(_car, _periods[place]);
+
+    /// <summary>What a current costs for one slot of a period. The sun's part of it costs the export price.</summary>
+    private long CostOf(int place, int amps)
+    {
+        Period period = _periods[place];
+        long sunAmps = 0;
+        for (int phase = 0; phase < Allowance.PhaseCount; phase++)
+        {
+            sunAmps += Allowance.Includes(_car.Phases, phase) ? Math.Clamp(period.SunAmps[phase], 0, amps) : 0;
+        }
+
+        return (amps * period.Price) + (sunAmps == 0 ? 0 : sunAmps * (period.ExportPrice - period.Price) / BitOperations.PopCount((uint)_car.Phases));
+    }
+
+    private long CostOf(Choice choice)
+    {
+        (long cost, long unused, int starts) = (0, -_ampSlots, _car.IsCharging && choice.Amps[0] == 0 ? 1 : 0);
+        for (int place = 0; place < _periods.Length; place++)
+        {
+            if (choice.Amps[place] is > 0 and int amps)
+            {
+                (cost, unused) = (cost + (CostOf(place, amps) * SlotsOf(place)), unused + (amps * SlotsOf(place)));
+                starts += place == 0 || choice.Amps[place - 1] == 0 ? 1 : 0;
+            }
+        }
+
+        int lastAmps = choice.Amps[choice.PartlyUsed];
+        return cost - (unused * (CostOf(choice.PartlyUsed, lastAmps) / lastAmps)) + (starts * _costOfPause);
+    }
+
+    private Choice ChoiceOf(List<Grant> schedule)
+    {
+        int[] amps = new int[_periods.Length];
+        foreach (Grant grant in schedule)
+        {
+            int Place(long slot) => Sorted.CountBefore(_periods, slot, period => period.FirstSlot);
+            amps.AsSpan(Place(grant.FirstSlot)..Place(grant.EndSlot)).Fill(grant.Amps);
+        }
+
+        return new Choice(amps, Array.FindLastIndex(amps, each => each > 0));
+    }
+
+    /// <summary>All the room from one period on, until the car is full. Among equals, the earliest.</summary>
+    private Choice? CheapestStretch()
+    {
+        (int First, int Last, long Cost) best = (-1, -1, long.MaxValue);
+        (long ampSlots, long cost, int starts, int end) = (0, 0, 0, 0);
+        void Count(int place, int sign)
+        {
+            ampSlots += sign * _freeAmps[place] * SlotsOf(place);
+            cost += sign * CostOf(place, _freeAmps[place]) * SlotsOf(place);
+        }
+
+        bool Resumes(int place) => place < _periods.Length && _freeAmps[place] > 0 && _freeAmps[place - 1] == 0;
+        for (int first = 0; first < _periods.Length; first++)
+        {
+            for (; ampSlots < _ampSlots && end < _periods.Length; end++)
+            {
+                starts += end > first && Resumes(end) ? 1 : 0;
+                Count(end, sign: 1);
+            }
+
+            if (ampSlots < _ampSlots)
+            {
+                break;
+            }
+
+            long unused = (ampSlots - _ampSlots) * (CostOf(end - 1, _freeAmps[end - 1]) / _freeAmps[end - 1]);
+            long total = cost - unused + ((starts + (_car.IsCharging && first > 0 ? 1 : 0)) * _costOfPause);
+            best = _freeAmps[first] > 0 && total < best.Cost ? (first, end - 1, total) : best;
+            Count(first, sign: -1);
+            starts -= first + 1 < end && Resumes(first + 1) ? 1 : 0;
+        }
+
+        return best.First < 0 ? null : new Choice([.. _freeAmps.Select((amps, place) => place >= best.First && place <= best.Last ? amps : 0)], best.Last);
+    }
+
+    /// <summary>The cheapest current first, until the car is full. Among equals, the earliest.</summary>
+    private Choice? CheapestPeriods()
+    {
+        var offers = new PriorityQueue<(int Place, int Amps), (long Price, int Place)>();
+        void Offer(int place, int fromAmps, int toAmps) =>
+            offers.Enqueue((place, toAmps), ((CostOf(place, toAmps) - CostOf(place, fromAmps)) / (toAmps - fromAmps), place));
+        for (int place = 0; place < _periods.Length; place++)
+        {
+            if (_freeAmps[place] > 0)
+            {
+                Offer(place, 0, SunAmpsIn(place));
+            }
+        }
+
+        int[] amps = new int[_periods.Length];
+        for (long missing = _ampSlots; offers.TryDequeue(out (int Place, int Amps) offer, out _);)
+        {
+            (int place, int before) = (offer.Place, amps[offer.Place]);
+
+            // Current on top of the sun's is cut down to what is missing. Otherwise the period is.
+            amps[place] = before == 0 ? offer.Amps : (int)Math.Min(offer.Amps, before + ((missing + SlotsOf(place) - 1) / SlotsOf(place)));
+            missing -= (amps[place] - before) * SlotsOf(place);
+            if (missing <= 0)
+            {
+                return new Choice(amps, place);
+            }
+
+            if (amps[place] < _freeAmps[place])
+            {
+                Offer(place, amps[place], _freeAmps[place]);
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>The current that takes just the sun of a period, if that is cheaper than the grid. Otherwise all that is free.</summary>
+    private int SunAmpsIn(int place)
+    {
+        Period period = _periods[place];
+        int sunAmps = 0;
+        for (int phase = 0; phase < Allowance.PhaseCount; phase++)
+        {
+            sunAmps = Allowance.Includes(_car.Phases, phase) ? Math.Max(sunAmps, period.SunAmps[phase]) : sunAmps;
+        }
+
+        return sunAmps > 0 && period.ExportPrice < period.Price ? Math.Clamp(sunAmps, _car.MinAmps, _freeAmps[place]) : _freeAmps[place];
+    }
+
+    private void Place(Timetable table, Choice choice)
+    {
+        (int[] amps, int partlyUsed) = choice;
+        long missing = _car.WattMinutes;
+        for (int place = 0; place < _periods.Length; place++)
+        {
+            missing -= place == partlyUsed ? 0 : table.Place(_car, _periods[place], amps[place], missing, atEnd: false);
+        }
+
+        // The part is next to the rest of the schedule, so that it makes no pause.
+        bool leadsIn = partlyUsed + 1 < amps.Length && amps[partlyUsed + 1] > 0 && (partlyUsed == 0 ? !_car.IsCharging : amps[partlyUsed - 1] == 0);
+        table.Place(_car, _periods[partlyUsed], amps[partlyUsed], missing, atEnd: leadsIn);
+    }
+
+    /// <summary>A current for each period, and the one period of which the car needs only a part.</summary>
+    private sealed record Choice(int[] Amps, int PartlyUsed);
+}
