@@ -290,6 +290,7 @@ internal sealed class Site
         if (report.Opens is { } opened)
         {
             _connectors.Store(report.Device.Id);
+            _headStarts.LookAgain();
             try
             {
                 Sessions.PlugIn(opened, report.Device, billed, now);

@@ -41,6 +41,7 @@ public partial class FileDocsTests
                         word switch
                         {
                             "trondheim.csv" => log,
+                            "finland-2020.csv" => Checkout.PublicData("prices/finland-2020.csv"),
                             "january.html" => folder.PathOf(word),
                             _ => word,
                         }
@@ -49,6 +50,7 @@ public partial class FileDocsTests
         );
 
         Assert.Contains(Blocks(Compare, "text")[0], run.Output.ReplaceLineEndings("\n"));
+        Assert.All(Blocks(File.ReadAllText(Checkout.PathOf("README.md")), "text")[0].Split('\n'), row => Assert.Contains(row, run.Output));
     }
 
     private static string[] Blocks(string page, string language) => [.. page.Split($"```{language}\n").Skip(1).Select(rest => rest.Split("```")[0])];

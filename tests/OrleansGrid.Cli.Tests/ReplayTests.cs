@@ -30,6 +30,24 @@ public sealed class ReplayTests
     }
 
     [Fact]
+    public async Task Planned_streets_with_prices_agree_with_solve_and_settle_energy_and_congestion()
+    {
+        decimal energyCost = 0;
+        foreach (Market market in Enumerable.Range(0, 4).Select(seed => RandomMarkets.Planned(seed)))
+        {
+            IReadOnlyList<SessionResult> solved = Solver.Solve(market).Sessions!;
+
+            JsonNode replayed = JsonNode.Parse(await ReplayAsync(JsonOutput.Write(MarketDocument.Of(market))))!;
+
+            Assert.Equal(JsonOutput.Write(solved), JsonOutput.Write(replayed["sessions"]));
+            Assert.Equal(solved.Sum(row => row.EnergyCost + row.Payment), (decimal)replayed["settled"]!);
+            energyCost += solved.Sum(row => row.EnergyCost);
+        }
+
+        Assert.NotEqual(0, energyCost);
+    }
+
+    [Fact]
     public async Task Idle_decades_and_stays_too_short_for_a_slot_cost_nothing()
     {
         Market market = RandomMarkets.Charging(1) with

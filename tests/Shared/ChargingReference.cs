@@ -40,6 +40,11 @@ internal sealed class ChargingReference(MarketRules rules, Func<long, IReadOnlyL
         Dictionary<Car, long> needs = [];
         var missed = new HashSet<long>(Missed);
         Run(null, 0, needs, missed, out _);
+        long had = Run(car, TicksOf(car), needs, missed, out _)[car];
+
+        // A car that leaves within a slot is priced as if it had stayed to the end of it.
+        int minutesThere = car.MinutesInLastSlot;
+        car.MinutesInLastSlot = minutesThere > 0 ? rules.SlotMinutes : 0;
         (decimal tickWattMinutes, long before) = (0, 0);
         for (long ticks = 0; ticks <= TicksOf(car); ticks++)
         {
@@ -48,7 +53,8 @@ internal sealed class ChargingReference(MarketRules rules, Func<long, IReadOnlyL
             (tickWattMinutes, before) = (tickWattMinutes + (ticks * (energy - before)), energy);
         }
 
-        return (decimal.Round(before / 60_000m, 6), decimal.Round(rules.Tick * tickWattMinutes / 60_000m, 6));
+        car.MinutesInLastSlot = minutesThere;
+        return (decimal.Round(had / 60_000m, 6), decimal.Round(rules.Tick * tickWattMinutes / 60_000m, 6));
     }
 
     public Dictionary<(Car Car, long Slot), int> Grants()

@@ -69,13 +69,10 @@ internal sealed class GateReader(Connectors connectors, SiteSchedule schedule, b
 
     private Reading LastReading(Stay stay, Connector connector)
     {
-        // A crash can leave the stop of an earlier car in place, and then this car's is the latest reading.
-        bool isEarlierCars = connector.Watch.AtStop?.At < (stay.HeadStart?.From ?? schedule.Slots.StartOf(stay.FirstSlot));
-        Odometer? atStop = isEarlierCars ? connector.Watch.Latest : connector.Watch.AtStop;
-        Odometer? last = atStop ?? connector.Watch.Latest;
+        Odometer? last = connector.Watch.AtStop ?? connector.Watch.Latest;
         long total = Math.Max(last?.WattMinutes ?? 0, stay.Readings[0].MeterWattMinutes);
         DateTimeOffset end = schedule.Slots.StartOf(stay.EndSlot - 1).AddMinutes(stay.MinutesIn(stay.EndSlot - 1));
-        bool wasReadAtEnd = end - atStop?.At <= LastReadingSlack;
+        bool wasReadAtEnd = end - connector.Watch.AtStop?.At <= LastReadingSlack;
         if (!wasReadAtEnd)
         {
             // Without the estimate a charger with no meter, or with its network cable pulled, would charge for nothing.

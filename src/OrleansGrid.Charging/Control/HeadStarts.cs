@@ -1,5 +1,4 @@
 using OrleansGrid.Charging.Schedule;
-using OrleansGrid.Mechanisms.Charging;
 using OrleansGrid.Mechanisms.Planning;
 
 namespace OrleansGrid.Charging.Control;
@@ -19,6 +18,9 @@ internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors)
     private long _seenVersion = -1;
 
     public bool IsDue(DateTimeOffset now) => schedule.Rules.ClearsByMinute && (now >= _dueAt || _seenVersion != schedule.Version);
+
+    /// <summary>A car that was booked may have plugged in.</summary>
+    public void LookAgain() => _dueAt = DateTimeOffset.MinValue;
 
     /// <summary>Returns whether any car got one.</summary>
     public bool Give(DateTimeOffset now)

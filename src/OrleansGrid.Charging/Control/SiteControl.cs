@@ -133,12 +133,14 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         return connectors.TakeOrdered();
     }
 
-    private static Connector WithState(Connector connector, ConnectorReport report)
+    private Connector WithState(Connector connector, ConnectorReport report)
     {
         MeterWatch watch = connector.Watch;
         if (report.Plugged && !connector.Plugged)
         {
-            watch = new MeterWatch { Latest = report.Meter, AtStop = watch.AtStop };
+            // The last car's stop is kept only for its bill. A gate would clear it too, but a crash can lose that.
+            bool isNeeded = schedule.Bookings.Of(report.Device.Id).Any(booking => GateReader.AwaitsLastReading(booking.Stay));
+            watch = new MeterWatch { Latest = report.Meter, AtStop = isNeeded ? watch.AtStop : null };
         }
         else if (report.Drawing == true && connector.Drawing != true)
         {

@@ -1,6 +1,4 @@
 using OrleansGrid.Charging.Changes;
-using OrleansGrid.Mechanisms;
-using OrleansGrid.Mechanisms.Charging;
 
 namespace OrleansGrid.Charging.Schedule;
 

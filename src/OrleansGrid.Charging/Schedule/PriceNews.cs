@@ -1,5 +1,3 @@
-using OrleansGrid.Mechanisms;
-using OrleansGrid.Mechanisms.Charging;
 using OrleansGrid.Mechanisms.Tariffs;
 
 namespace OrleansGrid.Charging.Schedule;

@@ -144,9 +144,7 @@ internal sealed class Sessions(SiteSchedule schedule)
         {
             if (schedule.HasBegun(part))
             {
-                int minutes = MinutesUsed(at);
-                var end = new EarlyEnd(schedule.NextSlot, minutes, at) { HoldsSlot = minutes > 0 && minutes < schedule.Slots.Minutes };
-                changes.Add(Cut(schedule.EndHeadStart(part, at), end));
+                changes.Add(Cut(schedule.EndHeadStart(part, at), new EarlyEnd(schedule.NextSlot, MinutesUsed(at), at)));
             }
             else
             {
@@ -164,7 +162,7 @@ internal sealed class Sessions(SiteSchedule schedule)
 
     private StayKept Cut(Booking part, EarlyEnd end)
     {
-        end.Cut(part.Stay);
+        part.Stay.Cut(end.EndSlot, end.MinutesInLastSlot);
         part.Record = part.Record with { EarlyEnd = end };
         schedule.NoteUnforeseenChange();
         return new StayKept(part.Record);
@@ -238,7 +236,7 @@ internal sealed class Sessions(SiteSchedule schedule)
         DateTimeOffset from = new[] { session.Arrive, now, schedule.Slots.StartOf(schedule.PresentSlot).AddTicks(1) }.Max();
         var record = new StayRecord(session, device, present?.Record.Part ?? 1, from, present?.Record.DeductedWattMinutes ?? 0)
         {
-            DrawsLots = true,
+            Edition = StayRecord.PresentEdition,
             Planner = schedule.Rules.HasPlan ? Planner.Version : null,
             Minimum = MinimumOf(session, present),
         };

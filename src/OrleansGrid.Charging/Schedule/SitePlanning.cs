@@ -1,8 +1,5 @@
 using OrleansGrid.Charging.Changes;
-using OrleansGrid.Mechanisms;
-using OrleansGrid.Mechanisms.Charging;
 using OrleansGrid.Mechanisms.Planning;
-using OrleansGrid.Mechanisms.Tariffs;
 
 namespace OrleansGrid.Charging.Schedule;
 

@@ -1,7 +1,5 @@
 using OrleansGrid.Charging.Caps;
 using OrleansGrid.Charging.Changes;
-using OrleansGrid.Mechanisms;
-using OrleansGrid.Mechanisms.Charging;
 using OrleansGrid.Mechanisms.Tariffs;
 
 namespace OrleansGrid.Charging.Schedule;

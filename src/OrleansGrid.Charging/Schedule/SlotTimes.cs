@@ -1,6 +1,3 @@
-using OrleansGrid.Mechanisms;
-using OrleansGrid.Mechanisms.Charging;
-
 namespace OrleansGrid.Charging.Schedule;
 
 /// <summary>

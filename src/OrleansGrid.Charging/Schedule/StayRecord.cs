@@ -1,5 +1,3 @@
-using System.Text.Json.Serialization;
-
 namespace OrleansGrid.Charging.Schedule;
 
 /// <summary>All the inputs of one part of a charging session. A change of terms ends one part and opens the next.</summary>
@@ -10,6 +8,8 @@ namespace OrleansGrid.Charging.Schedule;
 /// <param name="DeductedWattMinutes">What earlier parts delivered.</param>
 internal sealed record StayRecord(ChargingSession Session, Device Device, int Part, DateTimeOffset From, long DeductedWattMinutes)
 {
+    public const int PresentEdition = 2;
+
     public EarlyEnd? EarlyEnd { get; init; }
 
     /// <summary>For a part on an OCPP charger. Bills have these; a site keeps them with its gates.</summary>
@@ -25,9 +25,11 @@ internal sealed record StayRecord(ChargingSession Session, Device Device, int Pa
 
     public HeadStart? HeadStart { get; init; }
 
-    /// <summary>Whether a tie with the same session id goes by lot. A stay that format 1 stored loses it to a smaller device id.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-    public bool DrawsLots { get; init; }
+    /// <summary>
+    /// The edition of the rules under which it was booked. A stay that format 1 stored has none: it loses a tie with the same session id
+    /// to a smaller device id, and pays nothing for the rest of a slot that it leaves.
+    /// </summary>
+    public int? Edition { get; init; }
 
     public string Key => $"{Session.Device}|{Session.Id}|{Part:D6}";
 
@@ -35,14 +37,18 @@ internal sealed record StayRecord(ChargingSession Session, Device Device, int Pa
 
     public Stay ToStay(MarketRules rules)
     {
-        var stay = new Stay(Session with { Arrive = From }, Device, rules, DrawsLots) { Minimum = Minimum, IsLaterPart = Part > 1 };
+        var stay = new Stay(Session with { Arrive = From }, Device, rules, drawsLots: Edition is not null) { Minimum = Minimum, IsLaterPart = Part > 1, HoldsLastSlot = Edition is not null };
         stay.Deduct(DeductedWattMinutes);
         if (HeadStart is not null)
         {
             stay.Take(HeadStart);
         }
 
-        EarlyEnd?.Cut(stay);
+        if (EarlyEnd is { } end)
+        {
+            stay.Cut(end.EndSlot, end.MinutesInLastSlot);
+        }
+
         stay.Add(Readings ?? (HeadStart?.MeterWattMinutes is { } meter ? [new Reading(stay.FirstSlot - 1, meter, 0, Paused: false)] : []));
         stay.Releases?.ReplaceFrom(long.MinValue, Releases ?? []);
         return stay;
@@ -50,15 +56,4 @@ internal sealed record StayRecord(ChargingSession Session, Device Device, int Pa
 }
 
 /// <summary>Where a part was cut short: by unplugging, or else by a change of terms.</summary>
-internal sealed record EarlyEnd(long EndSlot, int MinutesInLastSlot, DateTimeOffset? UnpluggedAt)
-{
-    /// <summary>Whether the rest of its last slot pays the congestion charge. It did not for an unplugging that format 1 stored.</summary>
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-    public bool HoldsSlot { get; init; }
-
-    public void Cut(Stay stay)
-    {
-        stay.Cut(EndSlot, MinutesInLastSlot);
-        stay.HoldsLastSlot = HoldsSlot;
-    }
-}
+internal sealed record EarlyEnd(long EndSlot, int MinutesInLastSlot, DateTimeOffset? UnpluggedAt);

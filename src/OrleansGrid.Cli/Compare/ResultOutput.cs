@@ -81,7 +81,7 @@ internal sealed class ResultOutput
             if (compares)
             {
                 output.WriteLine();
-                ComparisonTable.Write(output, outcomes.Value);
+                ComparisonTable.Write(output, run.Market.Rules, outcomes.Value);
             }
         }
 

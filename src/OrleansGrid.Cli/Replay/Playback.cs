@@ -1,6 +1,5 @@
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Charging.Devices;
-using OrleansGrid.Grains.Charging.Kind;
 using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Operations;

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using OrleansGrid.Cli.Output;
+using OrleansGrid.Cli.Report;
 using OrleansGrid.Cli.Solve;
 using OrleansGrid.Formats.Documents;
 using OrleansGrid.Mechanisms;
@@ -17,7 +18,7 @@ internal static class RunSummary
         if (run.Result.Sessions is { } sessions)
         {
             WriteEnergy(output, run.Market, sessions);
-            WritePeaks(output, PeaksOf(run));
+            WritePeaks(output, PeaksOf(run), ComparisonTable.SlotsOf(run.Market.Rules));
             WriteMoney(output, run.Market, sessions);
         }
         else
@@ -95,9 +96,9 @@ internal static class RunSummary
         output.WriteLine($"Congestion charges {TextTable.Number(sessions.Sum(row => row.Payment))} {market.Currency}".TrimEnd());
     }
 
-    private static void WritePeaks(TextWriter output, List<Peak> peaks)
+    private static void WritePeaks(TextWriter output, List<Peak> peaks, string slots)
     {
-        var table = new TextTable("limit", "allows A", "peak A", "slots over", "uncontrolled peak A", "uncontrolled slots over");
+        var table = new TextTable("limit", "allows A", "peak A", $"{slots} over", "uncontrolled peak A", $"uncontrolled {slots} over");
         IEnumerable<Peak> shown =
             peaks.Count <= MostLimitsShown
                 ? peaks

@@ -1,5 +1,6 @@
 using System.Globalization;
 using OrleansGrid.Formats.Csv;
+using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Comparison;
 
 namespace OrleansGrid.Cli.Report;
@@ -7,7 +8,10 @@ namespace OrleansGrid.Cli.Report;
 /// <summary>The comparison of rules, for people and for spreadsheets.</summary>
 internal static class ComparisonTable
 {
-    public static readonly string[] Headings = ["rule", "value", "of uncontrolled", "kWh", "cars filled", "overloaded slots", "peak A", "payments", "left empty", "energy cost"];
+    /// <summary>What overloads are counted in.</summary>
+    public static string SlotsOf(MarketRules rules) => rules.ClearsByMinute ? "minutes" : "slots";
+
+    public static string[] Headings(MarketRules rules) => ["rule", "value", "of uncontrolled", "kWh", "cars filled", $"overloaded {SlotsOf(rules)}", "peak A", "payments", "left empty", "energy cost"];
 
     public static IEnumerable<string[]> Cells(IReadOnlyList<RuleOutcome> outcomes) =>
         outcomes.Select(outcome =>
@@ -31,11 +35,11 @@ internal static class ComparisonTable
     /// <summary>Rounded down, so that 100.0% means all.</summary>
     public static string Percent(decimal share) => $"{Fixed(decimal.Floor(share * 1000) / 10, 1)}%";
 
-    public static void Write(TextWriter output, IReadOnlyList<RuleOutcome> outcomes)
+    public static void Write(TextWriter output, MarketRules rules, IReadOnlyList<RuleOutcome> outcomes)
     {
         // Every column but the first is a number with fixed decimals, so each is set to the right as text.
-        string[][] rows = [Headings, .. Cells(outcomes)];
-        int[] widths = [.. Headings.Select((_, column) => rows.Max(row => row[column].Length))];
+        string[][] rows = [Headings(rules), .. Cells(outcomes)];
+        int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
         foreach (string[] row in rows)
         {
             output.WriteLine(string.Join("  ", row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))));

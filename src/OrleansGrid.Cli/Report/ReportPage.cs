@@ -67,7 +67,7 @@ internal sealed class ReportPage
             <h2>Prices over time</h2>
             {Prices()}
             <h2>The same cars under other rules</h2>
-            {Markup.Table(ComparisonTable.Headings, Cells(_outcomes))}
+            {Markup.Table(Headings(_market.Rules), Cells(_outcomes))}
             <p class="aside">Value is each bid times the energy that the car got.
             Uncontrolled charging ignores the limits, so no rule can give more.</p>
             <h2>Limits</h2>
@@ -83,7 +83,7 @@ internal sealed class ReportPage
         return string.Concat(
             Markup.Figure(
                 Fixed(_limits.Sum(limit => limit.Scheduled.OverloadedSlots), 0),
-                $"overloaded slots; {Fixed(_limits.Sum(limit => limit.Uncontrolled.OverloadedSlots), 0)} if uncontrolled"
+                $"overloaded {SlotsOf(_market.Rules)}; {Fixed(_limits.Sum(limit => limit.Uncontrolled.OverloadedSlots), 0)} if uncontrolled"
             ),
             Markup.Figure(Fixed(_results.Sum(result => result.Kwh), 0), $"kWh delivered, of {Fixed(_market.Sessions.Sum(s => s.Kwh), 0)} asked"),
             Markup.Figure(Percent((decimal)filled / _results.Count), $"of cars filled; {Percent(_outcomes[0].FilledShare)} if uncontrolled"),
@@ -138,7 +138,7 @@ internal sealed class ReportPage
                 ? $"The next {Wording.Number(MostLimits - ListedLimits)} of {Wording.Count(_limits.Length, "limit")}"
                 : Wording.Count(_limits.Length - ListedLimits, "more limit");
         return (_limits.Length > 1 ? "<p class=\"aside\">The most pressed come first, here and in the charts.</p>" : "")
-            + Markup.Table(LimitView.Headings, rows.Take(ListedLimits))
-            + (rows.Length > ListedLimits ? Markup.Folded(rest, Markup.Table(LimitView.Headings, rows.Skip(ListedLimits))) : "");
+            + Markup.Table(LimitView.Headings(_market.Rules), rows.Take(ListedLimits))
+            + (rows.Length > ListedLimits ? Markup.Folded(rest, Markup.Table(LimitView.Headings(_market.Rules), rows.Skip(ListedLimits))) : "");
     }
 }

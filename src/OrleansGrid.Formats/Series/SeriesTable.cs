@@ -27,7 +27,8 @@ internal sealed partial class SeriesTable
         // A number counts as a time only in the first column, or under a heading that says so: 45000 is also a power in watts.
         bool IsTime(int column, string cell) =>
             PeriodIn(cell) is not null && (column == 0 || !BareNumber().IsMatch(cell) || TimeHeading().IsMatch(WordsOver(column)));
-        _timeColumns = [.. columns.Where(column => sample.Count(row => IsTime(column, row[column])) * 2 > sample.Count)];
+        IEnumerable<int> withTimes = columns.Where(column => sample.Count(row => IsTime(column, row[column])) * 2 > sample.Count);
+        _timeColumns = [.. withTimes.OrderBy(column => EndHeading().IsMatch(WordsOver(column)))];
         bool HasNumbers(int column) => rows.Exists(row => Digit().IsMatch(row[column]) && new NumberColumn([], column, null, ".,").In(row) is not null);
         NumberColumns = [.. columns.Except(_timeColumns).Where(HasNumbers)];
         if (_timeColumns.Length == 0)
@@ -62,7 +63,8 @@ internal sealed partial class SeriesTable
             throw Wording.At(rows[0].Line, "found no row with a time, such as 2020-01-31 18:00, and a number beside it");
         }
 
-        while (first > 0 && PeriodIn(rows[first - 1][0]) is not null && rows[first - 1].Cells.Skip(1).All(cell => HasNoValue(cell) || cell.Length == 3))
+        // The first rows may lack their values, or have faulty ones.
+        while (first > 0 && PeriodIn(rows[first - 1][0]) is not null && rows[first - 1].Cells.Take(2).Any(cell => PeriodIn(cell)?.Start.Clock is not null))
         {
             first--;
         }
@@ -160,7 +162,7 @@ internal sealed partial class SeriesTable
     [GeneratedRegex(@"\s+(?:[-–—]|to)\s+|(?<=^[0-9]{1,2}:[0-9]{2})[-–]")]
     private static partial Regex Dash();
 
-    [GeneratedRegex("[0-9]")]
+    [GeneratedRegex(@"\d")]
     private static partial Regex Digit();
 
     [GeneratedRegex(@"^[0-9.,]+\z")]

@@ -1,4 +1,3 @@
-using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Peers;
 
 namespace OrleansGrid.Grains.Ledger;

@@ -107,7 +107,7 @@ internal sealed class Stay
     public long HeadStartWattMinutes { get; private set; }
 
     /// <summary>Whether the car pays for the whole of a slot that it left halfway.</summary>
-    public bool HoldsLastSlot { get; set; }
+    public bool HoldsLastSlot { get; init; }
 
     /// <summary>The energy of one amp for one whole slot.</summary>
     public long EnergyOfAmp => (long)_wattsPerAmp * _slotMinutes;
@@ -299,7 +299,7 @@ internal sealed class Stay
     /// <summary>The stay as its congestion is priced, and the energy of the minutes that it held after it had left.</summary>
     public (Stay Holder, long HeldWattMinutes) WithLastSlotHeld()
     {
-        if (!HoldsLastSlot || _minutesInLastSlot == _slotMinutes)
+        if (!HoldsLastSlot || _minutesInLastSlot == 0 || _minutesInLastSlot == _slotMinutes)
         {
             return (this, 0);
         }

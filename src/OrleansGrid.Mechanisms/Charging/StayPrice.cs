@@ -1,5 +1,4 @@
 using System.Numerics;
-using OrleansGrid.Mechanisms.Tariffs;
 
 namespace OrleansGrid.Mechanisms.Charging;
 

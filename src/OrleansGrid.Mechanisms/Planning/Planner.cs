@@ -1,5 +1,3 @@
-using OrleansGrid.Mechanisms.Charging;
-
 namespace OrleansGrid.Mechanisms.Planning;
 
 /// <summary>

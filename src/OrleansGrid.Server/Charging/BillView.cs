@@ -99,7 +99,7 @@ internal sealed record StayView(
 
     public HeadStart? HeadStart { get; init; }
 
-    public bool? DrawsLots { get; init; }
+    public int? Edition { get; init; }
 
     public static StayView Of(StayRecord stay) =>
         new(stay.Session, DeviceDocument.Of(stay.Device), stay.Part, stay.From, stay.DeductedWattMinutes, stay.EarlyEnd) 
@@ -108,7 +108,7 @@ internal sealed record StayView(
             Releases = stay.Releases,
             Planner = stay.Planner,
             HeadStart = stay.HeadStart,
-            DrawsLots = stay.DrawsLots ? true : null,
+            Edition = stay.Edition,
         };
 
     public StayRecord ToRecord() =>
@@ -125,6 +125,6 @@ internal sealed record StayView(
             Releases = Releases,
             Planner = Planner,
             HeadStart = HeadStart,
-            DrawsLots = DrawsLots == true,
+            Edition = Edition,
         };
 }

@@ -3,7 +3,6 @@ using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Formats.Documents;
 using OrleansGrid.Grains.Charging.Load;
-using OrleansGrid.Mechanisms.Charging;
 using OrleansGrid.Server.Http;
 
 namespace OrleansGrid.Server.Charging;

@@ -14,8 +14,8 @@ internal static class LedgerRoutes
     );
 
     public static CsvColumns<LedgerEntry> EntriesCsv { get; } =
-        new("ledger.csv", ["id", "round", "device", "amount", "at", "session", "reason", "kind"], entry =>
-            [entry.Id, entry.Round, entry.Device, entry.Amount, entry.At, entry.Session, entry.Reason, entry.Kind]
+        new("ledger.csv", ["id", "round", "device", "amount", "at", "session", "reason"], entry =>
+            [entry.Id, entry.Round, entry.Device, entry.Amount, entry.At, entry.Session, entry.Reason]
         );
 
     public static void Map(RouteGroupBuilder market)

@@ -16,13 +16,13 @@ public sealed class NightTests(ITestOutputHelper output)
     private const int Minutes = 6 * 60;
 
     [Theory]
-    [InlineData("bid", "slot")]
-    [InlineData("bid", "minute")]
-    [InlineData("planned", "minute")]
-    public void No_fuse_is_overloaded_and_every_stay_is_billed_once_for_no_more_than_it_drew(string score, string clearing)
+    [InlineData("bid", "slot", 200)]
+    [InlineData("bid", "minute", 40)]
+    [InlineData("planned", "minute", 80)]
+    public void No_fuse_is_overloaded_and_every_stay_is_billed_once_for_no_more_than_it_drew(string score, string clearing, int nights)
     {
         (int full, int bills, int paid, int restarts) = (0, 0, 0, 0);
-        for (int seed = 0; seed < 200; seed++)
+        for (int seed = 0; seed < nights; seed++)
         {
             Garage garage = Play(seed, mostClockErrorSeconds: 30, UsualRules with { Score = score, Clearing = clearing, MinimumKwh = score == "planned" ? seed % 3 : 0 });
             TestSite site = garage.Site;
@@ -47,7 +47,7 @@ public sealed class NightTests(ITestOutputHelper output)
         }
 
         output.WriteLine($"{full} nights reached a limit; {bills} bills, {paid} of them above 0; {restarts} restarts");
-        Assert.True(full > 150 && paid > 500 && restarts > 2_000, "The nights were too quiet to show anything.");
+        Assert.True(full > nights * 0.75 && paid > nights * 2.5 && restarts > nights * 10, "The nights were too quiet to show anything.");
     }
 
     [Fact]

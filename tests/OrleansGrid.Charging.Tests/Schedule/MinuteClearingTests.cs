@@ -1,6 +1,5 @@
 using OrleansGrid.Charging.Billing;
 using OrleansGrid.Charging.Schedule;
-using OrleansGrid.Charging.Tests.Harness;
 using OrleansGrid.Mechanisms;
 
 using static OrleansGrid.Charging.Tests.Harness.TestSite;
@@ -58,6 +57,23 @@ public class MinuteClearingTests
         Bill bill = Assert.Single(site.Bills);
         Assert.Equal((2, kwh, decimal.Round(kwh * 3, 3), 0), (bill.Round, bill.Result.Kwh, bill.Result.EnergyCost, bill.Result.Payment));
         site.AssertAuditPasses();
+    }
+
+    [Fact]
+    public void A_booked_car_on_OCPP_has_its_head_start_when_it_plugs_in_and_is_billed_by_its_meter()
+    {
+        var garage = Garage.OnFuse(Planned, 16, "a");
+        garage.Site.Book("a", kwh: 9, bid: 0, depart: 60);
+        Assert.Equal(0, garage.Site.AmpsOf("a"));
+
+        garage["a"].CarAmps = 6;
+        garage["a"].PlugIn(bid: 0);
+        Assert.Equal(16, garage.Site.AmpsOf("a"));
+
+        garage.RunUntil(-0.2);
+        garage["a"].Unplug();
+        garage.RunUntil(15);
+        Assert.Equal(decimal.Round(garage["a"].DrawnKwh, 4), decimal.Round(Assert.Single(garage.Site.Bills).Result.Kwh, 4));
     }
 
     [Fact]

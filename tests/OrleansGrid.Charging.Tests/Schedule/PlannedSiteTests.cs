@@ -2,7 +2,6 @@ using System.Text.Json;
 using OrleansGrid.Charging.Billing;
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Schedule;
-using OrleansGrid.Charging.Tests.Harness;
 using OrleansGrid.Mechanisms;
 
 using static OrleansGrid.Charging.Tests.Harness.TestSite;

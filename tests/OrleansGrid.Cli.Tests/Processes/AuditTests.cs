@@ -70,12 +70,16 @@ public sealed class AuditTests(AuditTests.Service service) : IClassFixture<Audit
     }
 
     [Fact]
-    public async Task An_edited_bill_is_named()
+    public async Task An_edited_bill_or_price_is_named()
     {
         await using ServeProcess demo = await new ServeProcess("demo", "--serve") { OperatorKey = null }.StartAsync();
         await Eventually.PassesAsync(() => Task.Run(() => Assert.Contains("is listening", demo.Said, StringComparison.Ordinal)));
         string keyFile = demo.Said.Split('\n').Single(line => line.EndsWith("operator.key", StringComparison.Ordinal)).Split(", in ")[^1];
 
+        Run clean = await Run.Of("audit", "--url", demo.Url, "--market", "street", "--key-file", keyFile);
+        Assert.True(clean.ExitCode == 0, clean.Output);
+
+        Service.Edit(Path.GetDirectoryName(keyFile)!, "UPDATE rows SET value = replace(value, '\"price\":0.14', '\"price\":0.13') WHERE key LIKE 'prices|%'");
         Service.Edit(
             Path.GetDirectoryName(keyFile)!,
             "UPDATE rows SET value = replace(value, '\"payment\":', '\"payment\":1') WHERE key LIKE 'round|%|house-8|night-1-%'"
@@ -84,6 +88,7 @@ public sealed class AuditTests(AuditTests.Service service) : IClassFixture<Audit
 
         Assert.Equal(1, audit.ExitCode);
         Assert.Contains("charging session night-1-car-8 of house-8 is recorded as", audit.Output, StringComparison.Ordinal);
+        Assert.Contains("and the prices that were known give", audit.Output, StringComparison.Ordinal);
         await demo.SignalAsync("TERM");
         await demo.ExitCodeAsync();
     }

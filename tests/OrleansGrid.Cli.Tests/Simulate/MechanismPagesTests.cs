@@ -6,6 +6,7 @@ public partial class MechanismPagesTests
 {
     [Theory]
     [InlineData("docs/mechanisms.md", 5)]
+    [InlineData("docs/planning.md", 1)]
     [InlineData("docs/simulate.md", 1)]
     public async Task Each_worked_example_prints_what_the_page_shows(string page, int examples)
     {

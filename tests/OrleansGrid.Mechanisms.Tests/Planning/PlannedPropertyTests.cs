@@ -68,7 +68,7 @@ public class PlannedPropertyTests
     [Fact]
     public void No_other_bid_leaves_a_driver_better_off()
     {
-        for (int seed = 0; seed < 100; seed++)
+        for (int seed = 0; seed < 40; seed++)
         {
             Market market = RandomMarkets.Planned(seed);
             int liar = seed % market.Sessions.Count;

@@ -57,10 +57,10 @@ public sealed class TariffTests : IAsyncLifetime
         Task<Reply> PutMarket(string currency, string clearing) =>
             api.TryAsync("PUT", "", new { mechanism = "charging", tick = rules.Tick, maxBid = rules.MaxBid, seed = rules.Seed, currency, clearing });
 
-        (await api.TryAsync("PUT", "/tariff", new { })).AssertProblem(400, "prices is missing");
-        (await api.TryAsync("PUT", "/tariff", new { prices = new[] { Hour(0, "dear") } })).AssertProblem(400, "prices[0].price");
-        (await api.TryAsync("PUT", "/tariff", new { prices = new[] { Hour(0, 1), Hour(30, 2) } })).AssertProblem(400, "prices[1].from", "overlaps");
-        (await api.TryAsync("PUT", "/tariff", new { prices = new[] { Hour(0, 1) }, currency = "NOK" })).AssertProblem(400, "NOK", "EUR");
+        (await api.TryAsync("PUT", "/tariff", new { })).AssertProblem(422, "prices is missing");
+        (await api.TryAsync("PUT", "/tariff", new { prices = new[] { Hour(0, "dear") } })).AssertProblem(422, "prices[0].price");
+        (await api.TryAsync("PUT", "/tariff", new { prices = new[] { Hour(0, 1), Hour(30, 2) } })).AssertProblem(422, "prices[1].from", "overlaps");
+        (await api.TryAsync("PUT", "/tariff", new { prices = new[] { Hour(0, 1) }, currency = "NOK" })).AssertProblem(422, "NOK", "EUR");
         (await (await api.AsDeviceAsync("a")).TryAsync("PUT", "/tariff", new { prices = new[] { Hour(0, 0) } })).AssertProblem(403);
         (await PutMarket("NOK", "slot")).AssertProblem(409, "currency");
         (await PutMarket("EUR", "minute")).AssertProblem(409, "clearing");

@@ -13,8 +13,8 @@ using OrleansGrid.Storage.Rows;
 namespace OrleansGrid.Service.Tests.Storage;
 
 /// <summary>
-/// A garage stopped in the middle of a night, with orders, quirks, caps, a utility and running stays; an import that was cut short; and
-/// a peer market. Beside each copy is what its own version answered on opening it and after the night, which later versions must repeat.
+/// A garage stopped in the middle of a night, with orders, quirks, caps, a utility and running stays; an import that was cut short;
+/// a peer market; and from format 2 a planned night. Beside each copy is what its own version answered on opening it and after the night, which later versions must repeat.
 /// </summary>
 public sealed class GarageFixtureTests(Azurite azurite)
 {
@@ -25,6 +25,15 @@ public sealed class GarageFixtureTests(Azurite azurite)
         TimeZone = "Europe/Oslo",
         Limits = [new Limit("main", 32), new Limit("row", 25) { Parent = "main" }],
         Devices = [.. new[] { "watts", "level0", "offline", "http" }.Select(id => SampleMarkets.Charger(id, id == "http" ? "main" : "row"))],
+    };
+
+    private static readonly Market Night = SampleMarkets.Fuse with
+    {
+        Rules = SampleMarkets.Fuse.Rules with { Score = MarketRules.PlannedScore, MinimumKwh = 1 },
+        Currency = "EUR",
+        Tariff = [new TariffPeriod(At(0), At(60), 0.1m) { ExportPrice = 0.02m }, new TariffPeriod(At(60), At(120), 0.3m) { KnownAt = At(50) }],
+        Limits = [SampleMarkets.Fuse.Limits[0] with { OtherLoad = [new OtherLoad(At(0), At(90), -4)] }],
+        Sessions = [new ChargingSession("s1", "a", At(0), At(20), 9, 0.9m), new ChargingSession("s2", "b", At(5), At(120), 9, 0.5m)],
     };
 
     private static readonly string[] Books = ["ledger", "statements", "settlements", "books"];
@@ -74,7 +83,9 @@ public sealed class GarageFixtureTests(Azurite azurite)
         {
             await PlayPeerRoundAsync(first);
             using var site = new SimulatedSite(first, "garage", Garage);
+            await first.Grid.Markets.ImportAsync("night", Night);
             key = await RunGarageAsync(site);
+            await first.Api.In("night").GetAsync("/books");
             await CutAnImportShortAsync(first);
             await first.DeactivateAllAsync();
             await fixture.SaveAsync(first);
@@ -166,7 +177,9 @@ public sealed class GarageFixtureTests(Azurite azurite)
     private static async Task<JsonObject> CarryOnAsync(TestService service, string key)
     {
         var replies = new JsonObject { ["key"] = key };
-        await ReadAsync("opening", RoutesOnOpening);
+        bool hasNight = (await service.Api.In("night").TryAsync("GET", "")).IsOk;
+        string[] night = hasNight ? ["night", "night/ledger", "night/bills", "night/trees"] : [];
+        await ReadAsync("opening", [.. RoutesOnOpening, .. night]);
 
         // The charger comes back with its old key, is sent watts without being asked again, and ends the transaction that it began.
         using var site = new SimulatedSite(service, "garage", Garage);
@@ -190,6 +203,14 @@ public sealed class GarageFixtureTests(Azurite azurite)
         await site.Api.PutAsync("/settlements/2");
         await site.AssertAuditPassesAsync();
         await ReadAsync("after", Routes);
+        if (hasNight)
+        {
+            // A later planner may end the night otherwise, so its bills are only audited.
+            Assert.Equal(2, (await service.Api.In("night").ListAsync("/bills")).Count);
+            using var planned = new SimulatedSite(service, "night", Night);
+            await planned.AssertAuditPassesAsync();
+        }
+
         return replies;
 
         async Task ReadAsync(string when, string[] routes)

@@ -1,6 +1,4 @@
-using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Markets;
-using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Charging;
 using OrleansGrid.Mechanisms.Tariffs;
 

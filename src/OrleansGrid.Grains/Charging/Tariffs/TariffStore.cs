@@ -1,8 +1,5 @@
 using OrleansGrid.Charging.Schedule;
-using OrleansGrid.Grains.Core;
-using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Tariffs;
-using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Grains.Charging.Tariffs;
 
