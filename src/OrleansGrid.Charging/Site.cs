@@ -124,7 +124,12 @@ internal sealed class Site
 
     /// <summary>An idle gate has an output too, with nothing in it, so that those who follow the site hear of the new slot.</summary>
     public bool HasOutput(DateTimeOffset now) =>
-        !_changes.IsEmpty || _alarms.Count > 0 || _outputVersion != Schedule.Version || IsBillingDue || _headStarts.IsDue(now) || Control.HasWork(now);
+        !_changes.IsEmpty
+        || _alarms.Count > 0
+        || _outputVersion != Schedule.Version
+        || IsBillingDue
+        || _headStarts.IsDue(now)
+        || Control.HasWork(now);
 
     public SiteOutput TakeOutput(DateTimeOffset now)
     {

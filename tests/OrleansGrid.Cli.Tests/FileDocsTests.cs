@@ -33,21 +33,19 @@ public partial class FileDocsTests
         string log = Checkout.PublicData("charging-logs/trondheim.csv");
         string[] command = Blocks(Compare, "sh")[0].Trim().Split(' ');
 
-        Run run = await Run.Successful(
-            [
-                .. command
-                    .Skip(1)
-                    .Select(word =>
-                        word switch
-                        {
-                            "trondheim.csv" => log,
-                            "finland-2020.csv" => Checkout.PublicData("prices/finland-2020.csv"),
-                            "january.html" => folder.PathOf(word),
-                            _ => word,
-                        }
-                    ),
-            ]
-        );
+        Run run = await Run.Successful([
+            .. command
+                .Skip(1)
+                .Select(word =>
+                    word switch
+                    {
+                        "trondheim.csv" => log,
+                        "finland-2020.csv" => Checkout.PublicData("prices/finland-2020.csv"),
+                        "january.html" => folder.PathOf(word),
+                        _ => word,
+                    }
+                ),
+        ]);
 
         Assert.Contains(Blocks(Compare, "text")[0], run.Output.ReplaceLineEndings("\n"));
         Assert.All(Blocks(File.ReadAllText(Checkout.PathOf("README.md")), "text")[0].Split('\n'), row => Assert.Contains(row, run.Output));

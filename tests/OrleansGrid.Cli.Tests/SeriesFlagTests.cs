@@ -8,7 +8,14 @@ public sealed class SeriesFlagTests : IDisposable
     private readonly TempFolder _folder = new();
 
     private string[] Log =>
-        ["--log", _folder.Write("log.csv", "driver,start,end,kWh\nA,2031-06-02 08:00,2031-06-02 16:00,14.72\n"), "--amps", "40", "--time-zone", "Europe/Oslo"];
+        [
+            "--log",
+            _folder.Write("log.csv", "driver,start,end,kWh\nA,2031-06-02 08:00,2031-06-02 16:00,14.72\n"),
+            "--amps",
+            "40",
+            "--time-zone",
+            "Europe/Oslo",
+        ];
 
     private string Prices => _folder.Write("prices.csv", "time,EUR/MWh\n2031-06-02 00:00,200\n2031-06-02 14:00,100\n2031-06-03 00:00,100\n");
 
@@ -54,5 +61,6 @@ public sealed class SeriesFlagTests : IDisposable
         Assert.Contains(cause, run.Error, StringComparison.Ordinal);
     }
 
-    private async Task<JsonNode> RowAsync(string[] flags) => JsonNode.Parse((await Run.Successful(["solve", .. Log, .. flags, "--json"])).Output)!["sessions"]![0]!;
+    private async Task<JsonNode> RowAsync(string[] flags) =>
+        JsonNode.Parse((await Run.Successful(["solve", .. Log, .. flags, "--json"])).Output)!["sessions"]![0]!;
 }

@@ -101,9 +101,11 @@ public class FuzzTests
             "MTU (CET/CEST),Price [EUR/MWh],Export\n26.10.2031 02:00 - 26.10.2031 03:00,5.5,1\n26.10.2031 02:00 - 26.10.2031 03:00,-,\n26.10.2031 03:00 - 26.10.2031 04:00,-7,2\n",
             text => Empty with { Tariff = PriceReader.Read(text, OneDay, new PriceTerms(IsDayAhead: true), Notes.None).Tariff }
         ),
-        ["other load"] = (
-            "Time;L1 kWh;L2 kW;L3 A\n00:00;1,5;2;3\n01:00;;;\n02:30;-4;0;9\n",
-            text => Empty with { Limits = [new Limit("fuse", 9) { OtherLoad = OtherLoadReader.Read(text, OneDay, 230, Notes.None) }] }
+        ["other load"] = ("Time;L1 kWh;L2 kW;L3 A\n00:00;1,5;2;3\n01:00;;;\n02:30;-4;0;9\n", text =>
+            Empty with
+            {
+                Limits = [new Limit("fuse", 9) { OtherLoad = OtherLoadReader.Read(text, OneDay, 230, Notes.None) }],
+            }
         ),
         ["planned document"] = (JsonOutput.Write(MarketDocument.Of(RandomMarkets.Planned(3))), ReadDocument),
         ["document"] = (JsonOutput.Write(MarketDocument.Of(RandomMarkets.Charging(3))), ReadDocument),

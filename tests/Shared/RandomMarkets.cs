@@ -106,7 +106,10 @@ internal static class RandomMarkets
             Rules = market.Rules with { Clearing = random.Pick("minute", "minute", "slot"), MinimumKwh = random.Pick(0, 0, 0.5m, 3) },
             Tariff = random.Next(5) == 0 ? [] : [.. Enumerable.Range(0, random.Pick(420, 720) / step).Select(i => Price(i * step))],
             Limits = [.. market.Limits.Select(limit => limit with { OtherLoad = [.. Enumerable.Range(0, random.Next(3)).Select(_ => Load())] })],
-            Sessions = [.. market.Sessions.Select(session => session with { Now = random.Next(6) == 0, Bid = random.Next(3) == 0 ? 0 : session.Bid })],
+            Sessions =
+            [
+                .. market.Sessions.Select(session => session with { Now = random.Next(6) == 0, Bid = random.Next(3) == 0 ? 0 : session.Bid }),
+            ],
         };
     }
 

@@ -38,7 +38,12 @@ internal sealed class Quoter(SiteSnapshot snapshot)
     private SessionStatus Join(UnbilledPart[] parts) =>
         new(
             [.. parts.SelectMany(part => _known[part.Key].Bills)],
-            [.. parts.SelectMany(part => _known[part.Key].Quotes, (part, quote) => quote with { AmpsNow = part.AmpsNow, GrantedKwh = part.GrantedKwh })]
+            [
+                .. parts.SelectMany(
+                    part => _known[part.Key].Quotes,
+                    (part, quote) => quote with { AmpsNow = part.AmpsNow, GrantedKwh = part.GrantedKwh }
+                ),
+            ]
         );
 
     private Quote QuoteOf(Booking booking)

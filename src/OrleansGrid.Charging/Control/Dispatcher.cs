@@ -132,7 +132,11 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
         _lingering.Clear();
         foreach (Booking booking in mayLinger)
         {
-            if (booking.AmpsIn(times.Slot - 1) is > 0 and int amps && connectors.Find(booking.Device) is null && _lingering.TryAdd(booking.Device, amps))
+            if (
+                booking.AmpsIn(times.Slot - 1) is > 0 and int amps
+                && connectors.Find(booking.Device) is null
+                && _lingering.TryAdd(booking.Device, amps)
+            )
             {
                 _thisSlot.Take(booking.Stay.Limit, booking.Stay.Phases, amps);
             }

@@ -32,7 +32,10 @@ internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors)
 
         Booking[] toCome = [.. schedule.Bookings.Unended.Where(booking => booking.Record.Part == 1 && !schedule.HasBegun(booking))];
         _dueAt = toCome.Select(booking => booking.Record.From).Where(from => from > now).Append(DateTimeOffset.MaxValue).Min();
-        Booking[] waiting = [.. toCome.Where(booking => IsWaiting(booking, now)).OrderBy(booking => booking.Record.From).ThenBy(booking => booking.Stay, Stay.ByTies)];
+        Booking[] waiting =
+        [
+            .. toCome.Where(booking => IsWaiting(booking, now)).OrderBy(booking => booking.Record.From).ThenBy(booking => booking.Stay, Stay.ByTies),
+        ];
         bool hasGiven = false;
         if (waiting.Length > 0 && now < _notBefore)
         {
@@ -50,7 +53,12 @@ internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors)
     private bool IsWaiting(Booking booking, DateTimeOffset now)
     {
         Stay stay = booking.Stay;
-        if (booking.Record.From > now || stay.FirstSlot != schedule.NextSlot || stay.EndSlot == stay.FirstSlot || now >= schedule.Slots.StartOf(stay.FirstSlot))
+        if (
+            booking.Record.From > now
+            || stay.FirstSlot != schedule.NextSlot
+            || stay.EndSlot == stay.FirstSlot
+            || now >= schedule.Slots.StartOf(stay.FirstSlot)
+        )
         {
             return false;
         }
@@ -64,7 +72,9 @@ internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors)
 
     private Headroom? RoomThatNobodyHolds()
     {
-        Headroom? room = schedule.Supply.OpenSqueezes(schedule.PresentSlot) is [.., var last] ? last.Headroom : schedule.Supply.Open(schedule.PresentSlot);
+        Headroom? room = schedule.Supply.OpenSqueezes(schedule.PresentSlot) is [.., var last]
+            ? last.Headroom
+            : schedule.Supply.Open(schedule.PresentSlot);
         foreach (Booking holder in schedule.Bookings.Unended.Where(booking => !booking.IsUnplugged))
         {
             room?.Take(holder.Stay.Limit, holder.Stay.Phases, holder.AmpsIn(schedule.PresentSlot));
@@ -90,7 +100,10 @@ internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors)
                     connectors.Store(booking.Device);
                 }
 
-                var headStart = new HeadStart(now, schedule.Slots.StartOf(stay.FirstSlot), amps) { MeterWattMinutes = connector?.Watch.TotalWattMinutes };
+                var headStart = new HeadStart(now, schedule.Slots.StartOf(stay.FirstSlot), amps)
+                {
+                    MeterWattMinutes = connector?.Watch.TotalWattMinutes,
+                };
                 schedule.Record(new StayKept(schedule.Put(booking.Record with { HeadStart = headStart }).Record));
                 hasGiven = true;
             }
@@ -108,7 +121,9 @@ internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors)
         }
 
         long slot = schedule.NextSlot;
-        Dictionary<Booking, Stay> copies = schedule.Bookings.Unended.Where(booking => booking.Stay.IsPresent(slot)).ToDictionary(booking => booking, booking => booking.Stay.Copy());
+        Dictionary<Booking, Stay> copies = schedule
+            .Bookings.Unended.Where(booking => booking.Stay.IsPresent(slot))
+            .ToDictionary(booking => booking, booking => booking.Stay.Copy());
         SitePlan plan = planning.CopyFor(schedule.Supply.Copy());
         plan.Run(copies.Values, slot, slot + 1, replanFirst: true);
         _notBefore = copies.Count < FewestCarsToWait ? now : now + (copies.Count * WaitForEachCar);

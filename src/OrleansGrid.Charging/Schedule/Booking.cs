@@ -35,7 +35,9 @@ internal sealed class Booking(StayRecord record, Stay stay)
 
     /// <summary>Its grant at the end of a slot. In the minute before its first, that is its head start unless that has been ended.</summary>
     public int AmpsIn(long slot) =>
-        slot == Stay.FirstSlot - 1 && Record.HeadStart is { } early && early.To == new SlotGrid(1).StartOf(Stay.FirstSlot) ? early.Amps : Stay.AmpsIn(slot);
+        slot == Stay.FirstSlot - 1 && Record.HeadStart is { } early && early.To == new SlotGrid(1).StartOf(Stay.FirstSlot)
+            ? early.Amps
+            : Stay.AmpsIn(slot);
 
     public void Take(Reading reading)
     {

@@ -1,7 +1,6 @@
 using OrleansGrid.Charging.Changes;
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Mechanisms.Planning;
-
 using static OrleansGrid.Mechanisms.Problems;
 
 namespace OrleansGrid.Charging.Schedule;

@@ -48,5 +48,6 @@ internal sealed class SitePlanning(MarketRules rules, Supply supply, IReadOnlyLi
     }
 
     /// <inheritdoc cref="SitePlan.NextChange"/>
-    public long NextChange(Booking[] begun, long slot) => _plan.NextChange(begun.Select(booking => booking.Stay).Where(stay => stay.EndSlot > slot), slot);
+    public long NextChange(Booking[] begun, long slot) =>
+        _plan.NextChange(begun.Select(booking => booking.Stay).Where(stay => stay.EndSlot > slot), slot);
 }

@@ -187,7 +187,8 @@ internal sealed class SiteSchedule
         NoteUnforeseenChange();
 
         // A minute in which nobody has had anything can still be changed, so that a new site's first car need not wait.
-        bool isUnused = Rules.ClearsByMinute && Supply.LimitsSince <= PresentSlot && Supply.OpenSqueezes(PresentSlot) is [] && !Bookings.Unended.Any(HasBegun);
+        bool isUnused =
+            Rules.ClearsByMinute && Supply.LimitsSince <= PresentSlot && Supply.OpenSqueezes(PresentSlot) is [] && !Bookings.Unended.Any(HasBegun);
         long firstSlot = isUnused ? PresentSlot : NextSlot;
         Supply.SetLimits(firstSlot, limits);
         List<SiteChange> changes = [new LimitsVersion(firstSlot, limits)];
@@ -286,7 +287,11 @@ internal sealed class SiteSchedule
             .Where(firstSlot => firstSlot > slot)
             .Append(Planning?.NextChange(begun, slot) ?? long.MaxValue)
             .Append(Rules.StartOfRound(slot) + Rules.SlotsInRound);
-        _changes.Head = _changes.Head with { NextSlot = slot + 1, SteadyUntil = Rules.ClearsByMinute ? Math.Min(steadyUntil, otherChanges.Min()) : 0 };
+        _changes.Head = _changes.Head with
+        {
+            NextSlot = slot + 1,
+            SteadyUntil = Rules.ClearsByMinute ? Math.Min(steadyUntil, otherChanges.Min()) : 0,
+        };
         return begun.Where(booking => booking.Stay.AmpsIn(slot) > 0).ToDictionary(booking => booking.Key, booking => booking.Stay.AmpsIn(slot));
     }
 

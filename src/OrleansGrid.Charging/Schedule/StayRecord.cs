@@ -33,11 +33,17 @@ internal sealed record StayRecord(ChargingSession Session, Device Device, int Pa
 
     public string Key => $"{Session.Device}|{Session.Id}|{Part:D6}";
 
-    public bool HasTermsOf(ChargingSession other) => (Session.Kwh, Session.Bid, Session.Depart, Session.Now) == (other.Kwh, other.Bid, other.Depart, other.Now);
+    public bool HasTermsOf(ChargingSession other) =>
+        (Session.Kwh, Session.Bid, Session.Depart, Session.Now) == (other.Kwh, other.Bid, other.Depart, other.Now);
 
     public Stay ToStay(MarketRules rules)
     {
-        var stay = new Stay(Session with { Arrive = From }, Device, rules, drawsLots: Edition is not null) { Minimum = Minimum, IsLaterPart = Part > 1, HoldsLastSlot = Edition is not null };
+        var stay = new Stay(Session with { Arrive = From }, Device, rules, drawsLots: Edition is not null)
+        {
+            Minimum = Minimum,
+            IsLaterPart = Part > 1,
+            HoldsLastSlot = Edition is not null,
+        };
         stay.Deduct(DeductedWattMinutes);
         if (HeadStart is not null)
         {

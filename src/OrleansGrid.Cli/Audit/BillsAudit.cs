@@ -45,7 +45,9 @@ internal sealed class BillsAudit(RemoteMarket remote, MarketRules rules, AuditRe
             .DistinctBy(KeyOf)
             .ToDictionary(KeyOf, stay => stay.ToRecord().ToStay(rules));
         Allocation.Run(stays.Values, supply, long.MinValue, site.NextSlot);
-        Dictionary<Stay, DateTimeOffset> billedAt = bills.DistinctBy(bill => KeyOf(bill.Inputs)).ToDictionary(bill => stays[KeyOf(bill.Inputs)], bill => bill.At);
+        Dictionary<Stay, DateTimeOffset> billedAt = bills
+            .DistinctBy(bill => KeyOf(bill.Inputs))
+            .ToDictionary(bill => stays[KeyOf(bill.Inputs)], bill => bill.At);
         Dictionary<Stay, SessionResult> results = ChargingMechanism
             .PriceEach(new AllocatedSite([.. stays.Values], supply), rules, billedAt.GetValueOrDefault)
             .ToDictionary();
@@ -68,11 +70,15 @@ internal sealed class BillsAudit(RemoteMarket remote, MarketRules rules, AuditRe
         report.Recomputed++;
         if ((bill.Kwh, bill.Payment) != (result.Kwh, result.Payment))
         {
-            report.Findings.Add($"{NameOf(bill)} is recorded as {bill.Kwh} kWh for {bill.Payment}, and its inputs give {result.Kwh} kWh for {result.Payment}");
+            report.Findings.Add(
+                $"{NameOf(bill)} is recorded as {bill.Kwh} kWh for {bill.Payment}, and its inputs give {result.Kwh} kWh for {result.Payment}"
+            );
         }
         else if (bill.EnergyCost != result.EnergyCost)
         {
-            report.Findings.Add($"{NameOf(bill)} is recorded with an energy cost of {bill.EnergyCost}, and the prices that were known give {result.EnergyCost}");
+            report.Findings.Add(
+                $"{NameOf(bill)} is recorded with an energy cost of {bill.EnergyCost}, and the prices that were known give {result.EnergyCost}"
+            );
         }
         else if (JsonOutput.Write(result) != JsonOutput.Write(bill.ToResult()))
         {

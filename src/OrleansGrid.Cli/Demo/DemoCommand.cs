@@ -16,7 +16,10 @@ internal sealed class DemoCommand : Command
 {
     private const string MarketId = "street";
 
-    private readonly Option<bool> _serve = new("--serve") { Description = "Stay up with the console, and play on at a quarter of an hour every two seconds." };
+    private readonly Option<bool> _serve = new("--serve")
+    {
+        Description = "Stay up with the console, and play on at a quarter of an hour every two seconds.",
+    };
     private readonly Option<bool> _json = new("--json") { Description = "Print the result as replay's JSON." };
     private readonly Option<bool> _document = new("--document") { Description = "Print the street's market document, and run nothing." };
     private readonly Option<int?> _seed;

@@ -44,7 +44,9 @@ internal static class NightChart
         (ChargingSession payer, SessionResult bill) = cars.MaxBy(car => car.Result.Payment);
         output.WriteLine();
         output.WriteLine("A plan that sees no bid gives each car the cheapest hours that it fits in. Bids decide only what does not fit.");
-        output.WriteLine($"Beside its energy, a car pays for each kWh the least bid that would have won it. {payer.Device} bid {payer.Bid:0.00}, and pays for");
+        output.WriteLine(
+            $"Beside its energy, a car pays for each kWh the least bid that would have won it. {payer.Device} bid {payer.Bid:0.00}, and pays for"
+        );
         output.WriteLine($"{string.Join(", ", bill.Steps.Select(step => $"{step.Kwh:0.0#} kWh at {step.Price:0.00}"))}.");
     }
 

@@ -8,6 +8,7 @@ internal static class Street
     private const int Houses = 24;
 
     private static readonly DateTimeOffset FirstNoon = new(2026, 1, 12, 12, 0, 0, TimeSpan.Zero);
+
     // Made-up prices of a kWh in cents, for each hour from noon: dear in the evening, and cheapest after midnight.
     private static readonly int[] CentsByHour = [24, 23, 23, 25, 30, 38, 41, 39, 33, 27, 23, 20, 17, 15, 14, 14, 15, 18, 24, 31, 33, 30, 27, 25];
     private static readonly Phases[] SinglePhases = [Phases.L1, Phases.L2, Phases.L3];

@@ -37,8 +37,17 @@ internal sealed class MarketSource
         _dates = new Flags(command);
         _dateOrder = _dates.Choice("--date-order", ["dmy", "mdy", "ymd"], "How to read 01/02/2024, where no other date tells.");
         _charging = new Flags(command);
-        _clearing = _charging.Choice("--clearing", [MarketRules.SlotClearing, MarketRules.MinuteClearing], "How often the auction runs. Default: minute under planned, otherwise slot.");
-        _minimumKwh = _charging.Number("--minimum-kwh", 0, FieldChecks.MostKwh, "The energy of a device's first stay in a day that comes before all bids.");
+        _clearing = _charging.Choice(
+            "--clearing",
+            [MarketRules.SlotClearing, MarketRules.MinuteClearing],
+            "How often the auction runs. Default: minute under planned, otherwise slot."
+        );
+        _minimumKwh = _charging.Number(
+            "--minimum-kwh",
+            0,
+            FieldChecks.MostKwh,
+            "The energy of a device's first stay in a day that comes before all bids."
+        );
         _currency = _charging.Text("--currency", "CODE", "The money of bids and prices, such as EUR. Default: the one that the prices name.");
         _zone = _charging.Text("--time-zone", "ZONE", "The zone of times that have no offset, such as Europe/Oslo. Default UTC.");
         _from = _charging.Text("--from", "TIME", "Keep the charging sessions that arrive at or after this, such as 2020-01-01.");
@@ -69,7 +78,8 @@ internal sealed class MarketSource
         return _series.AddTo(market, parsed, _file.Text, new SeriesOptions { Zone = zoneOfTables, DateOrder = DateOrderOf(parsed) });
     }
 
-    private DateOrder? DateOrderOf(ParseResult parsed) => parsed.GetValue(_dateOrder) is { } order ? Enum.Parse<DateOrder>(order, ignoreCase: true) : null;
+    private DateOrder? DateOrderOf(ParseResult parsed) =>
+        parsed.GetValue(_dateOrder) is { } order ? Enum.Parse<DateOrder>(order, ignoreCase: true) : null;
 
     private Market FromFile(ParseResult parsed, Period period)
     {

@@ -31,10 +31,19 @@ internal sealed class SeriesFlags
         (_isLive, _priceFlags, _loadFlags) = (isLive, new Flags(command), new Flags(command));
         _prices = _priceFlags.Text("--prices", "CSV", "Energy prices: an export of ENTSO-E's, or any table of time and price.");
         _priceColumn = _priceFlags.Text(PriceReader.ColumnFlag, "NAME", "The column of the prices, by heading or number.");
-        _priceUnit = _priceFlags.Choice(PriceReader.UnitFlag, PriceReader.Units, "What a price is for, where its heading does not tell; cents are for a kWh.");
+        _priceUnit = _priceFlags.Choice(
+            PriceReader.UnitFlag,
+            PriceReader.Units,
+            "What a price is for, where its heading does not tell; cents are for a kWh."
+        );
         _fee = _priceFlags.Number("--fee", -1_000_000, 1_000_000, "Added to the price of each kWh, before tax.");
         _tax = _priceFlags.Share("--tax", "Added to price and fee, such as 25%.");
-        _exportPrice = _priceFlags.Number("--export-price", -1_000_000, 1_000_000, "What a kWh of the site's own generation earns. Default: the file's, or 0.");
+        _exportPrice = _priceFlags.Number(
+            "--export-price",
+            -1_000_000,
+            1_000_000,
+            "What a kWh of the site's own generation earns. Default: the file's, or 0."
+        );
         _load = _loadFlags.Text("--other-load", "CSV", "The building's own load: a table of time and kW or amps, negative for generation.");
         _loadColumn = _loadFlags.Text(OtherLoadReader.ColumnFlag, "NAME", "The column of that load, by heading or number.");
         _loadUnit = _loadFlags.Choice(OtherLoadReader.UnitFlag, OtherLoadReader.Units, "Its unit, where its heading does not tell.");
@@ -94,7 +103,11 @@ internal sealed class SeriesFlags
         string csv = text.Read(path, parsed);
         PriceFile prices = Wording.InFile(path, () => PriceReader.Read(csv, options, terms, TextFlags.NotesOf(parsed)));
         return (prices.Currency ?? market.Currency) == (market.Currency ?? prices.Currency)
-            ? market with { Tariff = prices.Tariff, Currency = market.Currency ?? prices.Currency }
+            ? market with
+            {
+                Tariff = prices.Tariff,
+                Currency = market.Currency ?? prices.Currency,
+            }
             : throw new InvalidInputException(path, $"its prices are in {prices.Currency}, and the market's money is {market.Currency}");
     }
 

@@ -11,7 +11,8 @@ internal static class ComparisonTable
     /// <summary>What overloads are counted in.</summary>
     public static string SlotsOf(MarketRules rules) => rules.ClearsByMinute ? "minutes" : "slots";
 
-    public static string[] Headings(MarketRules rules) => ["rule", "value", "of uncontrolled", "kWh", "cars filled", $"overloaded {SlotsOf(rules)}", "peak A", "payments", "left empty", "energy cost"];
+    public static string[] Headings(MarketRules rules) =>
+        ["rule", "value", "of uncontrolled", "kWh", "cars filled", $"overloaded {SlotsOf(rules)}", "peak A", "payments", "left empty", "energy cost"];
 
     public static IEnumerable<string[]> Cells(IReadOnlyList<RuleOutcome> outcomes) =>
         outcomes.Select(outcome =>
@@ -50,6 +51,8 @@ internal static class ComparisonTable
         CsvOutput.Write(
             output,
             ["rule", "value", "kwh", "filled_share", "overloaded_slots", "peak_amps", "payments", "empty_cars", "energy_cost"],
-            outcomes.Select(o => new object?[] { o.Rule, o.Value, o.Kwh, o.FilledShare, o.OverloadedSlots, o.PeakAmps, o.Payments, o.EmptyCars, o.EnergyCost })
+            outcomes.Select(o =>
+                new object?[] { o.Rule, o.Value, o.Kwh, o.FilledShare, o.OverloadedSlots, o.PeakAmps, o.Payments, o.EmptyCars, o.EnergyCost }
+            )
         );
 }

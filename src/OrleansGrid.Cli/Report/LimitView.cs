@@ -7,7 +7,8 @@ namespace OrleansGrid.Cli.Report;
 /// <summary>One limit in the report: its load as scheduled, and as it would be uncontrolled.</summary>
 internal sealed record LimitView(LimitLoad Scheduled, LimitLoad Uncontrolled)
 {
-    public static string[] Headings(MarketRules rules) => ["limit", "allows A", "peak A", "uncontrolled peak A", $"overloaded {SlotsOf(rules)}", "if uncontrolled"];
+    public static string[] Headings(MarketRules rules) =>
+        ["limit", "allows A", "peak A", "uncontrolled peak A", $"overloaded {SlotsOf(rules)}", "if uncontrolled"];
 
     public Limit Limit => Scheduled.Limit;
 

@@ -53,7 +53,17 @@ internal static class ResultTable
     private static void WriteSessions(TextWriter output, Market market, IReadOnlyList<SessionResult> results)
     {
         bool hasTariff = market.Tariff.Count > 0;
-        var table = new TextTable(["session", "device", "bid", "kWh asked", "kWh", .. hasTariff ? ["energy cost"] : Array.Empty<string>(), "payment", "first charges", "last charges until"]);
+        var table = new TextTable([
+            "session",
+            "device",
+            "bid",
+            "kWh asked",
+            "kWh",
+            .. hasTariff ? ["energy cost"] : Array.Empty<string>(),
+            "payment",
+            "first charges",
+            "last charges until",
+        ]);
         foreach ((ChargingSession session, SessionResult result) in market.Sessions.Zip(results))
         {
             bool charges = result.Schedule.Count > 0;

@@ -23,24 +23,22 @@ internal static class ResultCsv
         CsvOutput.Write(
             output,
             ["session", "device", "name", "arrive", "depart", "bid", "kwh_asked", "kwh", "payment", "charges_from", "charges_until", "energy_cost"],
-            market.Sessions.Zip(
-                result.Sessions,
-                (asked, got) =>
-                    new object?[]
-                    {
-                        asked.Id,
-                        asked.Device,
-                        asked.Name ?? devices[asked.Device].Name,
-                        asked.Arrive,
-                        asked.Depart,
-                        asked.Bid,
-                        asked.Kwh,
-                        got.Kwh,
-                        got.Payment,
-                        got.Schedule is [var first, ..] ? first.From : null,
-                        got.Schedule is [.., var last] ? last.To : null,
-                        got.EnergyCost,
-                    }
+            market.Sessions.Zip(result.Sessions, (asked, got) =>
+                new object?[]
+                {
+                    asked.Id,
+                    asked.Device,
+                    asked.Name ?? devices[asked.Device].Name,
+                    asked.Arrive,
+                    asked.Depart,
+                    asked.Bid,
+                    asked.Kwh,
+                    got.Kwh,
+                    got.Payment,
+                    got.Schedule is [var first, ..] ? first.From : null,
+                    got.Schedule is [.., var last] ? last.To : null,
+                    got.EnergyCost,
+                }
             )
         );
     }

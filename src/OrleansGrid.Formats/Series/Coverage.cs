@@ -35,11 +35,16 @@ internal static class Coverage
         }
 
         IEnumerable<DateTimeOffset> ends = within.Select(row => row.To).Prepend(sessions.From);
-        Interval[] gaps = [.. ends.Zip(within.Select(row => row.From).Append(sessions.To), (from, to) => new Interval(from, to)).Where(gap => gap.From < gap.To)];
+        Interval[] gaps =
+        [
+            .. ends.Zip(within.Select(row => row.From).Append(sessions.To), (from, to) => new Interval(from, to)).Where(gap => gap.From < gap.To),
+        ];
         if (gaps.Length > 0)
         {
             decimal hours = decimal.Round((decimal)gaps.Sum(gap => (gap.To - gap.From).TotalHours), 1);
-            notes.Warn($"the table has no value for {Wording.Number(hours)} h of the charging sessions' time, first at {Problems.Time(gaps[0].From)}; {meanwhile}");
+            notes.Warn(
+                $"the table has no value for {Wording.Number(hours)} h of the charging sessions' time, first at {Problems.Time(gaps[0].From)}; {meanwhile}"
+            );
         }
 
         return rows.FindAll(row => row.To > sessions.From - before && row.From < sessions.To);

@@ -32,7 +32,8 @@ internal static partial class OtherLoadReader
         foreach (((int column, Phases phase), Func<CsvRow, decimal?> numberOf) in columns.Zip(numbers))
         {
             string unit = options.Unit ?? UnitOf(table, column);
-            decimal AmpsOf(TimedRow row) => RoundedUp(ToAmps(numberOf(row.Row)!.Value, unit, row.To - row.From, volts * (phase == Phases.All ? 3 : 1)), row);
+            decimal AmpsOf(TimedRow row) =>
+                RoundedUp(ToAmps(numberOf(row.Row)!.Value, unit, row.To - row.From, volts * (phase == Phases.All ? 3 : 1)), row);
             foreach ((TimedRow row, TimedRow? next) in known.Zip(known.Skip(1).Append(null)))
             {
                 if (near.Contains(row))
@@ -56,16 +57,26 @@ internal static partial class OtherLoadReader
 
     private static (int Column, Phases Phase)[] ColumnsOf(SeriesTable table)
     {
-        Phases PhaseOf(int column) => PhaseHeading().Match(table.WordsOver(column)) is { Success: true } named ? EachPhase["123abc".IndexOf(named.Groups[1].Value[0]) % 3] : Phases.All;
+        Phases PhaseOf(int column) =>
+            PhaseHeading().Match(table.WordsOver(column)) is { Success: true } named
+                ? EachPhase["123abc".IndexOf(named.Groups[1].Value[0]) % 3]
+                : Phases.All;
         if (table.NamedColumn(ColumnFlag) is { } chosen)
         {
             return [(chosen, PhaseOf(chosen))];
         }
 
         int[] withUnit = Array.FindAll(table.NumberColumns, column => UnitIn(table, column) is not null);
-        (int Column, Phases Phase)[] candidates = [.. (withUnit.Length > 0 ? withUnit : table.NumberColumns).Select(column => (column, PhaseOf(column)))];
+        (int Column, Phases Phase)[] candidates =
+        [
+            .. (withUnit.Length > 0 ? withUnit : table.NumberColumns).Select(column => (column, PhaseOf(column))),
+        ];
         (int Column, Phases Phase)[] byPhase = Array.FindAll(candidates, each => each.Phase != Phases.All);
-        if (byPhase.Length > 0 && byPhase.DistinctBy(each => each.Phase).Count() == byPhase.Length && (byPhase.Length == 3 || byPhase.Length == candidates.Length))
+        if (
+            byPhase.Length > 0
+            && byPhase.DistinctBy(each => each.Phase).Count() == byPhase.Length
+            && (byPhase.Length == 3 || byPhase.Length == candidates.Length)
+        )
         {
             return byPhase;
         }
@@ -74,12 +85,16 @@ internal static partial class OtherLoadReader
         {
             [_] => candidates,
             [] => throw Wording.At(table.Rows[0].Line, "found no column of kW or amps beside the times"),
-            _ => throw new InvalidInputException("", $"the load could be any of {Wording.Some(candidates.Select(each => table.NameOf(each.Column)), 30)}; name it with {ColumnFlag}"),
+            _ => throw new InvalidInputException(
+                "",
+                $"the load could be any of {Wording.Some(candidates.Select(each => table.NameOf(each.Column)), 30)}; name it with {ColumnFlag}"
+            ),
         };
     }
 
     private static string UnitOf(SeriesTable table, int column) =>
-        UnitIn(table, column) ?? throw new InvalidInputException("", $"{table.NameOf(column)} has no unit; say with {UnitFlag} whether it is {string.Join(", ", Units)}");
+        UnitIn(table, column)
+        ?? throw new InvalidInputException("", $"{table.NameOf(column)} has no unit; say with {UnitFlag} whether it is {string.Join(", ", Units)}");
 
     private static string? UnitIn(SeriesTable table, int column)
     {
@@ -103,7 +118,10 @@ internal static partial class OtherLoadReader
     private static decimal RoundedUp(decimal amps, TimedRow row) =>
         Math.Abs(amps) <= FieldChecks.MostAmps
             ? Amount.Trim(decimal.Round(decimal.Round(amps, 12), Decimals, MidpointRounding.ToPositiveInfinity))
-            : throw Wording.At(row.Row.Line, $"the load is more than {Wording.Number(FieldChecks.MostAmps)} A; check its unit, or name that with {UnitFlag}");
+            : throw Wording.At(
+                row.Row.Line,
+                $"the load is more than {Wording.Number(FieldChecks.MostAmps)} A; check its unit, or name that with {UnitFlag}"
+            );
 
     private static void Append(List<OtherLoad> loads, OtherLoad load)
     {

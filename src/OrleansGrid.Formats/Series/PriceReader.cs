@@ -53,10 +53,15 @@ internal static partial class PriceReader
         List<TimedRow> priced = times.Of(counted, row => priceOf(row)).FindAll(row => priceOf(row.Row) is not null);
         List<TimedRow> rows = Coverage.Near(priced, options.Wanted, OfUseBefore, "the last known day's prices stand in", notes);
         string unit = options.Unit ?? UnitOf(table, column) ?? UsualUnit(table, column, [.. priced.Select(row => priceOf(row.Row)!.Value)]);
-        Func<CsvRow, decimal?> exportOf = exports is [var export] && export != column ? PerKwh(table, export, UnitOf(table, export) ?? unit) : _ => null;
+        Func<CsvRow, decimal?> exportOf =
+            exports is [var export] && export != column ? PerKwh(table, export, UnitOf(table, export) ?? unit) : _ => null;
         TariffPeriod[] tariff =
         [
-            .. rows.Select(row => new TariffPeriod(row.From, row.To, Rounded(((priceOf(row.Row)!.Value / Divisors[unit]) + terms.Fee) * (1 + terms.Tax)))
+            .. rows.Select(row => new TariffPeriod(
+                row.From,
+                row.To,
+                Rounded(((priceOf(row.Row)!.Value / Divisors[unit]) + terms.Fee) * (1 + terms.Tax))
+            )
             {
                 ExportPrice = terms.ExportPrice ?? exportOf(row.Row),
                 KnownAt = terms.IsDayAhead && !times.IsDaily ? PublishedAt(row.From, times.Zone) : null,
@@ -90,7 +95,10 @@ internal static partial class PriceReader
         {
             [var only] => only,
             [] => throw Wording.At(table.Rows[0].Line, "found no column of prices beside the times"),
-            _ => throw new InvalidInputException("", $"the price could be any of {Wording.Some(candidates.Select(table.NameOf), 30)}; name it with {ColumnFlag}"),
+            _ => throw new InvalidInputException(
+                "",
+                $"the price could be any of {Wording.Some(candidates.Select(table.NameOf), 30)}; name it with {ColumnFlag}"
+            ),
         };
     }
 
@@ -129,7 +137,9 @@ internal static partial class PriceReader
             return code.Value.ToUpperInvariant();
         }
 
-        return heading.Contains('€', StringComparison.Ordinal) ? "EUR" : table.Rows[0].Cells.FirstOrDefault(cell => cell.Length == 3 && CurrencyCode().IsMatch(cell))?.ToUpperInvariant();
+        return heading.Contains('€', StringComparison.Ordinal)
+            ? "EUR"
+            : table.Rows[0].Cells.FirstOrDefault(cell => cell.Length == 3 && CurrencyCode().IsMatch(cell))?.ToUpperInvariant();
     }
 
     [GeneratedRegex(@"price|preis|pris|prix|prijs|precio|prezzo|hinta|tarif|cost|\brate\b|spot|\b[km] ?wh\b")]

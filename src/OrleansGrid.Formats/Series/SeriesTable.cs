@@ -29,7 +29,8 @@ internal sealed partial class SeriesTable
             PeriodIn(cell) is not null && (column == 0 || !BareNumber().IsMatch(cell) || TimeHeading().IsMatch(WordsOver(column)));
         IEnumerable<int> withTimes = columns.Where(column => sample.Count(row => IsTime(column, row[column])) * 2 > sample.Count);
         _timeColumns = [.. withTimes.OrderBy(column => EndHeading().IsMatch(WordsOver(column)))];
-        bool HasNumbers(int column) => rows.Exists(row => Digit().IsMatch(row[column]) && new NumberColumn([], column, null, ".,").In(row) is not null);
+        bool HasNumbers(int column) =>
+            rows.Exists(row => Digit().IsMatch(row[column]) && new NumberColumn([], column, null, ".,").In(row) is not null);
         NumberColumns = [.. columns.Except(_timeColumns).Where(HasNumbers)];
         if (_timeColumns.Length == 0)
         {
@@ -64,13 +65,22 @@ internal sealed partial class SeriesTable
         }
 
         // The first rows may lack their values, or have faulty ones.
-        while (first > 0 && PeriodIn(rows[first - 1][0]) is not null && rows[first - 1].Cells.Take(2).Any(cell => PeriodIn(cell)?.Start.Clock is not null))
+        while (
+            first > 0
+            && PeriodIn(rows[first - 1][0]) is not null
+            && rows[first - 1].Cells.Take(2).Any(cell => PeriodIn(cell)?.Start.Clock is not null)
+        )
         {
             first--;
         }
 
         CsvRow[] above = [.. rows.Take(first).Where(row => row.Cells.Count(cell => cell.Length > 0) > 1 || row.Cells.Length >= width).TakeLast(2)];
-        return new SeriesTable(separator, above, [.. rows.Skip(first).Where(row => !above.Any(head => head.Cells.SequenceEqual(row.Cells)))], options);
+        return new SeriesTable(
+            separator,
+            above,
+            [.. rows.Skip(first).Where(row => !above.Any(head => head.Cells.SequenceEqual(row.Cells)))],
+            options
+        );
     }
 
     /// <summary>ENTSO-E writes "n/e" for a price that is not expected.</summary>
@@ -95,7 +105,10 @@ internal sealed partial class SeriesTable
         int number = int.TryParse(name, CultureInfo.InvariantCulture, out int parsed) ? parsed - 1 : -1;
         return named is [var only] ? only
             : NumberColumns.Contains(number) ? number
-            : throw new InvalidInputException(flag, $"{Problems.Quote(name)} is not one of the columns of numbers: {Wording.Some(NumberColumns.Select(NameOf), 30)}");
+            : throw new InvalidInputException(
+                flag,
+                $"{Problems.Quote(name)} is not one of the columns of numbers: {Wording.Some(NumberColumns.Select(NameOf), 30)}"
+            );
     }
 
     /// <summary>Reads a column's numbers. A row with no value gives null, and one with anything else is refused.</summary>
@@ -103,11 +116,9 @@ internal sealed partial class SeriesTable
     {
         var numbers = new NumberColumn(Rows, column, _options.DecimalMark, NumberColumn.UsualMarksWith(_separator));
         return row =>
-            HasNoValue(row[column])
-                ? null
-                : numbers.In(row) is { } number && Math.Abs(number) <= most
-                    ? number
-                    : throw Wording.At(row.Line, $"{Problems.Quote(row[column])} under {NameOf(column)} is not a number up to {Wording.Number(most)}");
+            HasNoValue(row[column]) ? null
+            : numbers.In(row) is { } number && Math.Abs(number) <= most ? number
+            : throw Wording.At(row.Line, $"{Problems.Quote(row[column])} under {NameOf(column)} is not a number up to {Wording.Number(most)}");
     }
 
     /// <summary>The unit that is written after a column's numbers, in lower case, or nothing.</summary>
@@ -141,7 +152,8 @@ internal sealed partial class SeriesTable
     }
 
     /// <summary>A second time is the row's end, unless it is the first again in another zone.</summary>
-    private bool HasEnds => _timeColumns.Length < 2 || !ZoneHeading().IsMatch(WordsOver(_timeColumns[1])) || EndHeading().IsMatch(WordsOver(_timeColumns[1]));
+    private bool HasEnds =>
+        _timeColumns.Length < 2 || !ZoneHeading().IsMatch(WordsOver(_timeColumns[1])) || EndHeading().IsMatch(WordsOver(_timeColumns[1]));
 
     /// <summary>A time, or two with a dash between them.</summary>
     private static WrittenPeriod? PeriodIn(string cell)

@@ -134,7 +134,10 @@ internal sealed class SeriesTimes
         int days = (wanted.To - wanted.From).Days + 5;
         return (long)days * rowsInDay <= MostRepeatedRows
             ? Enumerable.Range(-2, days).Select(day => wanted.From.ToUniversalTime().Date.AddDays(day))
-            : throw new InvalidInputException("", $"repeated over {days} days it has more than {Wording.Count(MostRepeatedRows, "row")}; choose fewer with --from and --to");
+            : throw new InvalidInputException(
+                "",
+                $"repeated over {days} days it has more than {Wording.Count(MostRepeatedRows, "row")}; choose fewer with --from and --to"
+            );
     }
 
     private DateOrder OrderOf((CsvRow Row, WrittenPeriod Period)[] rows)
@@ -146,7 +149,9 @@ internal sealed class SeriesTimes
 
         try
         {
-            return DateOrders.Infer(rows.Where(row => row.Period.Start.Date is not null).Select(row => (row.Row.Line, row.Row[0], row.Period.Start.Date!.Value)));
+            return DateOrders.Infer(
+                rows.Where(row => row.Period.Start.Date is not null).Select(row => (row.Row.Line, row.Row[0], row.Period.Start.Date!.Value))
+            );
         }
         catch (InvalidInputException) when (_options.DateOrder is { } given)
         {

@@ -12,7 +12,10 @@ internal sealed record LedgerEntry(string Id, long Round, string Device, decimal
     public string? Session { get; init; }
 
     /// <summary>What a charging session was billed for. The id says so, and so a settlement's digest covers it.</summary>
-    public string? Kind => Session is null ? null : Id.EndsWith($"/{Energy}", StringComparison.Ordinal) ? Energy : Congestion;
+    public string? Kind =>
+        Session is null ? null
+        : Id.EndsWith($"/{Energy}", StringComparison.Ordinal) ? Energy
+        : Congestion;
 
     /// <summary>Why the operator posted a correction, or a peer was fined or rewarded.</summary>
     public string? Reason { get; init; }

@@ -165,7 +165,9 @@ internal sealed class MarketGrain : Grain, IMarketGrain
             return;
         }
 
-        await Devices.ApplyAsync(Id, Settings.Market.Rules, new ChangeStamp(change.Number, State.Epoch, Quiet: change.IsImport), () => _log.ReadAsync(Id, change));
+        await Devices.ApplyAsync(Id, Settings.Market.Rules, new ChangeStamp(change.Number, State.Epoch, Quiet: change.IsImport), () =>
+            _log.ReadAsync(Id, change)
+        );
         if (change.Stage is { } stage)
         {
             await _state.SaveAsync(State with { Change = new Change(change.Number) });

@@ -171,7 +171,8 @@ internal sealed class StationGrain : Grain, IStationGrain
     public async Task<bool> NeedsAsync(decimal? kwh, DateTimeOffset? depart)
     {
         await ReportTransactionAsync();
-        return State.Running is { } running && await _link.StateNeedsAsync(running.Session, new CarNeeds(kwh, depart, MayWait: State.Preferences?.Now != true));
+        return State.Running is { } running
+            && await _link.StateNeedsAsync(running.Session, new CarNeeds(kwh, depart, MayWait: State.Preferences?.Now != true));
     }
 
     public Task<Preferences?> PreferencesAsync() => Task.FromResult(State.Preferences);

@@ -71,7 +71,8 @@ internal static class Allocation
 
     /// <summary>Whether the car still needs energy, may come to, or has room kept for its minimum.</summary>
     private static bool TakesPart(Stay stay, long slot) =>
-        stay.EndSlot > slot && (stay.Reach(slot) || stay.Releases?.In(slot) is { } release && release.MinimumWattMinutes > release.PlannedWattMinutes);
+        stay.EndSlot > slot
+        && (stay.Reach(slot) || stay.Releases?.In(slot) is { } release && release.MinimumWattMinutes > release.PlannedWattMinutes);
 
     private static void Admit(Queue<Stay> arrivals, List<Claim> claims, long slot)
     {

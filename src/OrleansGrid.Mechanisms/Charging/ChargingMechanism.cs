@@ -46,7 +46,8 @@ internal static class ChargingMechanism
     }
 
     /// <summary>The start of the first round after a stay's last slot.</summary>
-    public static DateTimeOffset BilledAt(Stay stay, MarketRules rules) => rules.Rounds.StartOf(rules.Rounds.FirstFrom(rules.Slots.StartOf(stay.EndSlot)));
+    public static DateTimeOffset BilledAt(Stay stay, MarketRules rules) =>
+        rules.Rounds.StartOf(rules.Rounds.FirstFrom(rules.Slots.StartOf(stay.EndSlot)));
 
     /// <summary>Prices the stays of one site, showing each only those that overlap it.</summary>
     public static IEnumerable<(Stay Stay, SessionResult Result)> PriceEach(AllocatedSite site, MarketRules rules, Func<Stay, DateTimeOffset> billedAt)
@@ -94,11 +95,17 @@ internal static class ChargingMechanism
 
     /// <summary>The same market with no plan, in the same slots.</summary>
     public static Market WithoutPlan(Market market) =>
-        market with { Rules = market.Rules with { Score = MarketRules.BidScore, Clearing = market.Rules.ClearingInForce, MinimumKwh = 0 } };
+        market with
+        {
+            Rules = market.Rules with { Score = MarketRules.BidScore, Clearing = market.Rules.ClearingInForce, MinimumKwh = 0 },
+        };
 
     /// <summary>The same with no limits either.</summary>
     public static Market WithoutControl(Market market) =>
-        WithoutPlan(market) with { Limits = [.. market.Limits.Select(limit => limit with { Amps = int.MaxValue, Caps = [] })] };
+        WithoutPlan(market) with
+        {
+            Limits = [.. market.Limits.Select(limit => limit with { Amps = int.MaxValue, Caps = [] })],
+        };
 
     /// <summary>The root above each limit of a valid forest.</summary>
     public static Dictionary<string, string> Roots(IReadOnlyCollection<Limit> limits)

@@ -37,7 +37,10 @@ internal sealed record LimitLoad(Limit Limit, Allowance Allowance, IReadOnlyList
             }
         }
 
-        return [.. market.Limits.Select(limit => new LimitLoad(limit, tree.AllowanceOf(limit.Id), AddUp(steps[limit.Id], tree.AllowanceOf(limit.Id))))];
+        return
+        [
+            .. market.Limits.Select(limit => new LimitLoad(limit, tree.AllowanceOf(limit.Id), AddUp(steps[limit.Id], tree.AllowanceOf(limit.Id)))),
+        ];
     }
 
     /// <summary>The schedules if every car took all that it could from its first slot, whatever the limits.</summary>

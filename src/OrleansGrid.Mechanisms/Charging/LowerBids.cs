@@ -30,25 +30,27 @@ internal sealed class LowerBids
     private readonly Stay _stay;
     private readonly Supply _supply;
     private readonly Rival[] _rivals;
+    private readonly List<Rival> _asking = [];
+    private readonly bool _hasMinimums;
     private readonly long[] _bids;
     private readonly Claim[] _atBids;
 
-    // The rivals that the car's bid of 0 is not ahead of and the bid of 0 itself, in order of priority. Empty unless they share evenly.
+    // The rivals that share evenly and the car's bid of 0, in the order of ties. It is empty under a score with no sharing.
     private readonly Claim[] _sharing;
     private readonly List<Draw> _drawsAtZero;
     private readonly List<Draw> _drawsAtBid;
 
-    private LowerBids(Stay stay, IEnumerable<Stay> others, Supply supply, bool zeroShares, PriceSoFar soFar, long endSlot)
+    private LowerBids(Stay stay, IEnumerable<Stay> others, Supply supply, MarketRules rules, PriceSoFar soFar, long endSlot)
     {
         (_stay, _supply, _drawsAtZero, _drawsAtBid) = (stay, supply, [.. soFar.DrawsAtZero], [.. soFar.DrawsAtBid]);
-        _rivals = RivalsOf(stay, others, soFar, endSlot);
+        (_rivals, _hasMinimums) = (RivalsOf(stay, others, soFar, endSlot), rules.MinimumKwh > 0);
 
         // One tick passes all who share.
-        IEnumerable<long> passing = _rivals.Select(rival => rival.TicksToPass).Append(zeroShares ? 1 : 0);
+        IEnumerable<long> passing = _rivals.Select(rival => rival.TicksToPass).Append(rules.IsPlanned ? 1 : 0);
         _bids = [.. passing.Where(ticks => ticks <= stay.Priority.Ticks).Union(soFar.Energy.Select(step => step.Ticks)).Order()];
         _atBids = [.. EnergySoFar(_bids, soFar.Energy).Select(energy => new Claim(stay, energy))];
         IEnumerable<Claim> sharers = _rivals.Select(rival => rival.Claim).Where(claim => claim.Stay.SharesEvenly);
-        _sharing = zeroShares ? [.. sharers.Append(_atBids[0])] : [];
+        _sharing = rules.IsPlanned ? [.. sharers.Append(_atBids[0])] : [];
         Array.Sort(_sharing, (a, b) => Priority.CompareTies(a.Stay.Priority, b.Stay.Priority));
     }
 
@@ -61,10 +63,13 @@ internal sealed class LowerBids
         if (rules.HasPlan && soFar is { Energy: [{ WattMinutes: 0 }], RivalsMissing.Count: 0 })
         {
             // Until its own bid won anything, no lower one did, and the others had what they really had.
-            soFar = soFar with { Slot = Math.Clamp(stay.Grants is [var first, ..] ? first.FirstSlot : endSlot, soFar.Slot, Math.Max(soFar.Slot, endSlot)) };
+            soFar = soFar with
+            {
+                Slot = Math.Clamp(stay.Grants is [var first, ..] ? first.FirstSlot : endSlot, soFar.Slot, Math.Max(soFar.Slot, endSlot)),
+            };
         }
 
-        var run = new LowerBids(stay, others, supply, rules.IsPlanned, soFar, endSlot);
+        var run = new LowerBids(stay, others, supply, rules, soFar, endSlot);
         for (long slot = soFar.Slot; slot < endSlot && !run.IsFinal;)
         {
             slot = run.RunFrom(slot, endSlot);
@@ -130,20 +135,14 @@ internal sealed class LowerBids
     /// <summary>Hands out a slot, and as many after it as go the same way. Returns the first that is left.</summary>
     private long RunFrom(long slot, long endSlot)
     {
-        for (int i = 0; i < _rivals.Length; i++)
-        {
-            _rivals[i].TakeReadingsThrough(slot);
-            _rivals[i].Claim.Open(slot);
-        }
-
+        long slots = Math.Min(Math.Min(endSlot, _supply.NextChange(slot)), OpenRivals(slot)) - slot;
         Array.ForEach(_atBids, claim => claim.Open(slot));
-        long slots = Math.Min(endSlot, _supply.NextChange(slot)) - slot;
         if (_supply.Open(slot) is { } headroom)
         {
             slots = Math.Min(slots, Clear(headroom, _supply.OpenSqueezes(slot)));
         }
 
-        foreach (Rival rival in _rivals)
+        foreach (Rival rival in _asking)
         {
             slots = Math.Min(slots, rival.Claim.SteadySlots());
         }
@@ -155,25 +154,51 @@ internal sealed class LowerBids
 
         Note(_drawsAtZero, new Draw(slot, slot + slots, _atBids[0].CreditWattMinutes));
         Note(_drawsAtBid, new Draw(slot, slot + slots, _atBids[^1].CreditWattMinutes));
-        Array.ForEach(_rivals, rival => rival.Claim.Advance(slots));
+        _asking.ForEach(rival => rival.Claim.Advance(slots));
         Array.ForEach(_atBids, claim => claim.Advance(slots));
         return slot + slots;
+    }
+
+    /// <summary>Finds the rivals that ask for anything in a slot. Returns the first later slot in which another might.</summary>
+    private long OpenRivals(long slot)
+    {
+        long next = long.MaxValue;
+        _asking.Clear();
+        foreach (ref Rival rival in _rivals.AsSpan())
+        {
+            if (slot >= rival.IdleUntil)
+            {
+                rival.TakeReadingsThrough(slot);
+                rival.Claim.Open(slot);
+                if (rival.Claim.WantedAmps + rival.Claim.MinimumAmps > 0)
+                {
+                    _asking.Add(rival);
+                    continue;
+                }
+
+                rival.IdleUntil = slot + rival.Claim.SteadySlots();
+            }
+
+            next = Math.Min(next, rival.IdleUntil);
+        }
+
+        return next;
     }
 
     /// <summary>Serves the rivals in order, and tries each bid where it would stand among them. Returns how long the sharing holds.</summary>
     private long Clear(Headroom headroom, Squeeze[] squeezes)
     {
-        if (_stay.Releases is not null)
+        if (_hasMinimums)
         {
-            Allocation.TakeMinimums(_rivals.Select(rival => rival.Claim).Append(_atBids[0]), headroom);
+            Allocation.TakeMinimums(_asking.Select(rival => rival.Claim).Append(_atBids[0]), headroom);
         }
 
         (int served, int minimumAmps) = (0, _atBids[0].TakenAmps);
         for (int i = _bids.Length - 1; i >= 0; i--)
         {
-            for (; served < _rivals.Length && _rivals[served].TicksToPass > _bids[i]; served++)
+            for (; served < _asking.Count && _asking[served].TicksToPass > _bids[i]; served++)
             {
-                Claim rival = _rivals[served].Claim;
+                Claim rival = _asking[served].Claim;
                 rival.Take(headroom, rival.MostIn(headroom));
                 rival.Shed(squeezes, take: true);
             }
@@ -214,6 +239,8 @@ internal sealed class LowerBids
 
     private record struct Rival(Claim Claim, long TicksToPass, int NextReading)
     {
+        public long IdleUntil { get; set; } = long.MinValue;
+
         public void TakeReadingsThrough(long slot)
         {
             for (Reading[] readings = Claim.Stay.Readings; NextReading < readings.Length && readings[NextReading].Slot <= slot; NextReading++)

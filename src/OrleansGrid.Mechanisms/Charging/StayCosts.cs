@@ -70,7 +70,11 @@ internal sealed class StayCosts(Stay stay, IReadOnlyList<PriceRun> prices)
     {
         for (int i = Sorted.CountBefore(prices, firstSlot, run => run.EndSlot - 1); i < prices.Count && prices[i].FirstSlot < endSlot; i++)
         {
-            yield return prices[i] with { FirstSlot = Math.Max(firstSlot, prices[i].FirstSlot), EndSlot = Math.Min(endSlot, prices[i].EndSlot) };
+            yield return prices[i] with
+            {
+                FirstSlot = Math.Max(firstSlot, prices[i].FirstSlot),
+                EndSlot = Math.Min(endSlot, prices[i].EndSlot),
+            };
         }
     }
 

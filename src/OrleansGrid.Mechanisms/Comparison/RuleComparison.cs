@@ -67,7 +67,10 @@ internal static class RuleComparison
     {
         var prices = new EnergyPrices { Tariff = site.Supply.Prices.Tariff };
         long first = site.Stays.Min(stay => stay.FirstSlot);
-        prices.ReplaceSunSharesFrom(first, SunShare.Of(site.Stays.Select(stay => (stay, stay.Grants.AsEnumerable())), site.Supply.TreeIn(first), first));
+        prices.ReplaceSunSharesFrom(
+            first,
+            SunShare.Of(site.Stays.Select(stay => (stay, stay.Grants.AsEnumerable())), site.Supply.TreeIn(first), first)
+        );
         return site.Stays.Where(stay => stay.CreditedWattMinutes > 0).Sum(CostOf) / Stay.WattMinutesPerKwh;
 
         decimal CostOf(Stay stay) =>

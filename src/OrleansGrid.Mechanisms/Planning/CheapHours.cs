@@ -21,10 +21,17 @@ internal sealed class CheapHours
     private CheapHours(Timetable table, PlanCar car)
     {
         _car = car;
-        _periods = [.. table.Periods.Take(table.CountBefore(car.EndSlot))];
-        _freeAmps = Array.ConvertAll(_periods, period => Timetable.AmpsFor(car, period, leaveForExpected: true));
+        _periods = table.PeriodsOf(car);
+        _freeAmps = new int[_periods.Length];
         _ampSlots = (car.WattMinutes + car.EnergyOfAmp - 1) / car.EnergyOfAmp;
-        _costOfPause = WattMinutesOfPause * _periods.Max(period => Math.Abs(period.Price)) / car.EnergyOfAmp;
+        long highestPrice = 0;
+        for (int place = 0; place < _periods.Length; place++)
+        {
+            _freeAmps[place] = Timetable.AmpsFor(car, _periods[place], leaveForExpected: true);
+            highestPrice = Math.Max(highestPrice, Math.Abs(_periods[place].Price));
+        }
+
+        _costOfPause = WattMinutesOfPause * highestPrice / car.EnergyOfAmp;
     }
 
     /// <summary>The car must have all that it wants. It keeps its schedule unless another gives as much for less.</summary>
@@ -32,7 +39,12 @@ internal sealed class CheapHours
     {
         List<Grant> before = table.Lift(car);
         var hours = new CheapHours(table, car);
-        Choice? best = new[] { hours.CheapestStretch(), hours.CheapestPeriods() }.OfType<Choice>().MinBy(hours.CostOf);
+        Choice? best = hours.CheapestStretch();
+        if (best is not null && hours.CheapestPeriods() is { } scattered && hours.CostOf(scattered) < hours.CostOf(best))
+        {
+            best = scattered;
+        }
+
         if (best is null || hours.CostOf(best) >= hours.CostOf(hours.ChoiceOf(before)))
         {
             before.ForEach(grant => table.Put(car, grant));
@@ -117,13 +129,20 @@ internal sealed class CheapHours
             starts -= first + 1 < end && Resumes(first + 1) ? 1 : 0;
         }
 
-        return best.First < 0 ? null : new Choice([.. _freeAmps.Select((amps, place) => place >= best.First && place <= best.Last ? amps : 0)], best.Last);
+        if (best.First < 0)
+        {
+            return null;
+        }
+
+        int[] amps = new int[_periods.Length];
+        Array.Copy(_freeAmps, best.First, amps, best.First, best.Last + 1 - best.First);
+        return new Choice(amps, best.Last);
     }
 
     /// <summary>The cheapest current first, until the car is full. Among equals, the earliest.</summary>
     private Choice? CheapestPeriods()
     {
-        var offers = new PriorityQueue<(int Place, int Amps), (long Price, int Place)>();
+        var offers = new PriorityQueue<(int Place, int Amps), (long Price, int Place)>(_periods.Length);
         void Offer(int place, int fromAmps, int toAmps) =>
             offers.Enqueue((place, toAmps), ((CostOf(place, toAmps) - CostOf(place, fromAmps)) / (toAmps - fromAmps), place));
         for (int place = 0; place < _periods.Length; place++)

@@ -73,8 +73,7 @@ internal sealed class PlanPeriods(MarketRules rules, Supply supply, long slot)
         if (!_cells.TryGetValue((limit, phases), out int[]? cells))
         {
             IEnumerable<int> own = Enumerable.Range(0, Allowance.PhaseCount).Where(phase => Allowance.Includes(phases, phase));
-            _cells[(limit, phases)] = cells =
-            [
+            _cells[(limit, phases)] = cells = [
                 .. PathFrom(limit).Where(_firstCells.ContainsKey).SelectMany(place => own.Select(phase => _firstCells[place] + phase)),
             ];
         }

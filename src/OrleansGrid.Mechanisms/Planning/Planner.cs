@@ -37,7 +37,13 @@ internal static class Planner
         }
 
         HashSet<PlanCar> contested = Contested(table, byDeparture);
-        return [.. cars.Select(car => new CarPlan(table.ScheduleOf(car), car.WattMinutes - (car.IsInHaste || contested.Contains(car) ? 0 : table.EnergyOf(car))))];
+        return
+        [
+            .. cars.Select(car => new CarPlan(
+                table.ScheduleOf(car),
+                car.WattMinutes - (car.IsInHaste || contested.Contains(car) ? 0 : table.EnergyOf(car))
+            )),
+        ];
     }
 
     /// <summary>A timetable with the minimums and the cars in haste. Those take the earliest room whatever the plan says, so it plans around them.</summary>

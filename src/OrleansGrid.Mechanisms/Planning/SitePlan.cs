@@ -63,7 +63,11 @@ internal sealed class SitePlan(MarketRules rules, Supply supply, Arrivals arriva
                 yield return release;
             }
 
-            yield return release with { FirstSlot = grant.FirstSlot, Amps = grant.Amps };
+            yield return release with
+            {
+                FirstSlot = grant.FirstSlot,
+                Amps = grant.Amps,
+            };
             long energy = grant.Amps * stay.EnergyOfAmp * (grant.EndSlot - grant.FirstSlot);
             release = release with { FirstSlot = grant.EndSlot, PlannedWattMinutes = release.PlannedWattMinutes + energy };
         }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using OrleansGrid.Mechanisms.Charging;
 
 namespace OrleansGrid.Mechanisms.Planning;
@@ -25,8 +26,6 @@ internal sealed class Timetable
         }
     }
 
-    public IReadOnlyList<Period> Periods => _periods;
-
     /// <summary>The slots of a period for which a car is there.</summary>
     public static long SlotsOf(PlanCar car, Period period) => Math.Min(car.EndSlot, period.EndSlot) - period.FirstSlot;
 
@@ -42,8 +41,8 @@ internal sealed class Timetable
         return amps < car.MinAmps ? 0 : amps;
     }
 
-    /// <summary>How many periods begin before a slot.</summary>
-    public int CountBefore(long slot) => Sorted.CountBefore(_periods, slot, period => period.FirstSlot);
+    /// <summary>Those in which a car is there, as they are cut now.</summary>
+    public Period[] PeriodsOf(PlanCar car) => CollectionsMarshal.AsSpan(_periods)[..CountBefore(car.EndSlot)].ToArray();
 
     public Grant[] ScheduleOf(PlanCar car) => _schedules.TryGetValue(car, out List<Grant>? own) ? [.. own.OrderBy(grant => grant.FirstSlot)] : [];
 
@@ -62,8 +61,7 @@ internal sealed class Timetable
     }
 
     /// <summary>Those of a car's cells that at some time in its stay have too little left for another such car.</summary>
-    public IEnumerable<int> FullCellsOf(PlanCar car) =>
-        car.Cells.Where(cell => _periods.Take(CountBefore(car.EndSlot)).Any(period => period.RoomAmps[cell] < car.MinAmps));
+    public IEnumerable<int> FullCellsOf(PlanCar car) => car.Cells.Where(cell => PeriodsOf(car).Any(period => period.RoomAmps[cell] < car.MinAmps));
 
     /// <summary>Gives a car up to this much energy as early as there is room, in place of what it has.</summary>
     public void PlaceEarliest(PlanCar car, long wattMinutes)
@@ -137,6 +135,8 @@ internal sealed class Timetable
         lifted.ForEach(grant => Count(car, grant, sign: -1));
         return lifted;
     }
+
+    private int CountBefore(long slot) => Sorted.CountBefore(_periods, slot, period => period.FirstSlot);
 
     private static Period PartOf(Period period, long firstSlot, long endSlot) =>
         period with

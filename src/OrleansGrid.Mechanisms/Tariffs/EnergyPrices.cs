@@ -65,7 +65,8 @@ internal sealed class EnergyPrices
     }
 
     /// <summary>The first later slot in which the sun's share changes.</summary>
-    public long NextSunChange(long slot) => CountBefore(slot + 1) is var begun && begun < _sunShares.Count ? _sunShares[begun].FirstSlot : long.MaxValue;
+    public long NextSunChange(long slot) =>
+        CountBefore(slot + 1) is var begun && begun < _sunShares.Count ? _sunShares[begun].FirstSlot : long.MaxValue;
 
     public IEnumerable<SunShare> SunSharesBetween(long firstSlot, long endSlot) => _sunShares[CountBefore(firstSlot)..CountBefore(endSlot)];
 

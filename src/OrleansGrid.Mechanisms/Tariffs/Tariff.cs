@@ -55,7 +55,11 @@ internal sealed class Tariff
         {
             if (PriceOf(i, knownBy) is { } known)
             {
-                yield return known with { FirstMinute = Math.Max(firstMinute, known.FirstMinute), EndMinute = Math.Min(endMinute, known.EndMinute) };
+                yield return known with
+                {
+                    FirstMinute = Math.Max(firstMinute, known.FirstMinute),
+                    EndMinute = Math.Min(endMinute, known.EndMinute),
+                };
             }
         }
     }

@@ -33,22 +33,25 @@ internal sealed record BillView(
     public decimal? HeldKwh { get; init; }
 
     public static CsvColumns<BillView> Csv { get; } =
-        new("bills.csv", ["round", "device", "session", "part", "name", "arrive", "depart", "asked_kwh", "bid", "kwh", "payment", "energy_cost", "estimated_kwh"], bill =>
-            [
-                bill.Round,
-                bill.Device,
-                bill.Id,
-                bill.Inputs.Part,
-                bill.Inputs.Session.Name,
-                bill.Inputs.From,
-                bill.Inputs.Session.Depart,
-                bill.Inputs.Session.Kwh,
-                bill.Inputs.Session.Bid,
-                bill.Kwh,
-                bill.Payment,
-                bill.EnergyCost,
-                bill.EstimatedKwh,
-            ]
+        new(
+            "bills.csv",
+            ["round", "device", "session", "part", "name", "arrive", "depart", "asked_kwh", "bid", "kwh", "payment", "energy_cost", "estimated_kwh"],
+            bill =>
+                [
+                    bill.Round,
+                    bill.Device,
+                    bill.Id,
+                    bill.Inputs.Part,
+                    bill.Inputs.Session.Name,
+                    bill.Inputs.From,
+                    bill.Inputs.Session.Depart,
+                    bill.Inputs.Session.Kwh,
+                    bill.Inputs.Session.Bid,
+                    bill.Kwh,
+                    bill.Payment,
+                    bill.EnergyCost,
+                    bill.EstimatedKwh,
+                ]
         );
 
     public static BillView Of(Bill bill) =>
@@ -102,7 +105,7 @@ internal sealed record StayView(
     public int? Edition { get; init; }
 
     public static StayView Of(StayRecord stay) =>
-        new(stay.Session, DeviceDocument.Of(stay.Device), stay.Part, stay.From, stay.DeductedWattMinutes, stay.EarlyEnd) 
+        new(stay.Session, DeviceDocument.Of(stay.Device), stay.Part, stay.From, stay.DeductedWattMinutes, stay.EarlyEnd)
         {
             Readings = stay.Readings,
             Releases = stay.Releases,

@@ -3,7 +3,14 @@ using OrleansGrid.Server.Http;
 
 namespace OrleansGrid.Server.Charging;
 
-internal sealed record SessionBody(decimal Kwh, decimal Bid, DateTimeOffset Depart, DateTimeOffset? Arrive = null, string? Name = null, bool? Now = null);
+internal sealed record SessionBody(
+    decimal Kwh,
+    decimal Bid,
+    DateTimeOffset Depart,
+    DateTimeOffset? Arrive = null,
+    string? Name = null,
+    bool? Now = null
+);
 
 /// <summary>A device's charging sessions and bills.</summary>
 internal static class SessionRoutes

@@ -40,7 +40,8 @@ internal sealed record TreeHistoryView(
             SunShares = site.Supply.SunShares,
         };
 
-    public SupplyHistory ToSupplyHistory() => new([.. Limits.Select(version => version.ToVersion())], Outages, Reservations, LateCaps) { Prices = Prices, SunShares = SunShares };
+    public SupplyHistory ToSupplyHistory() =>
+        new([.. Limits.Select(version => version.ToVersion())], Outages, Reservations, LateCaps) { Prices = Prices, SunShares = SunShares };
 }
 
 internal sealed record LimitsView(long FirstSlot, IReadOnlyList<LimitDocument> Limits)

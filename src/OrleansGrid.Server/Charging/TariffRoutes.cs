@@ -29,7 +29,10 @@ internal static class TariffRoutes
     {
         TariffBody given = await call.Request.JsonAsync(
             Keys,
-            body => new TariffBody(body.Has("prices") ? MarketReader.ReadPrices(body, "prices") : throw body.Missing("prices"), body.Text("currency")),
+            body => new TariffBody(
+                body.Has("prices") ? MarketReader.ReadPrices(body, "prices") : throw body.Missing("prices"),
+                body.Text("currency")
+            ),
             LargestBytes
         );
         string? currency = (await call.Grid.Markets.SettingsAsync(call.Market.Id)).Currency;

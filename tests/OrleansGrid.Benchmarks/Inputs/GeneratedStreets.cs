@@ -20,7 +20,7 @@ internal static class GeneratedStreets
 
     /// <summary>Each hour is dearer than the last, so a plan weighs prices for every car, and still starts as many as it can.</summary>
     public static TariffPeriod[] RisingPrices { get; } =
-        [.. Enumerable.Range(0, 24).Select(hour => new TariffPeriod(Evening.AddHours(hour), Evening.AddHours(hour + 1), 0.1m + (hour * 0.01m)))];
+    [.. Enumerable.Range(0, 24).Select(hour => new TariffPeriod(Evening.AddHours(hour), Evening.AddHours(hour + 1), 0.1m + (hour * 0.01m)))];
 
     public static Market Of(int roots, int carsUnderRoot = CarsUnderRoot)
     {

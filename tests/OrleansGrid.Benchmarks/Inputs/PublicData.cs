@@ -22,9 +22,21 @@ internal static class PublicData
     public static async Task<Market?> MonthAsync(string month, string prices, Plan plan)
     {
         string end = plan.IsTiny ? $"{month}-04" : $"{DateOnly.Parse($"{month}-01", CultureInfo.InvariantCulture).AddMonths(1):yyyy-MM}";
-        Market? market = await ConvertAsync(
-            "charging-logs/trondheim.csv",
-            path => ["--log", path, "--time-zone", "Europe/Oslo", "--amps", "1", "--from", month, "--to", end, "--prices", Checkout.FindPublicData($"prices/{prices}.csv")!]
+        Market? market = await ConvertAsync("charging-logs/trondheim.csv", path =>
+            [
+                "--log",
+                path,
+                "--time-zone",
+                "Europe/Oslo",
+                "--amps",
+                "1",
+                "--from",
+                month,
+                "--to",
+                end,
+                "--prices",
+                Checkout.FindPublicData($"prices/{prices}.csv")!,
+            ]
         );
         return market is null ? null : InWholeSlots(market);
     }
@@ -39,7 +51,10 @@ internal static class PublicData
             return session with { Arrive = slots.StartOf(first), Depart = slots.StartOf(Math.Max(first, slots.Containing(session.Depart))) };
         }
 
-        return market with { Sessions = [.. market.Sessions.Select(Cut)] };
+        return market with
+        {
+            Sessions = [.. market.Sessions.Select(Cut)],
+        };
     }
 
     public static Market Under(this Market market, int amps) => market with { Limits = [market.Limits.Single() with { Amps = amps }] };

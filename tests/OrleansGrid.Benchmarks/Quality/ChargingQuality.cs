@@ -11,7 +11,15 @@ internal static class ChargingQuality
 
     public static async Task RunAsync(Plan plan)
     {
-        var table = new TextTable("log", "amps", "foresight of uncontrolled", "bid of foresight", "its payments", "urgency of foresight", "its payments");
+        var table = new TextTable(
+            "log",
+            "amps",
+            "foresight of uncontrolled",
+            "bid of foresight",
+            "its payments",
+            "urgency of foresight",
+            "its payments"
+        );
         foreach (string log in new[] { "trondheim", "boulder" })
         {
             if (await PublicData.LogAsync(log, amps: 1, plan) is { } market)
@@ -33,15 +41,13 @@ internal static class ChargingQuality
             Check.That(rule.OverloadedSlots == 0 && rule.Value <= foreseen * Slack, $"on {log}, {rule.Rule} exceeds the limit or beats foresight");
         }
 
-        table.Add(
-            [
-                log,
-                market.Limits[0].Amps,
-                Report.Share(foreseen, rules[0].Value),
-                .. rules
-                    .Where(rule => rule.Rule is "auction by bid" or "auction by urgency")
-                    .SelectMany(auction => new[] { Report.Share(auction.Value, foreseen), Report.Share(auction.Payments!.Value, auction.Value) }),
-            ]
-        );
+        table.Add([
+            log,
+            market.Limits[0].Amps,
+            Report.Share(foreseen, rules[0].Value),
+            .. rules
+                .Where(rule => rule.Rule is "auction by bid" or "auction by urgency")
+                .SelectMany(auction => new[] { Report.Share(auction.Value, foreseen), Report.Share(auction.Payments!.Value, auction.Value) }),
+        ]);
     }
 }

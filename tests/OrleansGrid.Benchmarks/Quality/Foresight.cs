@@ -1,7 +1,6 @@
 using Google.OrTools.LinearSolver;
 using OrleansGrid.Mechanisms.Charging;
 using OrleansGrid.Mechanisms.Tariffs;
-
 using Programme = Google.OrTools.LinearSolver.Solver;
 
 namespace OrleansGrid.Benchmarks.Quality;
@@ -65,7 +64,12 @@ internal static class Foresight
     {
         Stay[] stays = ChargingMechanism.StaysOf(market);
         var tariff = new EnergyPrices { Tariff = new Tariff(market.Tariff, market.Rules.Rounds) };
-        List<PriceRun> prices = tariff.TariffBetween(stays.Min(stay => stay.FirstSlot), stays.Max(stay => stay.EndSlot), market.Rules.Slots, DateTimeOffset.MaxValue);
+        List<PriceRun> prices = tariff.TariffBetween(
+            stays.Min(stay => stay.FirstSlot),
+            stays.Max(stay => stay.EndSlot),
+            market.Rules.Slots,
+            DateTimeOffset.MaxValue
+        );
         using var programme = Programme.CreateSolver("GLOP");
 
         // A result is rounded to a millionth.

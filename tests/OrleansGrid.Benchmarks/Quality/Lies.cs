@@ -78,7 +78,12 @@ internal static class Lies
         if (truthFrom is not null)
         {
             parts[0].Cut(change, minutesInLastSlot: 1);
-            parts.Add(new Stay(truth with { Arrive = truthFrom.Value }, market.Devices.Single(device => device.Id == truth.Device), rules) { IsLaterPart = true });
+            parts.Add(
+                new Stay(truth with { Arrive = truthFrom.Value }, market.Devices.Single(device => device.Id == truth.Device), rules)
+                {
+                    IsLaterPart = true,
+                }
+            );
             parts[1].Deduct(parts[0].CreditedWattMinutes);
             stays.Add(parts[1]);
         }
@@ -93,7 +98,9 @@ internal static class Lies
 
         SessionResult[] bills = [.. parts.Select(part => StayPrice.Of(part, stays, supply, rules, DateTimeOffset.MaxValue))];
         (long first, long end) = (rules.Slots.FirstFrom(truth.Arrive), rules.Slots.Containing(truth.Depart));
-        decimal mean = supply.Prices.Between(first, end, rules, DateTimeOffset.MaxValue).Sum(run => run.TariffPrice * (run.EndSlot - run.FirstSlot)) / (end - first);
+        decimal mean =
+            supply.Prices.Between(first, end, rules, DateTimeOffset.MaxValue).Sum(run => run.TariffPrice * (run.EndSlot - run.FirstSlot))
+            / (end - first);
         decimal kwh = bills.Sum(bill => bill.Kwh);
         return (((truth.Bid + mean) * kwh) - bills.Sum(bill => bill.Payment + bill.EnergyCost), kwh);
     }
@@ -111,7 +118,8 @@ internal static class Lies
             With(session => session with { Kwh = session.Kwh * 1.5m }),
             market.By(MarketRules.BidScore),
         ];
-        decimal ValueOf(Stay[] stays) => market.Sessions.Zip(stays, (truth, stay) => truth.Bid * Math.Min(truth.Kwh, Stay.Kwh(stay.CreditedWattMinutes))).Sum();
+        decimal ValueOf(Stay[] stays) =>
+            market.Sessions.Zip(stays, (truth, stay) => truth.Bid * Math.Min(truth.Kwh, Stay.Kwh(stay.CreditedWattMinutes))).Sum();
         return told.Select(lies => Report.Share(ValueOf(ChargingMechanism.Allocate(lies).Stays), foreseen));
     }
 }

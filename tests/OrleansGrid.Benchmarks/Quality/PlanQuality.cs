@@ -38,9 +38,24 @@ internal static class PlanQuality
     {
         (double value, double energy) = (Foresight.Value(market), Foresight.Energy(market));
         SessionResult[] planned = Solve(market, MarketRules.PlannedScore);
-        SessionResult[] unbid = Solve(market with { Sessions = [.. market.Sessions.Select(session => session with { Bid = 0 })] }, MarketRules.PlannedScore);
-        int empty = market.Sessions.Zip(unbid).Count(car => car.Second.Kwh == 0 && Stay.WattMinutes(car.First.Kwh) > 0 && car.First.Arrive < car.First.Depart);
-        table.Add(log, market.Limits[0].Amps, Share(ValueOf(market, planned), value), Share(EnergyOf(planned), energy), Share(EnergyOf(unbid), energy), empty);
+        SessionResult[] unbid = Solve(
+            market with
+            {
+                Sessions = [.. market.Sessions.Select(session => session with { Bid = 0 })],
+            },
+            MarketRules.PlannedScore
+        );
+        int empty = market
+            .Sessions.Zip(unbid)
+            .Count(car => car.Second.Kwh == 0 && Stay.WattMinutes(car.First.Kwh) > 0 && car.First.Arrive < car.First.Depart);
+        table.Add(
+            log,
+            market.Limits[0].Amps,
+            Share(ValueOf(market, planned), value),
+            Share(EnergyOf(planned), energy),
+            Share(EnergyOf(unbid), energy),
+            empty
+        );
     }
 
     private static string[] WithPrices(Market market)
@@ -63,7 +78,10 @@ internal static class PlanQuality
     private static SessionResult[] Solve(Market market, string score)
     {
         SessionResult[] rows = ChargingMechanism.Solve(market.By(score));
-        Check.That(LimitLoad.Of(market.By(score), rows.Select(row => row.Schedule)).All(load => load.OverloadedSlots == 0), $"{score} exceeds the limit");
+        Check.That(
+            LimitLoad.Of(market.By(score), rows.Select(row => row.Schedule)).All(load => load.OverloadedSlots == 0),
+            $"{score} exceeds the limit"
+        );
         return rows;
     }
 

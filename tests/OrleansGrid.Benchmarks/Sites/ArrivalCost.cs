@@ -11,7 +11,7 @@ internal static class ArrivalCost
     public static void Run(Plan plan)
     {
         (int cars, int arrivals) = plan.Size((2_000, 41), tiny: (100, 3));
-        foreach ((string name, int ampsForCar) in new[] { ("with room", 4), ("short of room", 1) })
+        foreach ((string name, int ampsForCar) in new[] { ("with room", 6), ("short of room", 1) })
         {
             // The first runs give the compiler time to optimise.
             (TimeSpan small, TimeSpan large) = (default, default);
@@ -35,9 +35,15 @@ internal static class ArrivalCost
         var site = new Site(rules, 0, new StoredSite(new SiteHead(slot + 1, slot, 0), layout with { Limits = [] }, new StoredSchedule(), []));
         site.Handle(new LayoutChanged(layout, 1), now);
         var random = new Random(0);
-        site.Handle(new PricesGiven([.. GeneratedStreets.RisingPrices.Select(hour => hour with { Price = random.Next(10, 40) / 100m })]), now);
+
+        // The first hour is the dearest. With room it stays free at both sizes, so each arrival is also planned for a head start.
+        decimal PriceOf(int hour) => hour == 0 ? 0.5m : random.Next(10, 40) / 100m;
+        site.Handle(new PricesGiven([.. GeneratedStreets.RisingPrices.Select((period, hour) => period with { Price = PriceOf(hour) })]), now);
         void Book(int car) =>
-            site.Handle(new SessionBooked(street.Devices[car], street.Sessions[car] with { Arrive = now, Depart = now.AddMinutes(random.Next(480, 840)) }), now);
+            site.Handle(
+                new SessionBooked(street.Devices[car], street.Sessions[car] with { Arrive = now, Depart = now.AddMinutes(random.Next(480, 840)) }),
+                now
+            );
         void Gate()
         {
             site.TakeOutput(now);

@@ -53,7 +53,9 @@ internal sealed class ConnectedSite : IAsyncDisposable
     public static async Task<ConnectedSite> OpenAsync(int cars, Connection connection, bool isPlanned)
     {
         // With rounds of a minute, each gate that is timed renews every grant, and each is followed by a cap that makes a new plan due.
-        var document = new Market(isPlanned ? GeneratedStreets.Rules with { Score = MarketRules.PlannedScore, SlotMinutes = 1 } : GeneratedStreets.Rules)
+        var document = new Market(
+            isPlanned ? GeneratedStreets.Rules with { Score = MarketRules.PlannedScore, SlotMinutes = 1 } : GeneratedStreets.Rules
+        )
         {
             Tariff = isPlanned ? GeneratedStreets.RisingPrices : [],
             Limits = [new Limit(Root, Amps * cars / 2)],
@@ -72,8 +74,7 @@ internal sealed class ConnectedSite : IAsyncDisposable
         var clock = new SkippingClock(GeneratedStreets.Evening.AddMinutes(1));
         BenchService service = await BenchService.StartAsync(clock);
         var site = new ConnectedSite(clock, service, await service.ImportAsync(document), connection);
-        site._cars = await document.Devices.Index().MapAsync(each => site.PlugInAsync(each.Item, new Random(each.Index)));
-        site._running.AddRange(site._cars.Select(car => Task.Run(() => car.Charger.ListenAsync(site._stop.Token))));
+        site._cars = await document.Devices.Index().MapAsync(each => site.PlugInAndListenAsync(each.Item, new Random(each.Index)));
         await site.UntilAsync(
             () => connection == Connection.Ocpp || site._cars.All(car => car.Charger.Grants.Length > 0),
             "the streams did not open"
@@ -98,11 +99,17 @@ internal sealed class ConnectedSite : IAsyncDisposable
         // A stream tells of every slot, and OCPP only of those with current.
         bool AllHaveHeard() => _connection == Connection.Ocpp || _cars.All(car => GrantOf(car.Charger) is not null);
         bool IsFilled() => GrantedAmps() > RootAmps - FewestAmps;
+        Func<bool> isDone = (_market.Rules.IsPlanned, _connection) switch
+        {
+            // A car whose meter is ahead of its plan has nothing due, so the root need not fill. Every grant that comes in time is counted.
+            (true, Connection.Ocpp) => () => _clock.GetUtcNow() > _gate + (2 * quietBefore) && GrantedAmps() > RootAmps / 2,
 
-        // Clearing by the minute, a raise waits until the streams' last grants have run out. That wait is fixed, and is not timed.
-        bool raisesWait = _market.Rules.ClearsByMinute && _connection != Connection.Ocpp;
-        Response response = await ResponseAsync(_gate, () => AllHaveHeard() && (raisesWait || IsFilled()), "the chargers did not hear of the gate");
-        await UntilAsync(IsFilled, "the root was not filled");
+            // A raise waits until the streams' last grants have run out. That wait is fixed, and is not timed.
+            (true, _) => AllHaveHeard,
+            _ => () => AllHaveHeard() && IsFilled(),
+        };
+        Response response = await ResponseAsync(_gate, isDone, "the root was not filled");
+        await UntilAsync(() => _connection == Connection.Ocpp || IsFilled(), "the root was not filled");
         Check.That(GrantedAmps() <= RootAmps, $"the chargers have {GrantedAmps()} A of {RootAmps}");
         return response;
     }
@@ -133,16 +140,32 @@ internal sealed class ConnectedSite : IAsyncDisposable
         _stop.Dispose();
     }
 
+    /// <summary>Clearing by the minute, a charger has orders to answer while the others still plug in.</summary>
+    private async Task<(Device, string, ICharger)> PlugInAndListenAsync(Device device, Random random)
+    {
+        (Device, string, ICharger Charger) car = await PlugInAsync(device, random);
+        lock (_running)
+        {
+            _running.Add(Task.Run(() => car.Charger.ListenAsync(_stop.Token)));
+        }
+
+        return car;
+    }
+
     private async Task<(Device, string, ICharger)> PlugInAsync(Device device, Random random)
     {
         (decimal kwh, decimal bid) = (random.Next(8, 81), random.Next(1, 101) / 100m);
         string key = await _service.Grid.Keys.IssueAsync(_market, device.Id);
         if (_connection == Connection.Ocpp)
         {
-            await _service.Get<StationOperations>().SetPreferencesAsync(_market, device.Id, new Preferences(Bid: bid, Kwh: kwh, ReadyBy: new TimeOnly(5, 0)));
+            await _service
+                .Get<StationOperations>()
+                .SetPreferencesAsync(_market, device.Id, new Preferences(Bid: bid, Kwh: kwh, ReadyBy: new TimeOnly(5, 0)));
             var charger = new OcppCharger(_clock);
             await charger.ConnectAsync(new Uri(_service.Url, $"/ocpp/{_market.Id}/{device.Id}"), device.Id, key);
-            await charger.PlugInAsync();
+            await charger.PlugInAsync(isReady: async () =>
+                (await _service.Grid.Stations.GetAsync(_market, device.Id)).Connector is { Confirmed: true }
+            );
             return (device, key, charger);
         }
 

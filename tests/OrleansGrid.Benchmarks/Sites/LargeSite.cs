@@ -27,6 +27,11 @@ internal static class LargeSite
                 TimeSpan large = await ProcessorTimeOfGateAsync(site, plan);
                 Report.AtMost($"{name}: a gate's processor time, {cars:N0} / {cars / 10:N0}", large / small, 15, Report.Times(large, small));
             }
+            else if (!plan.IsTiny)
+            {
+                // It warms up, as the timed gates otherwise do.
+                await site.GateAsync(QuietOf(plan));
+            }
 
             site.StartReadingQuotes(households);
             var delays = new List<(TimeSpan Grant, TimeSpan Cut)>();

@@ -33,9 +33,15 @@ internal sealed class OcppCharger(TimeProvider clock, bool isEchoed = false) : I
         return _socket.ConnectAsync(new UriBuilder(url) { Scheme = "ws" }.Uri, CancellationToken.None);
     }
 
-    public async Task PlugInAsync()
+    /// <param name="isReady">Asked between the boot and the transaction, until it says yes. Meanwhile the service's calls are answered.</param>
+    public async Task PlugInAsync(Func<Task<bool>>? isReady = null)
     {
         await CallAsync("BootNotification", new { chargePointVendor = "bench", chargePointModel = "busy" });
+        while (isReady is not null && !await isReady())
+        {
+            await ExchangeAsync(WriteHeartbeat());
+        }
+
         await CallAsync(
             "StartTransaction",
             new

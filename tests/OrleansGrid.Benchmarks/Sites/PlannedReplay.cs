@@ -17,5 +17,7 @@ internal static class PlannedReplay
     }
 
     private static Task<TimeSpan> TimeAsync(Market market) =>
-        Timing.OfAsync(async () => Check.Same([], [.. (await ScratchService.PlayAsync(market, TextWriter.Null, CancellationToken.None)).Faults()], "faults"));
+        Timing.OfAsync(async () =>
+            Check.Same([], [.. (await ScratchService.PlayAsync(market, TextWriter.Null, CancellationToken.None)).Faults()], "faults")
+        );
 }

@@ -1,6 +1,5 @@
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Schedule;
-
 using static OrleansGrid.Charging.Tests.Harness.TestSite;
 
 namespace OrleansGrid.Charging.Tests.Control;

@@ -24,7 +24,16 @@ public sealed class NightTests(ITestOutputHelper output)
         (int full, int bills, int paid, int restarts) = (0, 0, 0, 0);
         for (int seed = 0; seed < nights; seed++)
         {
-            Garage garage = Play(seed, mostClockErrorSeconds: 30, UsualRules with { Score = score, Clearing = clearing, MinimumKwh = score == "planned" ? seed % 3 : 0 });
+            Garage garage = Play(
+                seed,
+                mostClockErrorSeconds: 30,
+                UsualRules with
+                {
+                    Score = score,
+                    Clearing = clearing,
+                    MinimumKwh = score == "planned" ? seed % 3 : 0,
+                }
+            );
             TestSite site = garage.Site;
 
             Assert.True(garage.Overloads.Count == 0, $"Seed {seed}: {garage.Overloads.FirstOrDefault()}");

@@ -31,7 +31,8 @@ internal sealed class MemoryStore(SiteHead head)
     /// <summary>What an activation has to read, besides limits and connectors.</summary>
     public int ScheduleRows => _stays.Count + _checkpoints.Count + _gates.Count;
 
-    public SupplyHistory Supply => new([.. _limits.Values], [.. _outages], [.. _reservations], [.. _lateCaps.Values]) { Prices = [.. _prices], SunShares = [.. _sunShares] };
+    public SupplyHistory Supply =>
+        new([.. _limits.Values], [.. _outages], [.. _reservations], [.. _lateCaps.Values]) { Prices = [.. _prices], SunShares = [.. _sunShares] };
 
     public void Apply(ChangeSet set)
     {

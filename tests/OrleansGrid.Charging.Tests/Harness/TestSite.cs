@@ -163,7 +163,9 @@ internal sealed class TestSite
             .ToDictionary(stay => stay.Key, stay => stay.ToStay(Rules));
         Allocation.Run(stays.Values, supply, long.MinValue, Site.Schedule.NextSlot);
         Dictionary<Stay, DateTimeOffset> billedAt = Bills.ToDictionary(bill => stays[bill.Stay.Key], bill => bill.At);
-        Dictionary<Stay, SessionResult> results = ChargingMechanism.PriceEach(new AllocatedSite([.. stays.Values], supply), Rules, billedAt.GetValueOrDefault).ToDictionary();
+        Dictionary<Stay, SessionResult> results = ChargingMechanism
+            .PriceEach(new AllocatedSite([.. stays.Values], supply), Rules, billedAt.GetValueOrDefault)
+            .ToDictionary();
         Assert.All(Bills, bill => Assert.Equal(JsonSerializer.Serialize(results[stays[bill.Stay.Key]]), JsonSerializer.Serialize(bill.Result)));
     }
 

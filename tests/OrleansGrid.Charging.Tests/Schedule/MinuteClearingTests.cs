@@ -1,7 +1,6 @@
 using OrleansGrid.Charging.Billing;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Mechanisms;
-
 using static OrleansGrid.Charging.Tests.Harness.TestSite;
 
 namespace OrleansGrid.Charging.Tests.Schedule;

@@ -3,7 +3,6 @@ using OrleansGrid.Charging.Billing;
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Mechanisms;
-
 using static OrleansGrid.Charging.Tests.Harness.TestSite;
 
 namespace OrleansGrid.Charging.Tests.Schedule;

@@ -79,7 +79,10 @@ public sealed class AuditTests(AuditTests.Service service) : IClassFixture<Audit
         Run clean = await Run.Of("audit", "--url", demo.Url, "--market", "street", "--key-file", keyFile);
         Assert.True(clean.ExitCode == 0, clean.Output);
 
-        Service.Edit(Path.GetDirectoryName(keyFile)!, "UPDATE rows SET value = replace(value, '\"price\":0.14', '\"price\":0.13') WHERE key LIKE 'prices|%'");
+        Service.Edit(
+            Path.GetDirectoryName(keyFile)!,
+            "UPDATE rows SET value = replace(value, '\"price\":0.14', '\"price\":0.13') WHERE key LIKE 'prices|%'"
+        );
         Service.Edit(
             Path.GetDirectoryName(keyFile)!,
             "UPDATE rows SET value = replace(value, '\"payment\":', '\"payment\":1') WHERE key LIKE 'round|%|house-8|night-1-%'"

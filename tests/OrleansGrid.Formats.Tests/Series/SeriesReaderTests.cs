@@ -20,8 +20,13 @@ public class SeriesReaderTests
     [InlineData("price,to,from\n0.1,2031-01-20 01:00,2031-01-20 00:00\n-0.025,2031-01-20 02:00,2031-01-20 01:00\n")]
     [InlineData("start,price\n1926633600,0.1\n1926637200,-0.025\n1926637200,-0.025\nMean,0.0375\n")]
     [InlineData("HourUTC,HourDK,SpotPrice (EUR/MWh)\n2031-01-20 00:00,2031-01-20 01:00,100\n2031-01-20 01:00,2031-01-20 02:00,-25\n")]
-    [InlineData(EntsoE + "\"20.01.2031 00:00 - 20.01.2031 01:00\",\"-\",\"\"\n\"20.01.2031 01:00 - 20.01.2031 02:00\",\"100\",\"EUR\"\n\"20.01.2031 02:00 - 20.01.2031 03:00\",\"-25\",\"EUR\"\n\"20.01.2031 03:00 - 20.01.2031 04:00\",\"n/e\",\"\"\n")]
-    [InlineData("MTU (UTC),Area,Sequence,Day-ahead Price (EUR/MWh),Intraday Price (EUR/MWh)\n20/01/2031 00:00:00 - 20/01/2031 01:00:00,BZN|XX,Sequence 1,100,7\n20/01/2031 00:00:00 - 20/01/2031 01:00:00,BZN|XX,Sequence 2,99,7\n20/01/2031 01:00:00 - 20/01/2031 02:00:00,BZN|XX,Sequence 1,-25,7\n")]
+    [InlineData(
+        EntsoE
+            + "\"20.01.2031 00:00 - 20.01.2031 01:00\",\"-\",\"\"\n\"20.01.2031 01:00 - 20.01.2031 02:00\",\"100\",\"EUR\"\n\"20.01.2031 02:00 - 20.01.2031 03:00\",\"-25\",\"EUR\"\n\"20.01.2031 03:00 - 20.01.2031 04:00\",\"n/e\",\"\"\n"
+    )]
+    [InlineData(
+        "MTU (UTC),Area,Sequence,Day-ahead Price (EUR/MWh),Intraday Price (EUR/MWh)\n20/01/2031 00:00:00 - 20/01/2031 01:00:00,BZN|XX,Sequence 1,100,7\n20/01/2031 00:00:00 - 20/01/2031 01:00:00,BZN|XX,Sequence 2,99,7\n20/01/2031 01:00:00 - 20/01/2031 02:00:00,BZN|XX,Sequence 1,-25,7\n"
+    )]
     public void Any_table_of_time_and_price_reads_the_same(string csv) =>
         Assert.Equal([new TariffPeriod(At(0), At(1), 0.1m), new TariffPeriod(At(1), At(2), -0.025m)], Prices(csv).Tariff);
 
@@ -45,7 +50,10 @@ public class SeriesReaderTests
 
         PriceFile read = Prices(Csv, new PriceTerms(Fee: 0.1m, Tax: 0.25m, ExportPrice: 0.05m, IsDayAhead: true));
 
-        Assert.Equal([(0.25m, 0.05m, At(-12)), (0.1m, 0.05m, At(12))], read.Tariff.Select(period => (period.Price, period.ExportPrice, period.KnownAt)));
+        Assert.Equal(
+            [(0.25m, 0.05m, At(-12)), (0.1m, 0.05m, At(12))],
+            read.Tariff.Select(period => (period.Price, period.ExportPrice, period.KnownAt))
+        );
         Assert.Equal("EUR", read.Currency);
     }
 
@@ -74,7 +82,10 @@ public class SeriesReaderTests
     [InlineData("time,price\n2031-01-20 00:00,0.1\n", "add a column with its end")]
     [InlineData("time,price\n2030-01-20 00:00,0.1\n2030-01-20 01:00,0.1\n", "none is for the charging sessions")]
     public void A_refusal_names_its_cause(string csv, string cause) =>
-        Assert.Contains(cause, Heard.Refusal(() => PriceReader.Read(csv, InUtc with { Wanted = new Interval(At(0), At(2)) }, new PriceTerms(), Notes.None)));
+        Assert.Contains(
+            cause,
+            Heard.Refusal(() => PriceReader.Read(csv, InUtc with { Wanted = new Interval(At(0), At(2)) }, new PriceTerms(), Notes.None))
+        );
 
     [Theory]
     [InlineData("finland-2020", 8_784, 28.02)]
@@ -85,7 +96,10 @@ public class SeriesReaderTests
         IReadOnlyList<TariffPeriod> tariff = Prices(TextFile.Read(Checkout.PublicData($"prices/{file}.csv"))).Tariff;
 
         Assert.Equal((count, meanForMwh), (tariff.Count, decimal.Round(tariff.Average(period => period.Price) * 1_000, 2)));
-        Assert.Equal(tariff.Select((_, i) => (tariff[0].From.AddHours(i), tariff[0].From.AddHours(i + 1))), tariff.Select(period => (period.From, period.To)));
+        Assert.Equal(
+            tariff.Select((_, i) => (tariff[0].From.AddHours(i), tariff[0].From.AddHours(i + 1))),
+            tariff.Select(period => (period.From, period.To))
+        );
     }
 
     [Theory]
@@ -112,7 +126,10 @@ public class SeriesReaderTests
 
     [Fact]
     public void A_load_with_no_unit_is_refused() =>
-        Assert.Contains("--other-load-unit", Heard.Refusal(() => OtherLoadReader.Read("time,load\n2031-01-20 00:00,5\n2031-01-20 01:00,5\n", InUtc, 230, Notes.None)));
+        Assert.Contains(
+            "--other-load-unit",
+            Heard.Refusal(() => OtherLoadReader.Read("time,load\n2031-01-20 00:00,5\n2031-01-20 01:00,5\n", InUtc, 230, Notes.None))
+        );
 
     private static DateTimeOffset At(double hour) => Midnight.AddHours(hour);
 

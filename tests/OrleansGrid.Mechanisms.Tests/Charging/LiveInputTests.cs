@@ -52,7 +52,14 @@ public class LiveInputTests
                 for (long slot = stay.FirstSlot + random.Next(1, 4); slot < stay.EndSlot; slot += random.Next(1, 4) * market.Rules.SlotsInRound)
                 {
                     // Each step knows only those who are there meanwhile.
-                    soFar = LowerBids.Run(stay, stays.Where(other => other.EndSlot > soFar.Slot && other.FirstSlot < slot), supply, market.Rules, soFar, slot);
+                    soFar = LowerBids.Run(
+                        stay,
+                        stays.Where(other => other.EndSlot > soFar.Slot && other.FirstSlot < slot),
+                        supply,
+                        market.Rules,
+                        soFar,
+                        slot
+                    );
                     carriedRivals += soFar.RivalsMissing.Count;
                 }
 
@@ -80,7 +87,11 @@ public class LiveInputTests
         var supply = Supply.Constant(market.Limits, grid);
         supply.Prices.Tariff = new Tariff(market.Tariff, market.Rules.Rounds);
         LimitAmps[] Some(int most) => [new LimitAmps(random.Pick(market.Limits).Id, random.Pick(Phases.L1, Phases.All), random.Next(most))];
-        for (long slot = grid.Containing(RandomMarkets.Evening), end = slot + (20 * market.Rules.SlotsInRound); slot < end; slot += random.Next(1, 3) * market.Rules.SlotsInRound)
+        for (
+            long slot = grid.Containing(RandomMarkets.Evening), end = slot + (20 * market.Rules.SlotsInRound);
+            slot < end;
+            slot += random.Next(1, 3) * market.Rules.SlotsInRound
+        )
         {
             supply.Reserve(new Reservation(slot, Some(8)));
             supply.AddLateCap(new LateCap(slot, random.Next(5) % grid.Minutes, Some(40)));

@@ -47,7 +47,12 @@ public class PlannedPropertyTests
             Market market = RandomMarkets.Planned(seed, score);
             foreach ((int index, SessionResult row) in Solver.Solve(market).Sessions!.Index())
             {
-                Outcome[] byBid = [.. Enumerable.Range(0, (int)market.Rules.TicksDown(market.Sessions[index].Bid) + 1).Select(ticks => OutcomeOf(market, index, ticks))];
+                Outcome[] byBid =
+                [
+                    .. Enumerable
+                        .Range(0, (int)market.Rules.TicksDown(market.Sessions[index].Bid) + 1)
+                        .Select(ticks => OutcomeOf(market, index, ticks)),
+                ];
                 decimal total = byBid[0].Cost;
                 for (int z = 1; z < byBid.Length; z++)
                 {
@@ -74,7 +79,8 @@ public class PlannedPropertyTests
             int liar = seed % market.Sessions.Count;
             long truth = market.Rules.TicksDown(market.Sessions[liar].Bid);
             decimal worth = (truth * market.Rules.Tick) + OutcomeOf(market, liar, 0).MeanPrice;
-            decimal Utility(long ticks) => Solver.Solve(WithBid(market, liar, ticks)).Sessions![liar] is var row ? (worth * row.Kwh) - row.EnergyCost - row.Payment : 0;
+            decimal Utility(long ticks) =>
+                Solver.Solve(WithBid(market, liar, ticks)).Sessions![liar] is var row ? (worth * row.Kwh) - row.EnergyCost - row.Payment : 0;
 
             Assert.InRange(Enumerable.Range(0, 11).Max(ticks => Utility(ticks)) - Utility(truth), 0, 2 * Rounding);
         }
@@ -88,13 +94,22 @@ public class PlannedPropertyTests
             Market market = RandomMarkets.Planned(seed);
             AllocatedMarket allocated = ChargingMechanism.Allocate(market);
             Limit[] asCaps = [.. market.Limits.Select(limit => limit with { Caps = [.. limit.Caps, .. CapsOfOtherLoad(limit)] })];
-            var reference = ChargingReference.Of(market with { Limits = asCaps, Rules = market.Rules with { SlotMinutes = market.Rules.Slots.Minutes } });
+            var reference = ChargingReference.Of(
+                market with
+                {
+                    Limits = asCaps,
+                    Rules = market.Rules with { SlotMinutes = market.Rules.Slots.Minutes },
+                }
+            );
 
             reference.AssertWithinLimits(reference.Cars.Zip(allocated.Stays, (car, stay) => (car.Device, stay.Schedule())));
             foreach (Stay stay in allocated.Stays)
             {
                 Release[] releases = stay.Releases!.Between(long.MinValue, stay.EndSlot);
-                long[] released = [.. Enumerable.Range(0, (int)(stay.EndSlot - stay.FirstSlot)).Select(slot => stay.ReleasedThrough(stay.FirstSlot + slot))];
+                long[] released =
+                [
+                    .. Enumerable.Range(0, (int)(stay.EndSlot - stay.FirstSlot)).Select(slot => stay.ReleasedThrough(stay.FirstSlot + slot)),
+                ];
                 Assert.All(releases.Where(release => release.Amps > 0), release => Assert.InRange(release.Amps, stay.MinAmps, stay.MaxAmps));
                 Assert.Equal(released.Order(), released);
                 Assert.All(released.Index(), each => Assert.True(stay.CreditedBefore(stay.FirstSlot + each.Index + 1) <= each.Item));
@@ -132,7 +147,10 @@ public class PlannedPropertyTests
         for (int seed = 0; seed < 100; seed++)
         {
             Market market = RandomMarkets.Planned(seed, score);
-            string Solved(MarketRules rules) => JsonSerializer.Serialize(Solver.Solve(market with { Rules = rules, Tariff = [.. market.Tariff.Select(price => price with { KnownAt = null })] }));
+            string Solved(MarketRules rules) =>
+                JsonSerializer.Serialize(
+                    Solver.Solve(market with { Rules = rules, Tariff = [.. market.Tariff.Select(price => price with { KnownAt = null })] })
+                );
 
             Assert.Equal(Solved(market.Rules with { Clearing = "slot", SlotMinutes = 1 }), Solved(market.Rules with { Clearing = "minute" }));
         }
@@ -167,7 +185,10 @@ public class PlannedPropertyTests
     }
 
     private static Market WithBid(Market market, int index, long ticks) =>
-        market with { Sessions = [.. market.Sessions.Select((session, i) => i == index ? session with { Bid = ticks * market.Rules.Tick } : session)] };
+        market with
+        {
+            Sessions = [.. market.Sessions.Select((session, i) => i == index ? session with { Bid = ticks * market.Rules.Tick } : session)],
+        };
 
     /// <summary>Runs the whole market with that bid, and adds up the stay's energy and cost slot by slot.</summary>
     private static Outcome OutcomeOf(Market market, int index, long ticks)

@@ -47,7 +47,10 @@ public class PlannedRuleTests
     [Fact]
     public void A_car_charges_in_its_cheapest_hours_unless_it_says_now()
     {
-        Market street = Street(32, Car(0, 6, kwh: 32, bid: 0), Car(0, 6, kwh: 32, bid: 0) with { Now = true }) with { Tariff = Hours(0.4m, 0.3m, 0.3m, 0.1m, -0.1m, 0.2m) };
+        Market street = Street(32, Car(0, 6, kwh: 32, bid: 0), Car(0, 6, kwh: 32, bid: 0) with { Now = true }) with
+        {
+            Tariff = Hours(0.4m, 0.3m, 0.3m, 0.1m, -0.1m, 0.2m),
+        };
 
         IReadOnlyList<SessionResult> rows = Solve(street);
 
@@ -64,7 +67,10 @@ public class PlannedRuleTests
 
     [Fact]
     public void Filling_cars_comes_before_saving_money() =>
-        Assert.Equal([32, 32], Solve(Street(16, Car(0, 4, kwh: 32, bid: 0), Car(0, 4, kwh: 32, bid: 0)) with { Tariff = Hours(9, 9, 0.1m, 0.1m) }).Select(row => row.Kwh));
+        Assert.Equal(
+            [32, 32],
+            Solve(Street(16, Car(0, 4, kwh: 32, bid: 0), Car(0, 4, kwh: 32, bid: 0)) with { Tariff = Hours(9, 9, 0.1m, 0.1m) }).Select(row => row.Kwh)
+        );
 
     [Fact]
     public void A_price_that_is_not_known_yet_moves_no_car()
@@ -78,7 +84,10 @@ public class PlannedRuleTests
     [Fact]
     public void A_missing_price_is_planned_and_billed_as_the_day_before_and_the_bill_says_so()
     {
-        Market street = Street(16, Car(24, 28, kwh: 16, bid: 0)) with { Tariff = Hours([.. Enumerable.Range(0, 24).Select(hour => hour == 2 ? 0.1m : 0.3m)]) };
+        Market street = Street(16, Car(24, 28, kwh: 16, bid: 0)) with
+        {
+            Tariff = Hours([.. Enumerable.Range(0, 24).Select(hour => hour == 2 ? 0.1m : 0.3m)]),
+        };
 
         SessionResult row = Solve(street)[0];
 
@@ -123,7 +132,13 @@ public class PlannedRuleTests
     [InlineData("bid")]
     public void The_minimum_comes_before_all_bids_once_a_day_and_pays_no_charge(string score)
     {
-        Market street = Street(16, Car(0, 12, kwh: 999, bid: 1), Car(0, 2, kwh: 30, bid: 0.1m), Car(2, 4, kwh: 30, bid: 0.1m), Car(7, 9, kwh: 30, bid: 0.1m));
+        Market street = Street(
+            16,
+            Car(0, 12, kwh: 999, bid: 1),
+            Car(0, 2, kwh: 30, bid: 0.1m),
+            Car(2, 4, kwh: 30, bid: 0.1m),
+            Car(7, 9, kwh: 30, bid: 0.1m)
+        );
         street = street with
         {
             Rules = street.Rules with { Score = score, Clearing = "minute", MinimumKwh = 8 },
@@ -147,17 +162,38 @@ public class PlannedRuleTests
 
     private static ScheduleSpan Span(double from, double to, int amps = 16) => new(At(from), At(to), amps);
 
-    private static TariffPeriod[] Hours(params decimal[] prices) => [.. prices.Select((price, hour) => new TariffPeriod(At(hour), At(hour + 1), price))];
+    private static TariffPeriod[] Hours(params decimal[] prices) =>
+        [.. prices.Select((price, hour) => new TariffPeriod(At(hour), At(hour + 1), price))];
 
     private static ChargingSession Car(double arrive, double depart, decimal kwh, decimal bid) => new("", "", At(arrive), At(depart), kwh, bid);
 
     private static IReadOnlyList<SessionResult> Solve(Market market) => Solver.Solve(market).Sessions!;
 
     private static Market Street(int amps, params ChargingSession[] cars) =>
-        new(new MarketRules { Mechanism = "charging", Score = "planned", Tick = 0.1m, MaxBid = 1, Volts = 1_000 })
+        new(
+            new MarketRules
+            {
+                Mechanism = "charging",
+                Score = "planned",
+                Tick = 0.1m,
+                MaxBid = 1,
+                Volts = 1_000,
+            }
+        )
         {
             Limits = [new Limit("fuse", amps)],
-            Devices = [.. cars.Select((_, i) => new Device($"d{i}") { Limit = "fuse", Phases = Phases.L1, MaxAmps = 16 })],
+            Devices =
+            [
+                .. cars.Select(
+                    (_, i) =>
+                        new Device($"d{i}")
+                        {
+                            Limit = "fuse",
+                            Phases = Phases.L1,
+                            MaxAmps = 16,
+                        }
+                ),
+            ],
             Sessions = [.. cars.Select((car, i) => car with { Id = $"s{i}", Device = $"d{i}" })],
         };
 }

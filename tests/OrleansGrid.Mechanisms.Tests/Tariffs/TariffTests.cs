@@ -17,7 +17,10 @@ public class TariffTests
 
     [Fact]
     public void A_price_that_was_missing_can_still_be_given_for_the_past() =>
-        Assert.Equal([(1, true), (3, false)], new[] { 99, 100 }.Select(knownBy => PriceOf(70, knownBy, Period(0, 60, 1), Period(60, 90, 3, knownAt: 100))));
+        Assert.Equal(
+            [(1, true), (3, false)],
+            new[] { 99, 100 }.Select(knownBy => PriceOf(70, knownBy, Period(0, 60, 1), Period(60, 90, 3, knownAt: 100)))
+        );
 
     [Theory]
     [InlineData(10, 5)]
@@ -29,7 +32,8 @@ public class TariffTests
         Assert.Equal((price, true), PriceOf(minute, knownBy: 0, Period(100, 160, 5), Period(160, 220, 7)));
 
     [Fact]
-    public void With_no_known_price_there_is_no_tariff() => Assert.Empty(new Tariff([Period(0, 60, 1, knownAt: 9)], new SlotGrid(15)).Between(0, 60, At(8)));
+    public void With_no_known_price_there_is_no_tariff() =>
+        Assert.Empty(new Tariff([Period(0, 60, 1, knownAt: 9)], new SlotGrid(15)).Between(0, 60, At(8)));
 
     [Fact]
     public void A_slot_has_the_mean_price_of_its_minutes()
@@ -45,7 +49,10 @@ public class TariffTests
         for (int seed = 0; seed < 200; seed++)
         {
             var random = new Random(seed);
-            TariffPeriod[] periods = [.. Enumerable.Range(0, 60).Where(_ => random.Next(3) > 0).Select(i => Period(i * 120, (i + 1) * 120, i, random.Next(9_000)))];
+            TariffPeriod[] periods =
+            [
+                .. Enumerable.Range(0, 60).Where(_ => random.Next(3) > 0).Select(i => Period(i * 120, (i + 1) * 120, i, random.Next(9_000))),
+            ];
             (int from, int later) = (random.Next(9_000), random.Next(2_000));
             var whole = new Tariff(periods, new SlotGrid(15));
             var kept = new Tariff(periods.Where(period => period.To > whole.NeedlessUntil(At(from))), new SlotGrid(15));
@@ -56,8 +63,11 @@ public class TariffTests
 
     private static DateTimeOffset At(int minute) => DateTimeOffset.UnixEpoch.AddMinutes(minute);
 
-    private static TariffPeriod Period(int from, int to, decimal price, int? knownAt = null) => new(At(from), At(to), price) { KnownAt = knownAt is { } at ? At(at) : null };
+    private static TariffPeriod Period(int from, int to, decimal price, int? knownAt = null) =>
+        new(At(from), At(to), price) { KnownAt = knownAt is { } at ? At(at) : null };
 
     private static (decimal Price, bool IsEstimate) PriceOf(int minute, int knownBy, params TariffPeriod[] periods) =>
-        Assert.Single(new Tariff(periods, new SlotGrid(15)).Between(minute, minute + 1, At(knownBy))) is var found ? (found.Price, found.IsEstimate) : default;
+        Assert.Single(new Tariff(periods, new SlotGrid(15)).Between(minute, minute + 1, At(knownBy))) is var found
+            ? (found.Price, found.IsEstimate)
+            : default;
 }

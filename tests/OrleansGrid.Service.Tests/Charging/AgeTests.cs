@@ -102,7 +102,11 @@ public sealed class AgeTests : IAsyncLifetime
             [new CreditCap(2_140_010, 700)],
             [new Release(2_140_004, 16, 0, 50, 3_000), new Release(2_140_011, 0, 386_400, 90, 3_000)]
         );
-        var price = new PriceSoFar(2_150_002, [new EnergyAtBid(0, 10), new EnergyAtBid(7, 90)], new() { ["Night 1 Bay-2"] = 5 }) { DrawsAtZero = [new Draw(2_140_004, 2_140_006, 5)], DrawsAtBid = [new Draw(2_140_004, 2_140_005, 10), new Draw(2_150_000, 2_150_001, 80)] };
+        var price = new PriceSoFar(2_150_002, [new EnergyAtBid(0, 10), new EnergyAtBid(7, 90)], new() { ["Night 1 Bay-2"] = 5 })
+        {
+            DrawsAtZero = [new Draw(2_140_004, 2_140_006, 5)],
+            DrawsAtBid = [new Draw(2_140_004, 2_140_005, 10), new Draw(2_150_000, 2_150_001, 80)],
+        };
 
         byte[] stored = StoredFormat.Write(StoredCheckpoint.Of(new Checkpoint(history, price)));
 

@@ -35,6 +35,31 @@ public sealed class SiteQuotesTests
         Assert.Equal((false, true), (RenewsAfterChangeBy("busy"), RenewsAfterChangeBy("calm")));
     }
 
+    [Fact]
+    public void In_a_large_site_that_clears_by_the_minute_only_a_households_own_change_or_a_minute_renews_its_snapshot()
+    {
+        Device[] devices = [.. Enumerable.Range(0, SiteQuotes.MostStaysWithPromptQuotes + 1).Select(i => SampleMarkets.Charger($"d{i}", "fuse"))];
+        var layout = new SiteLayout("fuse", [.. Market.Limits], devices.ToDictionary(device => device.Id, device => device.Limit!));
+        var site = new Site(Market.Rules with { Clearing = "minute" }, 0, new StoredSite(new SiteHead(1, 0, 0), layout, new StoredSchedule(), []));
+        DateTimeOffset now = DateTimeOffset.UnixEpoch;
+        Array.ForEach(devices, device =>
+            site.Handle(new SessionBooked(device, new ChargingSession("s", device.Id, now, now.AddHours(1), 1, 0)), now)
+        );
+        var time = new SteppedTime();
+        var quotes = new SiteQuotes(site, time);
+        Quoter first = quotes.QuoterFor("d0");
+
+        site.Schedule.Record();
+        quotes.NoteChange("d1", versions: 1);
+        Assert.Same(first, quotes.QuoterFor("d0"));
+        Quoter second = quotes.QuoterFor("d1");
+        Assert.NotSame(first, second);
+
+        site.Schedule.Record();
+        time.Elapsed += SiteQuotes.LongestDelayInLargeSite;
+        Assert.NotSame(second, quotes.QuoterFor("d0"));
+    }
+
     private sealed class SteppedTime : TimeProvider
     {
         public TimeSpan Elapsed { get; set; }

@@ -21,24 +21,73 @@ public sealed class TariffTests : IAsyncLifetime
     {
         using (OperatorClient market = _service.Api.Operator())
         {
-            var settings = new MarketSettings { Mechanism = "charging", Score = "planned", Currency = "EUR", Tick = 0.01m, MaxBid = 1 };
+            var settings = new MarketSettings
+            {
+                Mechanism = "charging",
+                Score = "planned",
+                Currency = "EUR",
+                Tick = 0.01m,
+                MaxBid = 1,
+            };
             await market.PutMarketAsync(settings, Stop);
             await market.PutTariffAsync([Price(0, 60, 0.5m)], Stop);
             await market.PutTariffAsync([Price(60, 120, 0.25m)], Stop);
-            var building = new OtherLoadPeriod { From = At(0), To = At(120), Amps = 9 };
+            var building = new OtherLoadPeriod
+            {
+                From = At(0),
+                To = At(120),
+                Amps = 9,
+            };
             await market.PutLimitAsync("fuse", new LimitSettings { Amps = 25, OtherLoad = [building] }, Stop);
-            await market.PutDeviceAsync("a", new DeviceSettings { Limit = "fuse", Phases = ["L1"], MaxAmps = 32 }, Stop);
-            await market.PutDeviceAsync("b", new DeviceSettings { Limit = "fuse", Phases = ["L1"], MaxAmps = 32 }, Stop);
+            await market.PutDeviceAsync(
+                "a",
+                new DeviceSettings
+                {
+                    Limit = "fuse",
+                    Phases = ["L1"],
+                    MaxAmps = 32,
+                },
+                Stop
+            );
+            await market.PutDeviceAsync(
+                "b",
+                new DeviceSettings
+                {
+                    Limit = "fuse",
+                    Phases = ["L1"],
+                    MaxAmps = 32,
+                },
+                Stop
+            );
             Assert.Equal([Price(0, 60, 0.5m), Price(60, 120, 0.25m)], await market.GetTariffAsync(Stop));
             Assert.Equal([building], (await market.GetLimitAsync("fuse", Stop)).OtherLoad!);
         }
 
-        JsonNode quote = await _service.Api.PutAsync("/devices/a/sessions/s", new { kwh = 3.68, bid = 0.9, arrive = At(0), depart = At(120) });
+        JsonNode quote = await _service.Api.PutAsync(
+            "/devices/a/sessions/s",
+            new
+            {
+                kwh = 3.68,
+                bid = 0.9,
+                arrive = At(0),
+                depart = At(120),
+            }
+        );
         Assert.Equal((0.92m, At(60)), ((decimal)quote["energyCost"]!, (DateTimeOffset)quote["schedule"]![0]!["from"]!));
 
         await RunAsync(0, 59);
         await _service.RestartAsync();
-        await _service.Api.PutAsync("/devices/b/sessions/s", new { kwh = 9, bid = 0.4, arrive = At(60), depart = At(120), now = true });
+        await _service.Api.PutAsync(
+            "/devices/b/sessions/s",
+            new
+            {
+                kwh = 9,
+                bid = 0.4,
+                arrive = At(60),
+                depart = At(120),
+                now = true,
+            }
+        );
         await RunAsync(60, 120);
 
         using OperatorClient after = _service.Api.Operator();
@@ -52,10 +101,28 @@ public sealed class TariffTests : IAsyncLifetime
     public async Task Bad_prices_and_a_change_of_currency_or_clearing_are_refused_by_name()
     {
         Api api = await _service.ImportAsync(SampleMarkets.Fuse with { Currency = "EUR" });
-        object Hour(int from, object price) => new { from = At(from), to = At(from + 60), price };
+        object Hour(int from, object price) =>
+            new
+            {
+                from = At(from),
+                to = At(from + 60),
+                price,
+            };
         MarketRules rules = SampleMarkets.Fuse.Rules;
         Task<Reply> PutMarket(string currency, string clearing) =>
-            api.TryAsync("PUT", "", new { mechanism = "charging", tick = rules.Tick, maxBid = rules.MaxBid, seed = rules.Seed, currency, clearing });
+            api.TryAsync(
+                "PUT",
+                "",
+                new
+                {
+                    mechanism = "charging",
+                    tick = rules.Tick,
+                    maxBid = rules.MaxBid,
+                    seed = rules.Seed,
+                    currency,
+                    clearing,
+                }
+            );
 
         (await api.TryAsync("PUT", "/tariff", new { })).AssertProblem(422, "prices is missing");
         (await api.TryAsync("PUT", "/tariff", new { prices = new[] { Hour(0, "dear") } })).AssertProblem(422, "prices[0].price");
@@ -69,7 +136,13 @@ public sealed class TariffTests : IAsyncLifetime
 
     private static DateTimeOffset At(int minute) => RandomMarkets.Evening.AddMinutes(minute);
 
-    private static TariffPrice Price(int from, int to, decimal price) => new() { From = At(from), To = At(to), Price = price };
+    private static TariffPrice Price(int from, int to, decimal price) =>
+        new()
+        {
+            From = At(from),
+            To = At(to),
+            Price = price,
+        };
 
     private async Task RunAsync(int firstMinute, int lastMinute)
     {

@@ -15,7 +15,10 @@ internal sealed class BillStore(IRowStore rows, LedgerStore ledger)
     /// <summary>Stores bills and posts their payments. Doing so again changes nothing.</summary>
     public Task PostAsync(string market, IReadOnlyCollection<Bill> bills) =>
         Task.WhenAll(
-            ledger.PostAsync(market, bills.SelectMany(bill => LedgerEntry.ForStay(bill.Round, bill.At, bill.Stay.Session.Device, bill.Stay.Part, bill.Result))),
+            ledger.PostAsync(
+                market,
+                bills.SelectMany(bill => LedgerEntry.ForStay(bill.Round, bill.At, bill.Stay.Session.Device, bill.Stay.Part, bill.Result))
+            ),
             bills.GroupBy(bill => PartitionOf(market, bill.Stay.Session.Device)).EachAsync(bucket => StoreAsync(bucket.Key, bucket))
         );
 

@@ -58,7 +58,10 @@ internal sealed class SiteLoad(
         Dictionary<string, SlotLoad> loads = _limits.Keys.ToDictionary(id => id, id => Idle(id, slot));
         foreach (PlannedStay stay in stays)
         {
-            if (stay.Schedule.FirstOrDefault(span => rules.Slots.Containing(span.From) <= slot && slot < rules.Slots.Containing(span.To)) is { } present)
+            if (
+                stay.Schedule.FirstOrDefault(span => rules.Slots.Containing(span.From) <= slot && slot < rules.Slots.Containing(span.To)) is
+                { } present
+            )
             {
                 foreach (string limit in PathFrom(stay.Record.Device.Limit))
                 {

@@ -13,6 +13,11 @@ internal sealed class SiteQuotes(Site site, TimeProvider time)
 
     public static readonly TimeSpan LongestDelay = TimeSpan.FromSeconds(10);
 
+    // Clearing by the minute, a large site changes in nearly every minute, and a quote costs as much as its minutes times its cars.
+    public const int MostStaysWithPromptQuotes = 200;
+    public static readonly TimeSpan LongestDelayInLargeSite = TimeSpan.FromMinutes(1);
+
+    private readonly HashSet<string> _changedDevices = [];
     private readonly Dictionary<string, int> _changesInSlot = [];
     private readonly HashSet<string> _heldBackDevices = [];
     private (Quoter Quoter, long Version, long TakenAt)? _shared;
@@ -28,6 +33,7 @@ internal sealed class SiteQuotes(Site site, TimeProvider time)
             _changesInSlot.Clear();
         }
 
+        _changedDevices.Add(device);
         _changesInSlot[device] = _changesInSlot.GetValueOrDefault(device) + 1;
         if (_changesInSlot[device] > PromptChangesInSlot)
         {
@@ -41,7 +47,9 @@ internal sealed class SiteQuotes(Site site, TimeProvider time)
         long version = site.Schedule.Version;
         if (_shared is { } shared)
         {
-            if (shared.Version == version)
+            bool isLarge = site.Schedule.Rules.ClearsByMinute && site.Schedule.Bookings.All.Count > MostStaysWithPromptQuotes;
+            bool mayLag = isLarge && !_changedDevices.Contains(device) && time.GetElapsedTime(shared.TakenAt) < LongestDelayInLargeSite;
+            if (shared.Version == version || mayLag)
             {
                 return shared.Quoter;
             }
@@ -53,6 +61,7 @@ internal sealed class SiteQuotes(Site site, TimeProvider time)
         }
 
         _shared = (new Quoter(site.Snapshot()), version, time.GetTimestamp());
+        _changedDevices.Clear();
         _heldBackDevices.Clear();
         _heldBackVersions = 0;
         return _shared.Value.Quoter;

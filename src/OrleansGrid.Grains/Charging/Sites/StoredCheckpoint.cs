@@ -27,20 +27,20 @@ internal sealed record StoredCheckpoint(byte[] Grants, byte[] Readings, Trim[] T
         (StayHistory history, PriceSoFar price) = checkpoint;
         return new StoredCheckpoint(
             Pack(history.Grants, default, (grant, last) => [grant.FirstSlot - last.EndSlot, grant.EndSlot - grant.FirstSlot, grant.Amps]),
-            Pack(
-                history.Readings,
-                NoReading,
-                (read, last) => [read.Slot - last.Slot, read.MeterWattMinutes - last.MeterWattMinutes, read.UnusedWattMinutes, read.Paused ? 1 : 0]
+            Pack(history.Readings, NoReading, (read, last) =>
+                [read.Slot - last.Slot, read.MeterWattMinutes - last.MeterWattMinutes, read.UnusedWattMinutes, read.Paused ? 1 : 0]
             ),
             history.Trims,
-            price with { DrawsAtZero = [], DrawsAtBid = [] }
+            price with
+            {
+                DrawsAtZero = [],
+                DrawsAtBid = [],
+            }
         )
         {
             CreditCaps = Pack(history.CreditCaps, default, (cap, last) => [cap.Slot - last.Slot, cap.WattMinutes]),
-            Releases = Pack(
-                history.Releases,
-                default,
-                (next, last) => [next.FirstSlot - last.FirstSlot, next.Amps, next.PlannedWattMinutes, next.AtOnceWattMinutes, next.MinimumWattMinutes]
+            Releases = Pack(history.Releases, default, (next, last) =>
+                [next.FirstSlot - last.FirstSlot, next.Amps, next.PlannedWattMinutes, next.AtOnceWattMinutes, next.MinimumWattMinutes]
             ),
             DrawsAtZero = PackDraws(price.DrawsAtZero),
             DrawsAtBid = price.DrawsAtBid.SequenceEqual(price.DrawsAtZero) ? null : PackDraws(price.DrawsAtBid),
