@@ -50,6 +50,16 @@ public sealed class CompareAndReportTests : IDisposable
             (await Run.Successful(command, _folder.Write("market.json", Hour), "--csv")).Output.ReplaceLineEndings("\n")
         );
 
+    [Fact]
+    public async Task With_a_tariff_the_csv_ends_with_the_energy_cost()
+    {
+        const string Tariff = """{ "tariff": [{ "from": "2026-01-12T17:00:00Z", "to": "2026-01-12T19:00:00Z", "price": 0.25 }],""";
+
+        string csv = (await Run.Successful("solve", _folder.Write("market.json", Tariff + Hour[1..]), "--csv")).Output;
+
+        Assert.Equal(["energy_cost", "4", "0"], csv.ReplaceLineEndings("\n").TrimEnd().Split('\n').Select(line => line.Split(',')[^1]));
+    }
+
     [Theory]
     [MemberData(nameof(Commands))]
     public async Task The_report_stands_alone_keeps_text_as_text_and_draws_the_loads(string command)
