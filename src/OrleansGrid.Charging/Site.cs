@@ -36,6 +36,7 @@ internal sealed class Site
     private readonly PendingChanges _changes;
     private readonly Connectors _connectors;
     private readonly HeadStarts _headStarts;
+    private readonly Visits _visits;
     private readonly List<Alarm> _alarms = [];
     private long _missedGates;
     private long _outputVersion = -1;
@@ -55,6 +56,7 @@ internal sealed class Site
         Sessions = new Sessions(Schedule);
         Control = new SiteControl(_connectors, Schedule, _alarms);
         _headStarts = new HeadStarts(Schedule, _connectors);
+        _visits = new Visits(Schedule, Sessions, _connectors, _alarms);
     }
 
     public SiteLayout Layout { get; private set; }
@@ -98,6 +100,7 @@ internal sealed class Site
                 Sessions.Rebid(rebid.Device, rebid.Bid, now);
                 break;
             case SessionUnplugged unplugged:
+                _visits.Dismiss(unplugged.Device, unplugged.Session, now);
                 Sessions.Unplug(unplugged.Device, unplugged.Session, unplugged.At ?? now, now);
                 Control.NoteNewGrants();
                 break;
@@ -170,6 +173,17 @@ internal sealed class Site
 
     /// <summary>Whether time alone can never give it anything to do.</summary>
     public bool IsIdle(DateTimeOffset now) => Schedule.NextBusySlot() is null && Schedule.Unbilled.Count == 0 && Control.Held(now).Length == 0;
+
+    public OrderReply ReplyTo(string device, DateTimeOffset now)
+    {
+        (Connector? connector, bool hasSession) = (_connectors.Find(device), _visits.HasSession(device, now));
+        return new OrderReply(connector?.Order, Control.TakeSendAgain(device))
+        {
+            Overdraws = connector?.Watch.Overdraws == true,
+            HasSession = hasSession,
+            NeedsSession = !hasSession && connector is { Plugged: true, IsDismissed: false },
+        };
+    }
 
     public DeviceGrant GrantOf(string device, DateTimeOffset now)
     {
@@ -284,26 +298,15 @@ internal sealed class Site
     {
         Layout.Require(report.Device);
         Control.Take(report, now);
-        if (report.Ends is { } ended)
+        _visits.Follow(report, billed, now);
+        if (report.Ends is not null)
         {
-            // The last reading is stored before the unplugging, so no gate bills without it.
-            _connectors.Store(report.Device.Id);
-            Sessions.PlugOut(report.Device.Id, ended, now);
             Control.NoteNewGrants();
         }
 
-        if (report.Opens is { } opened)
+        if (report.Opens is not null)
         {
-            _connectors.Store(report.Device.Id);
             _headStarts.LookAgain();
-            try
-            {
-                Sessions.PlugIn(opened, report.Device, billed, now);
-            }
-            catch (SiteRefusedException e)
-            {
-                RaiseNoSession(report.Device.Id, e.Message, now);
-            }
         }
     }
 

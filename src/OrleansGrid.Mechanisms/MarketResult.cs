@@ -59,6 +59,12 @@ public sealed record SessionResult(string Id, decimal Kwh, decimal Payment, IRea
     /// and pays the congestion charge, but no energy cost. Null if there is none.
     /// </summary>
     public decimal? HeldKwh { get; init; }
+
+    /// <summary>
+    /// The part of <see cref="Kwh"/> that a meter showed beyond what the auction gave, such as a fallback's while offline. It pays
+    /// the energy cost, and no congestion charge. Null if there is none.
+    /// </summary>
+    public decimal? ExtraKwh { get; init; }
 }
 
 /// <summary>A period of constant current.</summary>

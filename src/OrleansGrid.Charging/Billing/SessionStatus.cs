@@ -63,6 +63,7 @@ internal sealed record SessionStatus(Bill[] Bills, Quote[] Quotes)
             TimingAdjustment = Sum(part => part.TimingAdjustment),
             EstimatedKwh = Sum(part => part.EstimatedKwh),
             HeldKwh = Sum(part => part.HeldKwh),
+            ExtraKwh = Sum(part => part.ExtraKwh),
         };
     }
 }

@@ -1,8 +1,10 @@
 using System.Numerics;
 using System.Text.Json.Serialization;
 using OrleansGrid.Charging.Changes;
+using OrleansGrid.Charging.Clocks;
 using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Charging.Transactions;
 
 namespace OrleansGrid.Charging.Control;
 
@@ -19,6 +21,8 @@ internal sealed record Connector(Device Device) : SiteChange
 {
     private const int MostLeases = 16;
 
+    private static readonly TimeSpan TimeToFollow = TimeSpan.FromSeconds(15);
+
     /// <summary>The address of whatever has its station's socket.</summary>
     [JsonPropertyName("exchange")]
     public string? Host { get; init; }
@@ -26,6 +30,17 @@ internal sealed record Connector(Device Device) : SiteChange
     public bool Plugged { get; init; }
 
     public bool? Drawing { get; init; }
+
+    public Hindrance? Hindrance { get; init; }
+
+    /// <inheritdoc cref="ConnectorReport.Fault"/>
+    public string? Fault { get; init; }
+
+    /// <inheritdoc cref="ConnectorReport.Rotation"/>
+    public Rotation? Rotation { get; init; }
+
+    /// <summary>Whether the driver has ended the charging session and left the car there, so that no other is to open by itself.</summary>
+    public bool IsDismissed { get; init; }
 
     /// <summary>Removed by the operator, and kept until its leases have run out.</summary>
     public bool Retired { get; init; }
@@ -56,16 +71,49 @@ internal sealed record Connector(Device Device) : SiteChange
 
     public bool Uncontrolled { get; init; }
 
+    /// <summary>Whether it takes profiles for a running transaction alone, so that a car which came while it was offline would be unlimited.</summary>
+    public bool LacksFallback { get; init; }
+
+    /// <summary>Of the last order that it confirmed.</summary>
+    public int? ConfirmedPhaseCount { get; init; }
+
     public MeterWatch Watch { get; init; } = new();
+
+    public CarWatch Car { get; init; } = new();
+
+    /// <summary>What the last car here could take. The next is most often the same one.</summary>
+    public CarRating? LastCar { get; init; }
 
     public int PhaseCount => BitOperations.PopCount((uint)Device.Phases);
 
     /// <summary>Whether nothing is known to limit it but its own rating.</summary>
-    public bool IsUnbound => Uncontrolled || (Plugged && (ConfirmedAt is null || Watch.Overdraws));
+    public bool IsUnbound => Uncontrolled || (LacksFallback && Host is null) || (Plugged && (ConfirmedAt is null || Watch.Overdraws));
 
     public int HighestFallbackAmps => Math.Max(FallbackAmps, InstalledFallbackAmps);
 
+    /// <summary>Whether the charger says that it can give nothing.</summary>
+    public bool IsOutOfOrder => Hindrance is Transactions.Hindrance.Faulted or Transactions.Hindrance.Unavailable;
+
+    /// <summary>Null unless its car is known to use fewer phases than it has. A fallback is for any car, so it keeps all of them counted.</summary>
+    public PhaseUse? CarPhases
+    {
+        get
+        {
+            if (Car.Phases.Known is not { } own || own == Phases.All)
+            {
+                return null;
+            }
+
+            return new PhaseUse(BitOperations.PopCount((uint)own), Rotation is null || HighestFallbackAmps > 0 ? Device.Phases : Rotation.ToGrid(own));
+        }
+    }
+
+    /// <summary>The grid's phases on which it may draw. The others are free once it has confirmed an order that leaves them out.</summary>
+    public Phases CountedPhases => !IsUnbound && CarPhases is { } use && use.Count == ConfirmedPhaseCount ? use.Counted : Device.Phases;
+
     public bool IsInReach(DateTimeOffset now, SlotTimes times) => Host is not null && !(now - WaitingSince >= times.Patience);
+
+    public bool Obeys(DateTimeOffset now, SlotTimes times) => IsInReach(now, times) && !IsUnbound;
 
     /// <summary>Whether it may draw current without another word from the site.</summary>
     public bool MayDrawUnasked(DateTimeOffset now) => HighestFallbackAmps > 0 || Array.Exists(Leases, lease => lease.To > now);
@@ -106,20 +154,38 @@ internal sealed record Connector(Device Device) : SiteChange
     public ExpectedDraw ExpectedBy(DateTimeOffset time, int volts, SlotTimes times) =>
         new(volts * PhaseCount, Watch.Checked is { } last ? AllowedAmpMinutes(last.At, time, times) : 0, ConfirmedAt, Drawing);
 
-    public Connector Ordered(int amps, DateTimeOffset until, int fallbackAmps, DateTimeOffset now, SlotTimes times)
+    /// <summary>Whether one phase carried clearly more than was allowed, after the car had time to follow.</summary>
+    public bool IsOverCurrent(SeenDraw draw) =>
+        (draw.Phases is not null || PhaseCount == 1)
+        && WaitingSince is null
+        && draw.To - Car.Offer?.ChangedAt >= TimeToFollow
+        && draw.Amps > (1.1m * Ceiling(draw.To - TimeToFollow, draw.To)) + 2;
+
+    /// <summary>Takes a draw that its meter has shown.</summary>
+    public Connector Seen(SeenDraw draw, int volts, SlotTimes times) =>
+        this with
+        {
+            Car = Car.Seen(draw, Order?.AmpsAt(draw.To + times.Skew) ?? 0, Device, volts),
+        };
+
+    public Connector Ordered(Terms terms, DateTimeOffset now, SlotTimes times)
     {
+        var order = new Order(Order.NumberAfter(Order, now), terms.Amps, terms.Until, terms.FallbackAmps, PhaseCount)
+        {
+            LiftsHold = terms.FallbackAmps == 0 && InstalledFallbackAmps > 0,
+            Step = terms.Step,
+            CarPhaseCount = terms.CarPhaseCount,
+        };
+
         // A lease that has run out is kept until the meter has been checked against it.
         IEnumerable<Lease> needed = Leases.Where(lease => lease.To + times.Skew > (Watch.Checked?.At ?? now));
         return this with
         {
-            Order = new Order(Order.NumberAfter(Order, now), amps, until, fallbackAmps, PhaseCount)
-            {
-                LiftsHold = fallbackAmps == 0 && InstalledFallbackAmps > 0,
-            },
+            Order = order,
             WaitingSince = WaitingSince ?? now,
-            InstalledFallbackAmps = Math.Max(InstalledFallbackAmps, fallbackAmps),
-            HeldUntil = HeldUntil < until - times.Skew ? HeldUntil : until - times.Skew,
-            Leases = Bounded([.. needed, .. LeaseOf(amps, until, now, times)]),
+            InstalledFallbackAmps = Math.Max(InstalledFallbackAmps, order.FallbackAmps),
+            HeldUntil = HeldUntil < order.Until - times.Skew ? HeldUntil : order.Until - times.Skew,
+            Leases = Bounded([.. needed, .. LeasesOf(order, now, times)]),
         };
     }
 
@@ -130,32 +196,42 @@ internal sealed record Connector(Device Device) : SiteChange
             return this with { Uncontrolled = true, WaitingSince = WaitingSince ?? now };
         }
 
-        return ack?.Confirms(Order) == true && WaitingSince is not null ? Confirmed(ack.Compliance == Compliance.Applied, now, times) : this;
+        return ack?.Confirms(Order) == true && WaitingSince is not null ? Confirmed(ack.Compliance, now, times) : this;
     }
 
-    private static Lease[] LeaseOf(int amps, DateTimeOffset until, DateTimeOffset now, SlotTimes times) =>
-        amps > 0 ? [new Lease(now, until + times.Skew, amps)] : [];
+    private static Lease[] LeasesOf(Order order, DateTimeOffset now, SlotTimes times)
+    {
+        if (order.Step is { } step)
+        {
+            return [new Lease(now, step.At + times.Skew, order.Amps), new Lease(step.At, order.Until + times.Skew, step.Amps)];
+        }
+
+        return order.Amps > 0 ? [new Lease(now, order.Until + times.Skew, order.Amps)] : [];
+    }
 
     /// <summary>The two oldest become one that covers both, which errs on the safe side.</summary>
     private static Lease[] Bounded(Lease[] leases) =>
         leases is [var a, var b, .. var rest] && leases.Length > MostLeases
-            ? [new Lease(a.From, a.To > b.To ? a.To : b.To, Math.Max(a.Amps, b.Amps)), .. rest]
+            ? Bounded([new Lease(a.From, a.To > b.To ? a.To : b.To, Math.Max(a.Amps, b.Amps)), .. rest])
             : leases;
 
-    private Connector Confirmed(bool held, DateTimeOffset now, SlotTimes times)
+    private Connector Confirmed(Compliance compliance, DateTimeOffset now, SlotTimes times)
     {
-        Order order = Order!;
+        (Order order, bool held) = (Order!, compliance != Compliance.AppliedWithoutHold);
         IEnumerable<Lease> ended = Leases.Select(lease => lease.To > now ? lease with { To = now } : lease);
         return this with
         {
             WaitingSince = null,
             ConfirmedAt = now,
-            ConfirmedUntil = order.Amps > 0 ? order.Until : ConfirmedUntil,
+            ConfirmedUntil = order.Amps > 0 ? order.Until : Times.Earlier(ConfirmedUntil, now),
+            ConfirmedPhaseCount = order.CarPhaseCount,
+            LacksFallback = compliance == Compliance.AppliedToTransaction,
+            Car = Car.Offered(order.Amps, order.Until, now),
             Uncontrolled = false,
             InstalledFallbackAmps = order.FallbackAmps,
             CannotHold = order.FallbackAmps > 0 && !held,
             HeldUntil = order.FallbackAmps > 0 && held ? order.Until - times.Skew : default,
-            Leases = Bounded([.. ended, .. LeaseOf(order.Amps, order.Until, now, times)]),
+            Leases = Bounded([.. ended, .. LeasesOf(order, now, times)]),
             Watch = Watch.Confirmed(order.Amps, startOver: ConfirmedAt is null || order.FallbackAmps < InstalledFallbackAmps, now),
         };
     }

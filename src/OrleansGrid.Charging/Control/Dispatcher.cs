@@ -1,3 +1,4 @@
+using OrleansGrid.Charging.Clocks;
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Schedule;
 
@@ -10,8 +11,7 @@ namespace OrleansGrid.Charging.Control;
 /// </summary>
 internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes times, List<Alarm> alarms)
 {
-    private readonly Headroom _thisSlot = new(supply.TreeIn(times.Slot));
-    private readonly Headroom _nextSlot = new(supply.TreeIn(times.EndSlot));
+    private readonly SlotRoom _room = new(supply, times);
     private readonly Dictionary<string, int> _released = [];
     private readonly Dictionary<string, int> _lingering = [];
     private readonly HashSet<string> _overlapping = [];
@@ -27,20 +27,21 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
     public bool Overlaps(string device) => _overlapping.Contains(device);
 
     /// <param name="granted">The cars that are there and have a grant in this slot, in order of priority.</param>
+    /// <param name="present">The cars that are there, in order of priority, if any has been seen to leave room. They may have that.</param>
     /// <param name="mayLinger">The cars whose grant of the slot before may not have run out.</param>
     /// <param name="now">The time.</param>
-    public void Run(IReadOnlyList<Booking> granted, IEnumerable<Booking> mayLinger, DateTimeOffset now)
+    public void Run(IReadOnlyList<Booking> granted, IReadOnlyList<Booking> present, IEnumerable<Booking> mayLinger, DateTimeOffset now)
     {
         (_now, IsWaiting) = (now, false);
         _released.Clear();
         _overlapping.Clear();
         RaiseAlarms();
-        List<Target> targets = TargetsOf(granted);
+        List<Target> targets = new Targets(connectors, _room, times, now).Of(granted, present);
 
-        Begin();
+        _room.Begin();
         foreach (Connector connector in connectors.All)
         {
-            Count(connector, sign: 1);
+            _room.Count(connector, now, sign: 1);
         }
 
         CountLingering(mayLinger);
@@ -51,62 +52,14 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
 
         foreach (Target target in targets.Where(target => target.Connector is not null))
         {
-            Order? order = Steer(connectors.Find(target.Stay.Session.Device)!, target.Amps, target.Lasts);
-            _released[target.Stay.Session.Device] = order?.Until > now ? order.Amps : 0;
+            Order? order = Steer(connectors.Find(target.Stay.Session.Device)!, target.Amps, target.NextAmps);
+            _released[target.Stay.Session.Device] = order?.AmpsAt(now) ?? 0;
         }
 
         foreach (Connector idle in connectors.All.Where(connector => !_released.ContainsKey(connector.Device.Id)).ToList())
         {
-            Steer(idle, 0, lasts: true);
+            Steer(idle, amps: 0, nextAmps: 0);
         }
-    }
-
-    /// <summary>The grants, less what is needed for chargers that cannot be told anything.</summary>
-    private List<Target> TargetsOf(IReadOnlyList<Booking> granted)
-    {
-        Begin();
-        foreach (Connector connector in connectors.All)
-        {
-            if (!Obeys(connector))
-            {
-                Count(connector, sign: 1);
-            }
-            else if (connector.CannotHold)
-            {
-                Take(connector.Device, connector.InstalledFallbackAmps, connector.InstalledFallbackAmps);
-            }
-        }
-
-        return [.. granted.Select(TargetOf)];
-    }
-
-    private Target TargetOf(Booking booking)
-    {
-        Stay stay = booking.Stay;
-        Connector? connector = connectors.Find(stay.Session.Device);
-        int granted = booking.AmpsIn(times.Slot);
-        int fitting = stay.Within(granted, _thisSlot.Room(stay.Limit, stay.Phases));
-        if (connector is null)
-        {
-            _thisSlot.Take(stay.Limit, stay.Phases, fitting);
-            return new Target(stay, null, fitting, Lasts: false);
-        }
-
-        if (connector.Retired || !connector.Plugged || connector.Device.Limit != stay.Limit || connector.Device.Phases != stay.Phases)
-        {
-            return new Target(stay, connector, 0, Lasts: true);
-        }
-
-        int roomNext = _nextSlot.Room(stay.Limit, stay.Phases);
-        if (!Obeys(connector))
-        {
-            // All that it may draw is already counted.
-            return new Target(stay, connector, granted, Lasts: roomNext >= 0);
-        }
-
-        bool lasts = fitting <= roomNext;
-        Take(connector.Device, fitting, lasts ? fitting : 0);
-        return new Target(stay, connector, fitting, lasts);
     }
 
     /// <summary>Lets a device that is not on OCPP have as much of its target as is free. It may take the rest as soon as that is.</summary>
@@ -114,15 +67,15 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
     {
         string device = stay.Session.Device;
         int lingering = _lingering.GetValueOrDefault(device);
-        int free = Math.Max(Math.Min(amps, lingering), stay.Within(amps, _thisSlot.Room(stay.Limit, stay.Phases) + lingering));
+        int free = Math.Max(Math.Min(amps, lingering), stay.Within(amps, _room.ThisSlot.Room(stay.Limit, stay.Phases) + lingering));
         _released[device] = free;
         IsWaiting |= free < amps;
-        _thisSlot.Take(stay.Limit, stay.Phases, Math.Max(0, amps - lingering));
+        _room.ThisSlot.Take(stay.Limit, stay.Phases, Math.Max(0, amps - lingering));
         bool reachesEnd = times.EndSlot == times.Slot + 1;
-        if (times.IsByMinute && (!reachesEnd || amps <= _nextSlot.Room(stay.Limit, stay.Phases)))
+        if (times.IsByMinute && (!reachesEnd || amps <= _room.NextSlot.Room(stay.Limit, stay.Phases)))
         {
             _overlapping.Add(device);
-            _nextSlot.Take(stay.Limit, stay.Phases, reachesEnd ? amps : 0);
+            _room.NextSlot.Take(stay.Limit, stay.Phases, reachesEnd ? amps : 0);
         }
     }
 
@@ -138,13 +91,13 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
                 && _lingering.TryAdd(booking.Device, amps)
             )
             {
-                _thisSlot.Take(booking.Stay.Limit, booking.Stay.Phases, amps);
+                _room.ThisSlot.Take(booking.Stay.Limit, booking.Stay.Phases, amps);
             }
         }
     }
 
     /// <summary>Gives a charger the best order that is safe now: its target, or less of it, or else no more than it has.</summary>
-    private Order? Steer(Connector connector, int amps, bool lasts)
+    private Order? Steer(Connector connector, int amps, int nextAmps)
     {
         if (connector.Host is null)
         {
@@ -152,14 +105,12 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
         }
 
         int lowerFallback = Math.Min(connector.FallbackAmps, connector.InstalledFallbackAmps);
-        DateTimeOffset until = lasts ? times.GrantEnd : times.ShortGrantEnd;
-        Order? live = connector.Order?.Until + times.Skew > _now ? connector.Order : null;
-        Terms noRaise = TermsOf(Math.Min(amps, live?.Amps ?? 0), live?.Until < until ? live.Until : until, lowerFallback);
+        Terms noRaise = NoRaise(connector, TermsOf(connector, amps, nextAmps, lowerFallback));
         ReadOnlySpan<Terms> bestFirst =
         [
-            TermsOf(amps, until, connector.FallbackAmps),
-            TermsOf(amps, until, lowerFallback),
-            TermsOf(amps, times.ShortGrantEnd, lowerFallback),
+            TermsOf(connector, amps, nextAmps, connector.FallbackAmps),
+            TermsOf(connector, amps, nextAmps, lowerFallback),
+            TermsOf(connector, amps, nextAmps: 0, lowerFallback),
         ];
         Terms best = FirstSafe(bestFirst, connector, noRaise);
         IsWaiting |= best != bestFirst[0];
@@ -168,9 +119,9 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
             return connector.Order;
         }
 
-        Connector ordered = connector.Ordered(best.Amps, best.Until, best.FallbackAmps, _now, times);
-        Count(connector, sign: -1);
-        Count(ordered, sign: 1);
+        Connector ordered = connector.Ordered(best, _now, times);
+        _room.Count(connector, _now, sign: -1);
+        _room.Count(ordered, _now, sign: 1);
         connectors.Put(ordered);
         return ordered.Order;
     }
@@ -188,8 +139,41 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
         return noRaise;
     }
 
-    private Terms TermsOf(int amps, DateTimeOffset until, int fallbackAmps) =>
-        new(amps, amps < fallbackAmps || amps == 0 ? times.HoldEnd : until, fallbackAmps);
+    /// <summary>A grant that the next slot has no room for steps down to what it has room for, or else ends before it.</summary>
+    private Terms TermsOf(Connector connector, int amps, int nextAmps, int fallbackAmps)
+    {
+        if (amps < fallbackAmps || amps == 0)
+        {
+            return new Terms(amps, times.HoldEnd, fallbackAmps);
+        }
+
+        bool stepsDown = nextAmps < amps && nextAmps > fallbackAmps;
+        return new Terms(amps, nextAmps >= amps || stepsDown ? times.GrantEnd : times.ShortGrantEnd, fallbackAmps)
+        {
+            Step = stepsDown ? new StepDown(times.ShortGrantEnd, nextAmps) : null,
+            CarPhaseCount = connector.CarPhases?.Count,
+        };
+    }
+
+    /// <summary>As much of these terms as the charger's live order already allows.</summary>
+    private Terms NoRaise(Connector connector, Terms wanted)
+    {
+        Order? live = connector.Order?.Until + times.Skew > _now ? connector.Order : null;
+        int amps = Math.Min(wanted.Amps, live?.Amps ?? 0);
+        if (live is null || amps < wanted.FallbackAmps || amps == 0)
+        {
+            return TermsOf(connector, amps, amps, wanted.FallbackAmps);
+        }
+
+        StepDown? step = live.Step ?? wanted.Step;
+        if (live.Step is { } had && wanted.Step is { } needed)
+        {
+            step = new StepDown(Times.Earlier(had.At, needed.At), Math.Min(had.Amps, needed.Amps));
+        }
+
+        DateTimeOffset until = Times.Earlier(live.Until, wanted.Until);
+        return wanted with { Amps = amps, Until = until, Step = step?.Amps < amps && step.At < until ? step : null };
+    }
 
     private bool Fits(Connector connector, Terms terms)
     {
@@ -200,64 +184,38 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
 
         // A higher fallback is on the charger before the hold that keeps it down.
         int inThisSlot = Math.Max(terms.Amps, terms.FallbackAmps > connector.InstalledFallbackAmps ? terms.FallbackAmps : 0);
-        (string limit, Phases phases) = (connector.Device.Limit!, connector.Device.Phases);
-        if (inThisSlot > _thisSlot.Room(limit, phases) + connector.Ceiling(_now, times.End))
+        (string limit, Phases phases) = (connector.Device.Limit!, connector.CountedPhases);
+        if (inThisSlot > _room.ThisSlot.Room(limit, phases) + connector.Ceiling(_now, times.End))
         {
             return false;
         }
 
-        int inNextSlot = terms.Until > times.End ? inThisSlot : terms.FallbackAmps;
+        int inNextSlot = terms.Until > times.End ? terms.Step?.Amps ?? inThisSlot : terms.FallbackAmps;
         int hasInNextSlot = connector.Ceiling(times.End, times.AllRunOut);
-        return inNextSlot <= Math.Min(connector.InstalledFallbackAmps, hasInNextSlot) || inNextSlot <= _nextSlot.Room(limit, phases) + hasInNextSlot;
+        return inNextSlot <= Math.Min(connector.InstalledFallbackAmps, hasInNextSlot) || inNextSlot <= _room.NextSlot.Room(limit, phases) + hasInNextSlot;
     }
 
     private void RaiseAlarms()
     {
-        Begin();
-        (Device Device, int Amps)[] beyondReach =
+        _room.Begin();
+        (Connector Connector, int Amps)[] beyondReach =
         [
-            .. connectors.All.Where(connector => !Obeys(connector)).Select(connector => (connector.Device, connector.Ceiling(_now, _now))),
+            .. connectors.All.Where(connector => !connector.Obeys(_now, times)).Select(connector => (connector, connector.Ceiling(_now, _now))),
         ];
-        foreach ((Device device, int amps) in beyondReach)
+        foreach ((Connector connector, int amps) in beyondReach)
         {
-            Take(device, amps, 0);
+            _room.Take(connector, amps, 0);
         }
 
-        foreach ((Device device, int amps) in beyondReach)
+        foreach ((Connector connector, int amps) in beyondReach)
         {
-            if (amps > 0 && _thisSlot.Room(device.Limit!, device.Phases) < 0)
+            Device device = connector.Device;
+            if (amps > 0 && _room.ThisSlot.Room(device.Limit!, connector.CountedPhases) < 0)
             {
                 string detail =
                     $"it may be drawing {amps} A and cannot be lowered, and limit {Problems.Quote(device.Limit)} or one above has no room for that";
                 alarms.Add(new Alarm(_now, Alarm.OverLimit, device.Id, detail));
             }
         }
-    }
-
-    private bool Obeys(Connector connector) => connector.IsInReach(_now, times) && !connector.IsUnbound;
-
-    private void Begin()
-    {
-        _thisSlot.Begin(times.Slot);
-        _nextSlot.Begin(times.EndSlot, times.AllRunOutSlot);
-    }
-
-    private void Count(Connector connector, int sign) =>
-        Take(connector.Device, sign * connector.Ceiling(_now, times.End), sign * connector.Ceiling(times.End, times.AllRunOut));
-
-    private void Take(Device device, int inThisSlot, int inNextSlot)
-    {
-        _thisSlot.Take(device.Limit!, device.Phases, inThisSlot);
-        _nextSlot.Take(device.Limit!, device.Phases, inNextSlot);
-    }
-
-    /// <summary>A grant, and whether the next slot's limits let it run on until it is renewed.</summary>
-    private readonly record struct Target(Stay Stay, Connector? Connector, int Amps, bool Lasts);
-
-    private readonly record struct Terms(int Amps, DateTimeOffset Until, int FallbackAmps)
-    {
-        // 0 A over a fallback of 0 A never needs renewing.
-        public bool AreOf(Order? order) =>
-            order is not null && (Amps, FallbackAmps) == (order.Amps, order.FallbackAmps) && (Until == order.Until || Amps + FallbackAmps == 0);
     }
 }

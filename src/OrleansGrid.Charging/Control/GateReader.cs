@@ -8,18 +8,11 @@ internal sealed class GateReader(Connectors connectors, SiteSchedule schedule, b
 {
     public const int MostReadings = 2_000;
 
-    // A car on 0 A cannot say that it wants more, so one that stopped is tried again.
-    private const int RestRounds = 3;
-
-    private static readonly TimeSpan QuietBeforeRest = TimeSpan.FromMinutes(5);
     private static readonly TimeSpan LastReadingSlack = TimeSpan.FromMinutes(1);
-    private static readonly TimeSpan TimeToWake = TimeSpan.FromMinutes(1);
 
     private readonly SlotTimes _times = new(schedule.Rules, schedule.Supply, schedule.Slots.Containing(now));
 
     private long Slot => _times.Slot;
-
-    private long Round => schedule.Rules.Rounds.Containing(now);
 
     /// <summary>Whether a stay is metered, and has yet to have the reading that ends it.</summary>
     public static bool AwaitsLastReading(Stay stay) => stay.Readings is [.., var last] && last.Slot < stay.EndSlot;
@@ -49,22 +42,24 @@ internal sealed class GateReader(Connectors connectors, SiteSchedule schedule, b
             return AwaitsLastReading(stay) ? LastReading(stay, connector) : null;
         }
 
-        MeterWatch watch = Rested(connector) with { AtStop = null };
-        bool mustStore = opensRound || watch != connector.Watch;
-        connector = connector with { Watch = watch };
-        connectors.Put(connector, mustStore);
-        long meter = watch.TotalWattMinutes;
-        bool paused = !connector.Plugged || connector.Retired || !connector.IsInReach(now, _times) || Round < watch.RestUntilRound;
+        Connector before = connector;
+        connector = connector with { Watch = connector.Watch.WithNoStop(), Car = connector.Car.Judged(connector.Device, now) };
+        connectors.Put(connector, store: opensRound || connector != before);
+        bool isAway = !connector.Plugged || connector.Retired || !connector.IsInReach(now, _times);
+        bool paused = isAway || connector.IsOutOfOrder || connector.Car.Restraint == Restraint.Resting;
+        int? mostAmps = paused ? null : connector.Car.MostAmps(connector.Device);
         if (stay.Readings is not [.., var last])
         {
-            return new Reading(Slot, meter, 0, paused);
+            return new Reading(Slot, connector.Watch.UnbilledFrom, 0, paused) { MostAmps = mostAmps };
         }
+
+        long meter = connector.Watch.TotalWattMinutes;
 
         // A difference too small to change a grant is left to add up. Within a round it counts only if the car would stop for it.
         long unused = stay.CreditedWattMinutes - stay.DeliveredAt(meter + Unread(stay, connector, connector.Watch.Latest));
         bool isLarge = Math.Abs(unused) >= stay.EnergyOf(Slot, 1) * schedule.Rules.SlotsInRound;
-        bool matters = paused != last.Paused || (isLarge && (opensRound || stay.MissingWattMinutes == 0));
-        return matters && stay.Readings.Length < MostReadings ? new Reading(Slot, meter, unused, paused) : null;
+        bool matters = (paused, mostAmps) != (last.Paused, last.MostAmps) || (isLarge && (opensRound || stay.MissingWattMinutes == 0));
+        return matters && stay.Readings.Length < MostReadings ? new Reading(Slot, meter, unused, paused) { MostAmps = mostAmps } : null;
     }
 
     private Reading LastReading(Stay stay, Connector connector)
@@ -76,10 +71,12 @@ internal sealed class GateReader(Connectors connectors, SiteSchedule schedule, b
         if (!wasReadAtEnd)
         {
             // Without the estimate a charger with no meter, or with its network cable pulled, would charge for nothing.
-            total += Unread(stay, connector, last);
+            long stillGranted = stay.HeadStartWattMinutes + Math.Min(stay.NeedWattMinutes, stay.Granted(stay.Readings[0].Slot, stay.EndSlot));
+            stillGranted -= total - stay.Readings[0].MeterWattMinutes;
+            total += Math.Min(Unread(stay, connector, last), Math.Max(0, stillGranted));
         }
 
-        connectors.Put(connector with { Watch = connector.Watch with { BilledWattMinutes = total } });
+        connectors.Put(connector with { Watch = connector.Watch.IsStopOfEarlierCar ? connector.Watch : connector.Watch.Billed(total, now) });
         return new Reading(Slot, total, 0, Paused: true);
     }
 
@@ -95,15 +92,5 @@ internal sealed class GateReader(Connectors connectors, SiteSchedule schedule, b
         long granted = stay.GrantedBetween(before.At, latest.At);
         long drawn = Math.Min(granted, latest.WattMinutes - before.WattMinutes);
         return granted > 0 ? (long)((decimal)since * drawn / granted) : since;
-    }
-
-    private MeterWatch Rested(Connector connector)
-    {
-        MeterWatch watch = connector.Watch;
-        TimeSpan halfRound = schedule.Rules.Rounds.Length / 2;
-        TimeSpan longEnough = QuietBeforeRest < halfRound ? QuietBeforeRest : halfRound;
-        bool saysSo = connector.Drawing == false && (!_times.IsByMinute || now - watch.Still?.At >= TimeToWake);
-        bool hasStopped = watch.Still is not null && (saysSo || watch.Quiet >= longEnough);
-        return hasStopped ? watch with { RestUntilRound = Round + RestRounds, Still = null } : watch;
     }
 }

@@ -67,7 +67,7 @@ internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors)
         bool IsInTheWay(Booking other) =>
             other != booking && ((other.AmpsIn(schedule.PresentSlot) > 0 && !other.IsUnplugged) || GateReader.AwaitsLastReading(other.Stay));
         return !schedule.Bookings.Of(booking.Device).Any(IsInTheWay)
-            && connectors.Find(booking.Device) is null or { Plugged: true, Retired: false, Host: not null, Uncontrolled: false };
+            && connectors.Find(booking.Device) is null or { Plugged: true, Retired: false, Host: not null, Uncontrolled: false, IsOutOfOrder: false };
     }
 
     private Headroom? RoomThatNobodyHolds()
@@ -96,13 +96,13 @@ internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors)
                 room.Take(stay.Limit, stay.Phases, amps);
                 if (connector is not null)
                 {
-                    connectors.Put(connector with { Watch = connector.Watch with { AtStop = null } });
+                    connectors.Put(connector with { Watch = connector.Watch.WithNoStop() });
                     connectors.Store(booking.Device);
                 }
 
                 var headStart = new HeadStart(now, schedule.Slots.StartOf(stay.FirstSlot), amps)
                 {
-                    MeterWattMinutes = connector?.Watch.TotalWattMinutes,
+                    MeterWattMinutes = connector?.Watch.UnbilledFrom,
                 };
                 schedule.Record(new StayKept(schedule.Put(booking.Record with { HeadStart = headStart }).Record));
                 hasGiven = true;

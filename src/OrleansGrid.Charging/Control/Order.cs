@@ -11,9 +11,29 @@ internal sealed record Order(long Number, int Amps, DateTimeOffset Until, int Fa
     /// <summary>Whether an earlier fallback left a ceiling on the charger, which must now go.</summary>
     public bool LiftsHold { get; init; }
 
+    /// <summary>Where a known cap begins before the order ends.</summary>
+    public StepDown? Step { get; init; }
+
+    /// <summary>How many phases the grant is for, if the car has been seen to use fewer than the charger has.</summary>
+    public int? CarPhaseCount { get; init; }
+
+    /// <summary>The grant at a time on the charger's clock.</summary>
+    public int AmpsAt(DateTimeOffset time)
+    {
+        if (time >= Until)
+        {
+            return 0;
+        }
+
+        return time >= Step?.At ? Step.Amps : Amps;
+    }
+
     /// <summary>Numbers come from the clock, so that they still rise for a charger that was forgotten or moved.</summary>
     public static long NumberAfter(Order? last, DateTimeOffset now) => Math.Max((last?.Number ?? 0) + 1, now.UtcTicks);
 }
+
+/// <summary>The lower current with which a grant goes on from a time.</summary>
+internal sealed record StepDown(DateTimeOffset At, int Amps);
 
 internal enum Compliance
 {
@@ -28,10 +48,13 @@ internal enum Compliance
 
     /// <summary>It refused the fallback, so nothing limits it.</summary>
     Uncontrolled,
+
+    /// <summary>It took the order for the running transaction, and nothing would limit the next.</summary>
+    AppliedToTransaction,
 }
 
 /// <summary>A charger's answer to an order.</summary>
 internal sealed record Ack(long Number, Compliance Compliance)
 {
-    public bool Confirms(Order? order) => Number == order?.Number && Compliance is Compliance.Applied or Compliance.AppliedWithoutHold;
+    public bool Confirms(Order? order) => Number == order?.Number && Compliance is not (Compliance.Refused or Compliance.Uncontrolled);
 }

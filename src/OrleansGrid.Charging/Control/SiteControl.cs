@@ -1,6 +1,7 @@
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Charging.Transactions;
 using OrleansGrid.Charging.Wiring;
 
 namespace OrleansGrid.Charging.Control;
@@ -15,9 +16,11 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
     private static readonly TimeSpan DispatchPeriod = TimeSpan.FromSeconds(1);
 
     private readonly HashSet<string> _toSendAgain = [];
+    private readonly IdleCars _idleCars = new(connectors, schedule, alarms);
     private SlotTimes? _times;
     private Dispatcher? _dispatcher;
     private Booking[]? _granted;
+    private Booking[]? _present;
     private DateTimeOffset _dispatchedAt;
     private bool _isDue;
     private bool _mustStore;
@@ -37,11 +40,14 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         }
 
         bool confirmed = connector.Order is not null && connector.WaitingSince is null;
-        return new ConnectorStatus(connector.FallbackAmps, connector.Order, confirmed, connector.IsInReach(now, Times), connector.Ceiling(now, now));
+        return new ConnectorStatus(connector.FallbackAmps, connector.Order, confirmed, connector.IsInReach(now, Times), connector.Ceiling(now, now))
+        {
+            Restraint = connector.Car.Restraint,
+        };
     }
 
-    /// <summary>The answer to a connector's report. It says only once that the order is to be sent again.</summary>
-    public OrderReply ReplyTo(string device) => new(connectors.Find(device)?.Order, _toSendAgain.Remove(device));
+    /// <summary>Whether a connector's order is to be sent again. It says so only once.</summary>
+    public bool TakeSendAgain(string device) => _toSendAgain.Remove(device);
 
     /// <summary>A grant as far as the car may use it now.</summary>
     public int Released(string device, int grantedAmps) => Math.Min(grantedAmps, _dispatcher?.AmpsOf(device) ?? grantedAmps);
@@ -59,21 +65,25 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
     public void Take(ConnectorReport report, DateTimeOffset now)
     {
         Connector before = Wired(report.Device, now) ?? throw SiteRefusedException.Rewiring("device", report.Device.Id);
-        Connector after = WithState(before.Answered(report.Ack, now, Times), report);
+        Connector after = WithState(WithVisit(before.Answered(report.Ack, now, Times), report), report, now);
         bool hasChanged = after != connectors.Find(report.Device.Id);
-        after = WithMeter(after, report.Meter, now);
-        if (before.Plugged && !report.Plugged)
+        after = WithMeter(after, report, now);
+        after = after with { Car = after.Car.Judged(after.Device, now) };
+        if (!report.Plugged && (before.Plugged || report.Ends is not null) && !after.Watch.IsStopOfEarlierCar)
         {
-            after = after with { Watch = after.Watch with { AtStop = after.Watch.AtStop ?? after.Watch.Latest } };
+            after = after with { Watch = after.Watch with { AtStop = after.Watch.Latest } };
         }
+
+        bool asksOtherwise = AskedBy(before) != AskedBy(after);
 
         // A confirmation can wait for the next write: without it, storage only thinks that the charger may draw more.
         bool mustStore =
             report.MustStore
             || (before.Host, before.Plugged, before.IsUnbound, before.Retired) != (after.Host, after.Plugged, after.IsUnbound, false);
-        connectors.Put(after, store: mustStore || hasChanged);
+        connectors.Put(after, store: mustStore || hasChanged || asksOtherwise);
         _mustStore |= mustStore;
-        _isDue |= mustStore || (before.WaitingSince != after.WaitingSince && MayUnblock(before, after, now));
+        _isDue |= mustStore || asksOtherwise || before.CountedPhases != after.CountedPhases;
+        _isDue |= before.WaitingSince != after.WaitingSince && MayUnblock(before, after, now);
     }
 
     public void SetFallback(Device device, int amps, Limit[] limits, DateTimeOffset now)
@@ -95,6 +105,7 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
                     Host = null,
                     Plugged = false,
                     Uncontrolled = false,
+                    LacksFallback = false,
                     FallbackAmps = 0,
                     InstalledFallbackAmps = 0,
                 }
@@ -102,12 +113,12 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         }
     }
 
-    public void NoteNewGrants() => (_granted, _isDue) = (null, true);
+    public void NoteNewGrants() => (_granted, _present, _isDue) = (null, null, true);
 
     /// <summary>Dispatches at once, after a gate or a change of limits, so that no grant is read beside the orders for older ones.</summary>
     public void StartOver(SiteLayout layout, DateTimeOffset now, bool mustStore)
     {
-        (_times, _dispatcher, _granted) = (null, null, null);
+        (_times, _dispatcher, _granted, _present) = (null, null, null, null);
         if (IsNeeded)
         {
             FollowLayout(layout, now);
@@ -133,18 +144,15 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         return connectors.TakeOrdered();
     }
 
-    private Connector WithState(Connector connector, ConnectorReport report)
+    private static (Restraint?, int?, bool, PhaseUse?) AskedBy(Connector connector) =>
+        (connector.Car.Restraint, connector.Car.SlowAmps, connector.IsOutOfOrder, connector.CarPhases);
+
+    private static Connector WithState(Connector connector, ConnectorReport report, DateTimeOffset now)
     {
-        MeterWatch watch = connector.Watch;
-        if (report.Plugged && !connector.Plugged)
+        CarWatch car = report.Drawing == connector.Drawing ? connector.Car : connector.Car.Told(report.Drawing, hasMeter: report.Draw is not null, now);
+        if (connector.Hindrance == Hindrance.AwaitsStart && report.Hindrance != Hindrance.AwaitsStart)
         {
-            // The last car's stop is kept only for its bill. A gate would clear it too, but a crash can lose that.
-            bool isNeeded = schedule.Bookings.Of(report.Device.Id).Any(booking => GateReader.AwaitsLastReading(booking.Stay));
-            watch = new MeterWatch { Latest = report.Meter, AtStop = isNeeded ? watch.AtStop : null };
-        }
-        else if (report.Drawing == true && connector.Drawing != true)
-        {
-            watch = watch with { RestUntilRound = 0 };
+            car = car with { TriedAt = now };
         }
 
         return connector with
@@ -152,22 +160,56 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
             Host = report.Host,
             Plugged = report.Plugged,
             Drawing = report.Drawing,
+            Hindrance = report.Hindrance,
+            Fault = report.Fault,
+            Rotation = report.Rotation,
             Retired = false,
-            Watch = watch,
+            Car = report.Plugged ? car : new CarWatch(),
+            LastCar = car.RatingAfter(connector.LastCar),
         };
     }
 
-    private Connector WithMeter(Connector connector, Odometer? meter, DateTimeOffset now)
+    /// <summary>Starts afresh for a car that has come.</summary>
+    private Connector WithVisit(Connector connector, ConnectorReport report)
     {
-        if (meter is null || !connector.Watch.IsNews(meter))
+        MeterWatch watch = connector.Watch;
+        if (report.Visit is not { } visit || visit == watch.Visit)
         {
             return connector;
         }
 
-        (MeterWatch watch, bool overdrew, bool isStalled) = connector.Watch.Observe(
-            meter,
-            connector.ExpectedBy(meter.At, schedule.Rules.Volts, Times)
-        );
+        // The car was there before this site knew of visits, or of its charger, so what it has drawn is not this site's to bill afresh.
+        bool isNewHere = connectors.Find(report.Device.Id) is null;
+        if (isNewHere || (watch.Visit is null && connector.Plugged))
+        {
+            long billed = isNewHere ? report.Meter?.WattMinutes ?? 0 : watch.BilledWattMinutes;
+            return connector with { Watch = watch.Billed(Math.Max(billed, visit.WattMinutes), visit.At) with { Visit = visit } };
+        }
+
+        // The last car's stop is kept only for its bill. A gate would clear it too, but a crash can lose that.
+        bool isNeeded = schedule.Bookings.Of(report.Device.Id).Any(booking => GateReader.AwaitsLastReading(booking.Stay));
+        Odometer? atStop = isNeeded ? watch.AtStop : null;
+        var fresh = new MeterWatch { Visit = visit, AtStop = atStop, IsStopOfEarlierCar = atStop is not null };
+        return connector with { Watch = fresh.Billed(visit.WattMinutes, visit.At), Car = new CarWatch(), Drawing = null, IsDismissed = false };
+    }
+
+    private Connector WithMeter(Connector connector, ConnectorReport report, DateTimeOffset now)
+    {
+        bool isOverCurrent = false;
+        if (report.Plugged && report.Draw is { } draw && connector.Car.IsNews(draw))
+        {
+            isOverCurrent = connector.IsOverCurrent(draw);
+            connector = connector.Seen(draw, schedule.Rules.Volts, Times);
+            connector = isOverCurrent ? connector with { Car = connector.Car with { Phases = connector.Car.Phases.Settled() } } : connector;
+        }
+
+        if (report.Meter is not { } meter || !connector.Watch.IsNews(meter))
+        {
+            return connector;
+        }
+
+        ExpectedDraw expected = connector.ExpectedBy(meter.At, schedule.Rules.Volts, Times) with { IsOverCurrent = isOverCurrent };
+        (MeterWatch watch, bool overdrew, bool isStalled) = connector.Watch.Observe(meter, expected);
         if (overdrew)
         {
             const string Detail = "its meter shows more than it was allowed: it has lost its profile, or ignores it";
@@ -205,9 +247,16 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         _dispatcher ??= new Dispatcher(connectors, schedule.Supply, Times, alarms);
         _granted ??= [.. schedule.Granted().Concat(schedule.HeadStarted()).Where(booking => !booking.IsUnplugged)];
         bool mayOverlap = schedule.Rules.ClearsByMinute && now < Times.Start + SlotTimes.StreamOverlap;
-        _dispatcher.Run(_granted, mayOverlap ? schedule.Bookings.Unended.Where(booking => !booking.IsUnplugged) : [], now);
+        _idleCars.Review(Times, now);
+        _dispatcher.Run(_granted, MayHaveSpareRoom() ? _present ??= schedule.Present() : [], mayOverlap ? schedule.Bookings.Unended.Where(booking => !booking.IsUnplugged) : [], now);
         (_isDue, _dispatchedAt) = (false, now);
     }
+
+    /// <summary>Only what cars leave unused makes room that the auction has not handed out.</summary>
+    private bool MayHaveSpareRoom() =>
+        connectors.All.Any(connector =>
+            connector.Plugged && (connector.IsOutOfOrder || connector.Car.Restraint is not null || connector.Car.FreedAt >= Times.Start)
+        );
 
     private void Change(Connector connector)
     {

@@ -7,9 +7,13 @@ namespace OrleansGrid.Charging.Metering;
 /// <param name="AllowedAmpMinutes">The most that its orders allowed since the watch last checked.</param>
 /// <param name="ConfirmedAt">When it last confirmed an order, if ever.</param>
 /// <param name="Drawing">Whether the car is charging or has itself stopped, if the charger says either.</param>
-internal readonly record struct ExpectedDraw(int WattsPerAmp, double AllowedAmpMinutes, DateTimeOffset? ConfirmedAt, bool? Drawing);
+internal readonly record struct ExpectedDraw(int WattsPerAmp, double AllowedAmpMinutes, DateTimeOffset? ConfirmedAt, bool? Drawing)
+{
+    /// <summary>Whether the current that came with the reading is itself more than was allowed.</summary>
+    public bool IsOverCurrent { get; init; }
+}
 
-/// <summary>Compares a charger's meter with its orders, to find one that draws too much and a car that draws nothing.</summary>
+/// <summary>Compares a charger's meter with its orders, to find one that draws too much or has not taken up a grant. It also knows how far it is billed.</summary>
 internal sealed record MeterWatch
 {
     private const int MostResends = 2;
@@ -24,8 +28,17 @@ internal sealed record MeterWatch
 
     public Odometer? BeforeLatest { get; init; }
 
+    /// <summary>The time of the last reading that was higher than the one before.</summary>
+    public DateTimeOffset? MovedAt { get; init; }
+
     /// <summary>The reading at the first unplugging since the last gate. What came later is another car's.</summary>
     public Odometer? AtStop { get; init; }
+
+    /// <summary>Whether another car has come since <see cref="AtStop"/>.</summary>
+    public bool IsStopOfEarlierCar { get; init; }
+
+    /// <summary>Of the latest car. A connector that format 1 stored has none until it reports.</summary>
+    public VisitStart? Visit { get; init; }
 
     /// <summary>The reading up to which the draw has been checked against the leases.</summary>
     public Odometer? Checked { get; init; }
@@ -38,19 +51,24 @@ internal sealed record MeterWatch
     /// <summary>Whether it draws too much under an order that it has confirmed.</summary>
     public bool Overdraws { get; init; }
 
-    /// <summary>A car that stopped drawing takes no part before this round, counted from the Unix epoch.</summary>
-    [JsonPropertyName("restUntilSlot")]
-    public long RestUntilRound { get; init; }
-
-    /// <summary>The running total at which the last part was billed. It is ahead of the meter if that was estimated.</summary>
+    /// <summary>The running total up to which energy is billed. It is ahead of the meter if that was estimated.</summary>
     public long BilledWattMinutes { get; init; }
 
-    /// <summary>The running total that the next stay counts from.</summary>
+    /// <summary>When the meter stood there, as far as is known.</summary>
+    public DateTimeOffset BilledAt { get; init; }
+
     public long TotalWattMinutes => Math.Max(Latest?.WattMinutes ?? 0, BilledWattMinutes);
+
+    /// <summary>The running total that the next stay counts from, so that it has what its car drew while it waited.</summary>
+    public long UnbilledFrom => Visit is null ? TotalWattMinutes : BilledWattMinutes;
 
     public TimeSpan Quiet => Latest?.At - Still?.At ?? TimeSpan.Zero;
 
     public bool IsNews(Odometer meter) => meter != Latest && !(meter.WattMinutes < Latest?.WattMinutes);
+
+    public MeterWatch Billed(long wattMinutes, DateTimeOffset at) => this with { BilledWattMinutes = wattMinutes, BilledAt = at };
+
+    public MeterWatch WithNoStop() => AtStop is null ? this : this with { AtStop = null, IsStopOfEarlierCar = false };
 
     public MeterWatch Confirmed(int amps, bool startOver, DateTimeOffset now) =>
         this with
@@ -67,16 +85,18 @@ internal sealed record MeterWatch
             Checked is not null
             && expected.ConfirmedAt is not null
             && meter.WattMinutes - Checked.WattMinutes > (expected.WattsPerAmp * expected.AllowedAmpMinutes) + SlackWattMinutes;
+        overdrew |= expected.IsOverCurrent;
         MeterWatch next = this with
         {
             Latest = meter,
+            MovedAt = meter.WattMinutes > Latest?.WattMinutes ? meter.At : MovedAt,
             BeforeLatest = meter.At > Latest?.At ? Latest : BeforeLatest,
             Still = HasMoved(meter, expected.WattsPerAmp) ? meter : Still,
         };
         if (overdrew || Checked is null || meter.At - Checked.At >= CheckPeriod)
         {
             // Drawing too much before the latest confirmation may only have been a lost profile.
-            next = next with { Checked = meter, Overdraws = overdrew && (Overdraws || Checked!.At >= expected.ConfirmedAt) };
+            next = next with { Checked = meter, Overdraws = overdrew && (Overdraws || Checked?.At >= expected.ConfirmedAt) };
         }
 
         bool isStalled = next.Quiet >= QuietBeforeResend && expected.Drawing != false && Resends < MostResends;

@@ -8,9 +8,16 @@ namespace OrleansGrid.Charging.Metering;
 internal sealed record TransactionMeter(long BeforeWattMinutes, Odometer Total)
 {
     private const decimal SlackWh = 1_000;
+    private const decimal StepWh = 100;
     private const decimal LeastWhToJudge = 100;
 
     public decimal? StartWh { get; init; }
+
+    /// <summary>What the periodic samples count from. That is not always what the start and the stop do.</summary>
+    public decimal? PeriodicOriginWh { get; init; }
+
+    /// <summary>The same for those that are taken by the clock.</summary>
+    public decimal? ClockOriginWh { get; init; }
 
     /// <summary>Power × time, if the charger gives its power or current.</summary>
     public decimal? PowerWh { get; init; }
@@ -22,18 +29,38 @@ internal sealed record TransactionMeter(long BeforeWattMinutes, Odometer Total)
 
     public decimal Kwh => Stay.Kwh(Total.WattMinutes - BeforeWattMinutes);
 
+    public bool BelievesRegister => Doubt is null && StartWh is not null;
+
+    /// <summary>A charger with no meter starts at 0, and says no more.</summary>
+    public bool HasReadings => Doubt is null ? StartWh > 0 || (PeriodicOriginWh ?? ClockOriginWh ?? PowerWh) is not null : PowerWh is not null;
+
+    private decimal Wh => (Total.WattMinutes - BeforeWattMinutes) / 60m;
+
     public TransactionMeter With(Sample sample, DateTimeOffset startedAt, DateTimeOffset now, Rating rating)
     {
-        DateTimeOffset at = sample.At > now ? now : sample.At;
-        TransactionMeter next = WithPower(sample, at, startedAt, rating) with { StartWh = StartWh ?? sample.Wh };
-        decimal? registerWh = sample.Wh - next.StartWh;
-        if (Doubt is null && registerWh is { } shown)
+        if (sample.Context == SampleContext.Begin && StartWh is not null)
         {
-            next = next with { Doubt = next.DoubtOf(shown, mostWh: rating.Watts * Hours(now - startedAt)) };
+            return this;
         }
 
-        bool believesRegister = next.Doubt is null && next.StartWh is not null;
-        if ((believesRegister ? registerWh : next.PowerWh) is not { } wh)
+        DateTimeOffset at = sample.At > now ? now : sample.At;
+        decimal mostWh = rating.Watts * Hours(now - startedAt);
+        TransactionMeter next = WithPower(sample, at, startedAt, rating) with { StartWh = StartWh ?? sample.Wh };
+        decimal? registerWh = null;
+        if (sample.Wh is { } register)
+        {
+            decimal origin = next.OriginOf(register, sample.Context, mostWh);
+            registerWh = register - origin;
+            next = next.WithOrigin(sample.Context, origin) with { Doubt = Doubt ?? next.DoubtOf(register - origin, mostWh) };
+        }
+
+        // A reading that a later one has overtaken says nothing of now.
+        if (next.BelievesRegister && registerWh < Wh - 1 && sample.Context != SampleContext.End)
+        {
+            return this;
+        }
+
+        if ((next.BelievesRegister ? registerWh : next.PowerWh) is not { } wh)
         {
             return next;
         }
@@ -47,22 +74,91 @@ internal sealed record TransactionMeter(long BeforeWattMinutes, Odometer Total)
     {
         TransactionMeter next = samples.Aggregate(this, (meter, sample) => meter.With(sample, startedAt, now, rating));
         bool hasLastReading = next.Total != Total || (next.Doubt is null && samples is [.., { Wh: not null }]);
-        return hasLastReading ? next with { Total = next.Total with { At = now } } : next;
+        return hasLastReading ? next.StillAt(now) : next;
+    }
+
+    /// <summary>Takes a first reading from some time before the one that it has counted from, if it can be of the same register.</summary>
+    public TransactionMeter BegunEarlier(decimal firstWh, TimeSpan earlier, Rating rating)
+    {
+        if (StartWh - firstWh is not { } more || more <= 0 || more > (rating.Watts * Hours(earlier)) + StepWh)
+        {
+            return this;
+        }
+
+        return this with
+        {
+            StartWh = firstWh,
+            PeriodicOriginWh = PeriodicOriginWh - more,
+            ClockOriginWh = ClockOriginWh - more,
+            Total = Total with { WattMinutes = Total.WattMinutes + (long)decimal.Round(more * 60) },
+        };
+    }
+
+    /// <summary>Nothing has been drawn since the last reading.</summary>
+    public TransactionMeter StillAt(DateTimeOffset now) => this with { Total = Total with { At = now } };
+
+    /// <summary>How much more a last reading would show than is known, or null if it cannot be of this transaction.</summary>
+    public decimal? WhUpTo(decimal lastRegister, DateTimeOffset startedAt, DateTimeOffset now, Rating rating)
+    {
+        decimal mostWh = rating.Watts * Hours(now - startedAt);
+        decimal? shown = StartWh is null ? null : lastRegister - OriginOf(lastRegister, SampleContext.End, mostWh);
+        return shown is { } wh && CanBe(wh, Loosely(mostWh)) ? Math.Abs(wh - Wh) : null;
     }
 
     private static decimal Hours(TimeSpan time) => (decimal)time.Ticks / TimeSpan.TicksPerHour;
 
+    /// <summary>It allows for a device whose phases or current are stated too low.</summary>
+    private static decimal Loosely(decimal mostWh) => (2 * mostWh) + SlackWh;
+
+    private bool CanBe(decimal wh, decimal mostWh) => wh >= Wh - StepWh && wh <= mostWh;
+
+    /// <summary>A register counts from the charger's making, or from the transaction's start. The first sample of each kind shows which.</summary>
+    private decimal OriginOf(decimal register, SampleContext context, decimal mostWh)
+    {
+        decimal start = StartWh!.Value;
+        if (context == SampleContext.Begin)
+        {
+            return start;
+        }
+
+        if (context == SampleContext.End)
+        {
+            decimal?[] origins = [start, PeriodicOriginWh, ClockOriginWh];
+            return Array.Find(origins, origin => origin is { } from && CanBe(register - from, Loosely(mostWh))) ?? start;
+        }
+
+        if ((context == SampleContext.Clock ? ClockOriginWh : PeriodicOriginWh) is { } known)
+        {
+            return known;
+        }
+
+        decimal closely = (1.2m * mostWh) + StepWh;
+        if (CanBe(register - start, start == 0 ? closely : Loosely(mostWh)))
+        {
+            return start;
+        }
+
+        return CanBe(register, closely) ? 0 : register - Math.Max(Wh, PowerWh ?? 0);
+    }
+
+    private TransactionMeter WithOrigin(SampleContext context, decimal origin) =>
+        context switch
+        {
+            SampleContext.Periodic => this with { PeriodicOriginWh = origin },
+            SampleContext.Clock => this with { ClockOriginWh = origin },
+            _ => this,
+        };
+
     private TransactionMeter WithPower(Sample sample, DateTimeOffset at, DateTimeOffset startedAt, Rating rating)
     {
-        decimal? reported = sample.Watts ?? sample.Amps * rating.Volts * (sample.AmpsAreByPhase ? 1 : rating.PhaseCount);
         DateTimeOffset since = LastPower?.At ?? startedAt;
-        if (reported is null || at < since)
+        if (sample.WattsAt(rating) is not { } reported || at < since)
         {
             return this;
         }
 
         // The lower of the two ends, so that a period in which the car started or stopped is never overcounted.
-        decimal watts = Math.Clamp(reported.Value, 0, rating.Watts);
+        decimal watts = Math.Clamp(reported, 0, rating.Watts);
         decimal wh = Math.Min(watts, LastPower?.Watts ?? watts) * Hours(at - since);
         return this with { PowerWh = (PowerWh ?? 0) + wh, LastPower = new Sample(at, null, watts) };
     }
@@ -74,12 +170,13 @@ internal sealed record TransactionMeter(long BeforeWattMinutes, Odometer Total)
             return Invariant($"its register went back by {-registerWh:0.###} Wh");
         }
 
-        if (registerWh > (2 * mostWh) + SlackWh)
+        if (registerWh > Loosely(mostWh))
         {
             return Invariant($"its register shows {registerWh:0.###} Wh, and it can have delivered {mostWh:0} Wh at most");
         }
 
-        if (PowerWh >= LeastWhToJudge && registerWh * 100 < PowerWh)
+        // A register in steps of 100 Wh may show nothing yet.
+        if (PowerWh >= (registerWh == 0 ? 3 * StepWh : LeastWhToJudge) && Math.Max(registerWh, Wh) * 100 < PowerWh)
         {
             return Invariant($"its register shows {registerWh:0.###} Wh, and power × time {PowerWh:0} Wh");
         }

@@ -88,7 +88,7 @@ internal sealed class Sessions(SiteSchedule schedule)
         }
 
         // The car says what it still needs, and a charging session's kWh counts from its start.
-        decimal had = Stay.Kwh(record.DeductedWattMinutes + part.Stay.GrantedWattMinutes);
+        decimal had = Stay.Kwh(record.DeductedWattMinutes - (record.UndrawnWattMinutes ?? 0) + part.Stay.GrantedWattMinutes);
         ChargingSession amended = record.Session with
         {
             Kwh = had + needs.MoreKwh ?? record.Session.Kwh,
@@ -125,6 +125,44 @@ internal sealed class Sessions(SiteSchedule schedule)
         {
             Unplug(device, open.Id, now, now);
         }
+    }
+
+    /// <summary>The part of a charging session that the car on this device is charging under, or waiting for.</summary>
+    public Booking? PresentPartOf(string device, DateTimeOffset now) =>
+        Bookings.Of(device).FirstOrDefault(part => IsOpen(part, now) && part.Record.Session.Arrive <= now);
+
+    /// <summary>Goes on with other phases from the next gate, in a new part, since they change the energy of an amp.</summary>
+    public void ChangePhases(Booking present, PhaseUse? phases, long undrawnWattMinutes, DateTimeOffset now)
+    {
+        StayRecord record = present.Record;
+        OpenNextPart(record.Session, record.Device, present, now, next =>
+            next with
+            {
+                CarPhases = phases,
+                UndrawnWattMinutes = undrawnWattMinutes == 0 ? record.UndrawnWattMinutes : (record.UndrawnWattMinutes ?? 0) + undrawnWattMinutes,
+            }
+        );
+    }
+
+    /// <summary>Has the plan count on this much current for a car or, given null, on all that its charger can give.</summary>
+    public void Expect(Booking part, int? amps)
+    {
+        (part.Record, part.Stay.ExpectedAmps) = (part.Record with { ExpectedAmps = amps }, amps);
+        schedule.NoteUnforeseenChange();
+        schedule.Record(new StayKept(part.Record));
+    }
+
+    /// <summary>Books a stay with no slots, which bills this energy in the next round. The caller stores it.</summary>
+    public StayKept BookExtra(string id, Device device, ExtraEnergy extra)
+    {
+        var session = new ChargingSession(id, device.Id, extra.From, extra.To, Stay.Kwh(extra.WattMinutes), Bid: 0);
+        var record = new StayRecord(session, device, Part: 1, schedule.Slots.StartOf(schedule.NextSlot), DeductedWattMinutes: 0)
+        {
+            Edition = StayRecord.PresentEdition,
+            EarlyEnd = new EarlyEnd(schedule.NextSlot, schedule.Slots.Minutes, extra.To),
+            Extra = extra,
+        };
+        return new StayKept(schedule.Put(record).Record);
     }
 
     /// <summary>Cuts a part that has begun where the car left, and cancels one that has not.</summary>
@@ -206,7 +244,7 @@ internal sealed class Sessions(SiteSchedule schedule)
             throw SiteRefusedException.Invalid("depart", $"depart {Time(session.Depart)} has passed; it is now {Time(now)}");
         }
 
-        OpenNextPart(session, device, present, now);
+        OpenNextPart(session, device, present, now, next => next);
     }
 
     /// <summary>A car that is already there keeps its arrival, so that sending the same request again changes nothing.</summary>
@@ -229,7 +267,7 @@ internal sealed class Sessions(SiteSchedule schedule)
     }
 
     /// <summary>New terms end a part that has begun at the next gate, and replace one that has not.</summary>
-    private void OpenNextPart(ChargingSession session, Device device, Booking? present, DateTimeOffset now)
+    private void OpenNextPart(ChargingSession session, Device device, Booking? present, DateTimeOffset now, Func<StayRecord, StayRecord> amend)
     {
         // Never in a slot whose gate has run, whatever the clock says.
         DateTimeOffset from = new[] { session.Arrive, now, schedule.Slots.StartOf(schedule.PresentSlot).AddTicks(1) }.Max();
@@ -238,6 +276,9 @@ internal sealed class Sessions(SiteSchedule schedule)
             Edition = StayRecord.PresentEdition,
             Planner = schedule.Rules.HasPlan ? Planner.Version : null,
             Minimum = MinimumOf(session, present),
+            CarPhases = present?.Record.CarPhases,
+            ExpectedAmps = present?.Record.ExpectedAmps,
+            UndrawnWattMinutes = present?.Record.UndrawnWattMinutes,
         };
         var changes = new List<SiteChange>();
         if (present is not null && schedule.HasBegun(present))
@@ -246,6 +287,7 @@ internal sealed class Sessions(SiteSchedule schedule)
             record = record with { Part = record.Part + 1, DeductedWattMinutes = record.DeductedWattMinutes + present.Stay.GrantedWattMinutes };
         }
 
+        record = amend(record);
         schedule.Put(record);
         schedule.Record([.. changes, new StayKept(record)]);
     }

@@ -85,6 +85,14 @@ internal sealed class SiteSchedule
     public Booking[] Granted() =>
         [.. Bookings.Unended.Where(booking => booking.Stay.AmpsIn(PresentSlot) > 0).OrderBy(booking => booking.Stay, Stay.ByPriority)];
 
+    /// <summary>Those that have not left and are there in the present slot, in order of priority.</summary>
+    public Booking[] Present() =>
+        [
+            .. Bookings
+                .Unended.Where(booking => booking.Stay.IsPresent(PresentSlot) && !booking.IsUnplugged)
+                .OrderBy(booking => booking.Stay, Stay.ByPriority),
+        ];
+
     /// <summary>Those that are on a head start.</summary>
     public IEnumerable<Booking> HeadStarted() =>
         Bookings.Unended.Where(booking => booking.Stay.FirstSlot == NextSlot && booking.AmpsIn(PresentSlot) > 0);

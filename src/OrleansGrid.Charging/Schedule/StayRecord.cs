@@ -27,9 +27,21 @@ internal sealed record StayRecord(ChargingSession Session, Device Device, int Pa
 
     /// <summary>
     /// The edition of the rules under which it was booked. A stay that format 1 stored has none: it loses a tie with the same session id
-    /// to a smaller device id, and pays nothing for the rest of a slot that it leaves.
+    /// to a smaller device id, and pays nothing for the rest of a slot that it leaves, nor for extra energy.
     /// </summary>
     public int? Edition { get; init; }
+
+    /// <summary>Null for a car that draws on all of its charger's phases, as far as is known.</summary>
+    public PhaseUse? CarPhases { get; init; }
+
+    /// <inheritdoc cref="Stay.ExpectedAmps"/>
+    public int? ExpectedAmps { get; init; }
+
+    /// <summary>How much of what was deducted was credited for phases that the car did not use. Below 0 if it used more.</summary>
+    public long? UndrawnWattMinutes { get; init; }
+
+    /// <inheritdoc cref="Stay.Extra"/>
+    public ExtraEnergy? Extra { get; init; }
 
     public string Key => $"{Session.Device}|{Session.Id}|{Part:D6}";
 
@@ -38,13 +50,16 @@ internal sealed record StayRecord(ChargingSession Session, Device Device, int Pa
 
     public Stay ToStay(MarketRules rules)
     {
-        var stay = new Stay(Session with { Arrive = From }, Device, rules, drawsLots: Edition is not null)
+        var stay = new Stay(Session with { Arrive = From }, Device, rules, drawsLots: Edition is not null, CarPhases)
         {
             Minimum = Minimum,
             IsLaterPart = Part > 1,
             HoldsLastSlot = Edition is not null,
+            PaysForExtra = Edition is not null,
+            Extra = Extra,
+            ExpectedAmps = ExpectedAmps,
         };
-        stay.Deduct(DeductedWattMinutes);
+        stay.Deduct(DeductedWattMinutes - (UndrawnWattMinutes ?? 0));
         if (HeadStart is not null)
         {
             stay.Take(HeadStart);

@@ -67,6 +67,9 @@ public sealed record SessionQuote
     /// <summary>The energy of the rest of a slot that the car had won when it left, which pays the congestion charge alone.</summary>
     public decimal? HeldKwh { get; init; }
 
+    /// <summary>The energy that the meter showed beyond what the auction gave, which pays the energy cost alone.</summary>
+    public decimal? ExtraKwh { get; init; }
+
     /// <summary>When it charges. Only a <see cref="Grant"/> allows it to draw.</summary>
     public required IReadOnlyList<SchedulePeriod> Schedule { get; init; }
 

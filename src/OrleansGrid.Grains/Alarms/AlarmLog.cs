@@ -48,7 +48,7 @@ internal sealed partial class AlarmLog(IRowStore rows, ILogger<AlarmLog> logger)
     private static string KeyOfHour(DateTimeOffset time) => Keys.Sortable(LastHour - (time.UtcTicks / TimeSpan.TicksPerHour));
 
     // A utility's ids may have characters that a key may not.
-    private static string KeyOf(Alarm alarm) => $"{KeyOfHour(alarm.At)}|{alarm.Kind}|{Rank.Of(alarm.Subject, seed: 0):x16}";
+    private static string KeyOf(Alarm alarm) => $"{KeyOfHour(alarm.At)}|{alarm.Kind}|{Rank.Of(alarm.Subject + alarm.Topic, seed: 0):x16}";
 
     private static Partition PartitionOf(string market) => new(Table.Markets, Keys.Join(market, "alarms"));
 

@@ -10,6 +10,7 @@ using OrleansGrid.Grains.Charging.Load;
 using OrleansGrid.Grains.Charging.OpenAdr;
 using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Charging.Tariffs;
+using OrleansGrid.Grains.Connectors;
 using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Graphs.Devices;
 using OrleansGrid.Grains.Graphs.Kind;
@@ -117,5 +118,5 @@ internal static class GridSilo
             .AddSingleton<SiteOperations>();
 
     private static IServiceCollection AddStations(this IServiceCollection services) =>
-        services.AddSingleton<RoundSwitch>().AddSingleton<StationServices>().AddSingleton<StationOperations>();
+        services.AddSingleton<RoundSwitch>().AddSingleton<ConnectorServices>().AddSingleton<ChargerOperations>().AddSingleton<StationDirectory>().AddSingleton<StationOperations>().AddSingleton<ChargerTools>();
 }

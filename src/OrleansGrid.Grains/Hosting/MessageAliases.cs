@@ -3,11 +3,13 @@ using OrleansGrid.Charging.Caps;
 using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Charging.Transactions;
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Grains.Books;
 using OrleansGrid.Grains.Charging.Devices;
 using OrleansGrid.Grains.Charging.OpenAdr;
 using OrleansGrid.Grains.Charging.Sites;
+using OrleansGrid.Grains.Connectors;
 using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Graphs.Clerks;
 using OrleansGrid.Grains.Graphs.Devices;
@@ -31,12 +33,15 @@ internal static class MessageAliases
         new Dictionary<string, Type>
         {
             ["orleansgrid.ack"] = typeof(Ack),
-            ["orleansgrid.advice"] = typeof(Advice),
             ["orleansgrid.car-needs"] = typeof(CarNeeds),
             ["orleansgrid.change-stamp"] = typeof(ChangeStamp),
+            ["orleansgrid.charger-settings"] = typeof(ChargerSettings),
+            ["orleansgrid.charger-status"] = typeof(ChargerStatus),
             ["orleansgrid.charging-device-status"] = typeof(ChargingDeviceStatus),
             ["orleansgrid.charging-session"] = typeof(ChargingSession),
+            ["orleansgrid.command-result"] = typeof(CommandResult),
             ["orleansgrid.connection"] = typeof(Connection),
+            ["orleansgrid.connector-news"] = typeof(ConnectorNews),
             ["orleansgrid.connector-report"] = typeof(ConnectorReport),
             ["orleansgrid.connector-status"] = typeof(ConnectorStatus),
             ["orleansgrid.conviction"] = typeof(Conviction),
@@ -71,18 +76,17 @@ internal static class MessageAliases
             ["orleansgrid.refusal"] = typeof(Refusal),
             ["orleansgrid.round"] = typeof(Round),
             ["orleansgrid.running-stays"] = typeof(RunningStays),
-            ["orleansgrid.sample"] = typeof(Sample),
             ["orleansgrid.session-status"] = typeof(SessionStatus),
             ["orleansgrid.settlement"] = typeof(Settlement),
             ["orleansgrid.site-layout"] = typeof(SiteLayout),
             ["orleansgrid.site-occupancy"] = typeof(SiteOccupancy),
-            ["orleansgrid.station-settings"] = typeof(StationSettings),
-            ["orleansgrid.station-status"] = typeof(StationStatus),
+            ["orleansgrid.station-command"] = typeof(StationCommand),
+            ["orleansgrid.station-frame"] = typeof(StationFrame),
+            ["orleansgrid.station-place"] = typeof(StationPlace),
             ["orleansgrid.step"] = typeof(Step),
+            ["orleansgrid.taken"] = typeof(Taken),
             ["orleansgrid.tally"] = typeof(Tally),
             ["orleansgrid.tariff-period"] = typeof(TariffPeriod),
-            ["orleansgrid.transaction-news"] = typeof(TransactionNews),
-            ["orleansgrid.transaction-start"] = typeof(TransactionStart),
             ["orleansgrid.turn"] = typeof(Turn),
             ["orleansgrid.utility-settings"] = typeof(UtilitySettings),
             ["orleansgrid.utility-status"] = typeof(UtilityStatus),

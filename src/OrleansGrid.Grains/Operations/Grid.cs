@@ -6,6 +6,7 @@ using OrleansGrid.Grains.Charging.Kind;
 using OrleansGrid.Grains.Charging.Load;
 using OrleansGrid.Grains.Charging.OpenAdr;
 using OrleansGrid.Grains.Charging.Tariffs;
+using OrleansGrid.Grains.Connectors;
 using OrleansGrid.Grains.Graphs.Kind;
 using OrleansGrid.Grains.Graphs.Peers;
 using OrleansGrid.Grains.Markets;
@@ -29,5 +30,7 @@ internal sealed record Grid(
     TariffOperations Tariffs,
     LoadOperations Load,
     UtilityOperations Utility,
-    StationOperations Stations
+    ChargerOperations Chargers,
+    StationOperations Stations,
+    ChargerTools Tools
 );

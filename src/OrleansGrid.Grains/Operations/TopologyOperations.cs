@@ -1,3 +1,4 @@
+using OrleansGrid.Grains.Connectors;
 using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Stations;
@@ -5,7 +6,7 @@ using OrleansGrid.Grains.Stations;
 namespace OrleansGrid.Grains.Operations;
 
 /// <summary>The operator's changes to devices, links and limits.</summary>
-internal sealed class TopologyOperations(IGrainFactory grains)
+internal sealed class TopologyOperations(StationOperations stations, IGrainFactory grains)
 {
     public Task PutDeviceAsync(MarketInfo market, Device device, bool keepBid = false)
     {
@@ -15,10 +16,11 @@ internal sealed class TopologyOperations(IGrainFactory grains)
 
     public async Task RemoveDeviceAsync(MarketInfo market, string device)
     {
-        await ChangeAsync(market, new DeviceChange(Ids.Require("device", device)) { Remove = true });
-        if (StationOperations.HasStations(market))
+        await stations.RequireNoStationAsync(market, Ids.Require("device", device));
+        await ChangeAsync(market, new DeviceChange(device) { Remove = true });
+        if (ChargerOperations.HasChargers(market))
         {
-            await grains.Station(market.Id, device).ForgetAsync();
+            await grains.Connector(market.Id, device).ForgetAsync();
         }
     }
 

@@ -16,6 +16,7 @@ internal sealed class Claim(Stay stay, long hadWattMinutes)
     // Whether it takes part, and at what rate its energy is released, hold from one slot up to another.
     private (long FirstSlot, long EndSlot) _terms;
     private bool _takesPart;
+    private int _mostAmps;
     private long _releasedAtFirst;
     private long _releasedEachSlot;
 
@@ -51,7 +52,7 @@ internal sealed class Claim(Stay stay, long hadWattMinutes)
         }
 
         _dueWattMinutes = _takesPart ? _releasedAtFirst + ((slot - _terms.FirstSlot) * _releasedEachSlot) - HadWattMinutes : 0;
-        (_slot, WantedAmps) = (slot, stay.AmpsFor(_dueWattMinutes, int.MaxValue));
+        (_slot, WantedAmps) = (slot, stay.AmpsFor(_dueWattMinutes, _mostAmps));
         Hold(0);
     }
 
@@ -111,7 +112,7 @@ internal sealed class Claim(Stay stay, long hadWattMinutes)
         }
 
         // What is due stays or grows. That changes nothing for a car that already wants more than it gets, or gets its most.
-        if (credit == _releasedEachSlot || Amps < WantedAmps || Amps == stay.MaxAmps)
+        if (credit == _releasedEachSlot || Amps < WantedAmps || Amps == _mostAmps)
         {
             return onTerms;
         }
@@ -142,12 +143,15 @@ internal sealed class Claim(Stay stay, long hadWattMinutes)
             : slot < stay.EndSlot - 1 && stay.EnergyOf(stay.EndSlot - 1, 1) < stay.EnergyOfAmp ? stay.EndSlot - 1
             : stay.EndSlot;
         end = slot < edge ? Math.Min(end, edge) : end;
-        _takesPart = stay.IsPresent(slot) && !stay.IsPaused(slot);
+        Reading? reading = stay.ReadingIn(slot);
+        _takesPart = stay.IsPresent(slot) && reading?.Paused != true;
+        _mostAmps = Math.Min(stay.MaxAmps, reading?.MostAmps ?? int.MaxValue);
         (_releasedAtFirst, _releasedEachSlot, MinimumAmps) = (stay.NeedWattMinutes, 0, 0);
         if (_takesPart && stay.Releases is { } releases)
         {
             Release release = releases.In(slot);
-            (MinimumAmps, long minimumSlots) = releases.MinimumOf(release);
+            (int minimumAmps, long minimumSlots) = releases.MinimumOf(release);
+            MinimumAmps = Math.Min(minimumAmps, _mostAmps);
             end = Math.Min(end, Math.Min(releases.NextChange(slot), slot + minimumSlots));
             if (releases.Through(release) is var released && released < stay.NeedWattMinutes)
             {

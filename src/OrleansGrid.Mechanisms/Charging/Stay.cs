@@ -45,14 +45,15 @@ internal sealed class Stay
     /// <param name="device">The charger.</param>
     /// <param name="rules">The market's.</param>
     /// <param name="drawsLots">Whether a tie with the same session id on another device goes by lot, and not by the devices' ids.</param>
-    public Stay(ChargingSession session, Device device, MarketRules rules, bool drawsLots = false)
+    /// <param name="phases">The car's, if it has been seen to use other than all of its charger's.</param>
+    public Stay(ChargingSession session, Device device, MarketRules rules, bool drawsLots = false, PhaseUse? phases = null)
     {
-        (Session, Limit, Phases, MinAmps, MaxAmps) = (session, device.Limit!, device.Phases, device.MinAmps, device.MaxAmps!.Value);
+        (Session, Limit, Phases, MinAmps, MaxAmps) = (session, device.Limit!, phases?.Counted ?? device.Phases, device.MinAmps, device.MaxAmps!.Value);
         FirstSlot = rules.Slots.FirstFrom(session.Arrive);
         EndSlot = Math.Max(FirstSlot, rules.Slots.Containing(session.Depart));
         NeedWattMinutes = WattMinutes(session.Kwh);
         _minutesInLastSlot = _slotMinutes = rules.Slots.Minutes;
-        _wattsPerAmp = rules.Volts * BitOperations.PopCount((uint)device.Phases);
+        _wattsPerAmp = rules.Volts * (phases?.Count ?? BitOperations.PopCount((uint)device.Phases));
         Releases = rules.HasPlan ? new Releases(EnergyOfAmp, MinAmps) : null;
 
         // Two devices of the service may use one session id. The space sorts below every character of an id.
@@ -92,6 +93,9 @@ internal sealed class Stay
 
     public int MaxAmps { get; }
 
+    /// <summary>The most that a plan is to count on the car taking, if that is less than its charger's most.</summary>
+    public int? ExpectedAmps { get; set; }
+
     public long FirstSlot { get; }
 
     public long EndSlot { get; private set; }
@@ -108,6 +112,12 @@ internal sealed class Stay
 
     /// <summary>Whether the car pays for the whole of a slot that it left halfway.</summary>
     public bool HoldsLastSlot { get; init; }
+
+    /// <summary>Whether the car is billed for what its meter shows beyond its grants and its need.</summary>
+    public bool PaysForExtra { get; init; }
+
+    /// <summary>For a stay with no slots, which only bills energy that was drawn outside any other.</summary>
+    public ExtraEnergy? Extra { get; init; }
 
     /// <summary>The energy of one amp for one whole slot.</summary>
     public long EnergyOfAmp => (long)_wattsPerAmp * _slotMinutes;
@@ -144,7 +154,7 @@ internal sealed class Stay
 
     public bool IsPresent(long slot) => FirstSlot <= slot && slot < EndSlot;
 
-    public bool IsPaused(long slot) => ReadingsBefore(slot + 1) is > 0 and int count && Readings[count - 1].Paused;
+    public Reading? ReadingIn(long slot) => ReadingsBefore(slot + 1) is > 0 and int count ? Readings[count - 1] : null;
 
     /// <summary>How many of its readings are from gates before this slot's.</summary>
     public int ReadingsBefore(long slot) => Sorted.CountBefore(Readings, slot, reading => reading.Slot);
@@ -282,10 +292,7 @@ internal sealed class Stay
         Deduct(HeadStartWattMinutes);
     }
 
-    /// <summary>
-    /// Ends the stay early, keeping its place in the order. A slot that it leaves halfway was already its own,
-    /// so it counts for the minutes that the car was there: neither free energy nor a bill for none.
-    /// </summary>
+    /// <summary>Ends the stay early, keeping its place in the order. A slot that it leaves halfway gives energy for the minutes that it was there.</summary>
     public void Cut(long endSlot, int minutesInLastSlot)
     {
         if (endSlot <= EndSlot)

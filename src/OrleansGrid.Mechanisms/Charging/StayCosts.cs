@@ -4,11 +4,11 @@ namespace OrleansGrid.Mechanisms.Charging;
 
 /// <summary>What one stay's energy costs, as prices times watt-minutes.</summary>
 /// <param name="stay">The stay.</param>
-/// <param name="prices">From the slot before its first, in which a head start falls, to its end.</param>
+/// <param name="prices">From the slot before its first, in which a head start falls, to its end; or else those of its extra energy.</param>
 internal sealed class StayCosts(Stay stay, IReadOnlyList<PriceRun> prices)
 {
     /// <summary>The energy that it is billed for, and how much of that had no known price.</summary>
-    public (decimal Cost, long EstimatedWattMinutes) OfEnergyDrawn()
+    public (decimal Cost, long EstimatedWattMinutes) OfEnergyDrawn(long extraWattMinutes)
     {
         Sum total = Sum.Of(stay.BillableHeadStartWattMinutes, prices[0]);
         Sum latest = Sum.Of(1, prices[0]);
@@ -26,6 +26,7 @@ internal sealed class StayCosts(Stay stay, IReadOnlyList<PriceRun> prices)
             (credited, from) = (after, end);
         }
 
+        total += (extraWattMinutes > 0 && BeyondGrants() is { WattMinutes: > 0 } beyond ? beyond : latest).ScaledTo(extraWattMinutes);
         return (total.Cost, total.EstimatedWattMinutes);
     }
 
@@ -39,6 +40,30 @@ internal sealed class StayCosts(Stay stay, IReadOnlyList<PriceRun> prices)
         long gained = atBid.WattMinutes - atZero.WattMinutes;
         decimal tariffSum = prices.Sum(run => run.TariffPrice * (run.EndSlot - Math.Max(run.FirstSlot, stay.FirstSlot)));
         return atZero.Cost - atBid.Cost + (gained == 0 ? 0 : tariffSum * gained / (stay.EndSlot - stay.FirstSlot));
+    }
+
+    /// <summary>What the meter showed beyond the grants from each reading to the next, spread evenly over that time.</summary>
+    private Sum BeyondGrants()
+    {
+        if (stay.Extra is { } extra)
+        {
+            return Spread(extra.WattMinutes, prices);
+        }
+
+        Sum sum = default;
+        foreach ((Reading from, Reading to) in stay.Readings.Zip(stay.Readings.Skip(1)))
+        {
+            long beyond = to.MeterWattMinutes - from.MeterWattMinutes - stay.Granted(from.Slot, to.Slot);
+            sum += beyond > 0 ? Spread(beyond, Within(from.Slot, to.Slot)) : default;
+        }
+
+        return sum;
+    }
+
+    private static Sum Spread(long wattMinutes, IEnumerable<PriceRun> runs)
+    {
+        Sum oneEachSlot = runs.Aggregate(default(Sum), (sum, run) => sum + Sum.Of(run.EndSlot - run.FirstSlot, run));
+        return oneEachSlot.WattMinutes == 0 ? default : oneEachSlot.ScaledTo(wattMinutes);
     }
 
     private Sum GrantedBetween(long firstSlot, long endSlot, long mostWattMinutes)

@@ -1,4 +1,5 @@
 using System.Numerics;
+using OrleansGrid.Mechanisms.Tariffs;
 
 namespace OrleansGrid.Mechanisms.Charging;
 
@@ -25,6 +26,7 @@ internal static class StayPrice
     )
     {
         (long billable, long headStart) = (stay.BillableWattMinutes, stay.BillableHeadStartWattMinutes);
+        long extra = ExtraEnergy.WattMinutesOf(stay);
         (Stay holder, long held) = stay.WithLastSlotHeld();
         PriceSoFar won = soFar ?? PriceSoFar.AtStartOf(stay);
         if (billable + held > 0)
@@ -32,25 +34,26 @@ internal static class StayPrice
             won = LowerBids.Run(holder, others.Where(other => other != stay), supply, rules, won, stay.EndSlot);
         }
 
-        List<EnergyAtBid> steps = StepsOf(won.Energy, billable + held, free: headStart);
+        List<EnergyAtBid> steps = StepsOf(won.Energy, billable + held, free: headStart + extra);
         BigInteger tickWattMinutes = steps.Aggregate(BigInteger.Zero, (sum, step) => sum + ((BigInteger)step.Ticks * step.WattMinutes));
         var result = new SessionResult(
             stay.Session.Id,
-            Stay.Kwh(billable + headStart),
+            Stay.Kwh(billable + headStart + extra),
             tickWattMinutes.IsZero ? 0 : Amount.Of(rules.Tick, tickWattMinutes, Stay.WattMinutesPerKwh),
             stay.Schedule(),
             [.. steps.Select(step => new PriceStep(Amount.Trim(rules.Tick * step.Ticks), Stay.Kwh(step.WattMinutes)))]
         )
         {
             HeldKwh = held > 0 ? Stay.Kwh(held) : null,
+            ExtraKwh = extra > 0 ? Stay.Kwh(extra) : null,
         };
-        if (billable + held + headStart == 0 || supply.Prices.Between(stay.FirstSlot - 1, stay.EndSlot, rules, pricesKnownBy) is not [_, ..] prices)
+        if (billable + held + headStart + extra == 0 || PricesOf(stay, supply.Prices, rules, pricesKnownBy) is not [_, ..] prices)
         {
             return result;
         }
 
         var costs = new StayCosts(stay, prices);
-        (decimal cost, long estimated) = costs.OfEnergyDrawn();
+        (decimal cost, long estimated) = costs.OfEnergyDrawn(extra);
         decimal timing = costs.OfTiming(won, billable + held);
         decimal payment = timing == 0 ? result.Payment : Amount.Round(((rules.Tick * (decimal)tickWattMinutes) + timing) / Stay.WattMinutesPerKwh);
         return result with
@@ -60,6 +63,18 @@ internal static class StayPrice
             TimingAdjustment = payment == result.Payment ? null : Amount.Trim(payment - result.Payment),
             EstimatedKwh = estimated > 0 ? Stay.Kwh(estimated) : null,
         };
+    }
+
+    /// <summary>Energy outside any stay was in no plan, so it has no share of the sun.</summary>
+    private static List<PriceRun> PricesOf(Stay stay, EnergyPrices prices, MarketRules rules, DateTimeOffset knownBy)
+    {
+        if (stay.Extra is not { } extra)
+        {
+            return prices.Between(stay.FirstSlot - 1, stay.EndSlot, rules, knownBy);
+        }
+
+        long firstSlot = rules.Slots.Containing(extra.From);
+        return prices.TariffBetween(firstSlot, Math.Max(firstSlot + 1, rules.Slots.FirstFrom(extra.To)), rules.Slots, knownBy);
     }
 
     /// <summary>What each bid adds to the one below it, up to the energy that is paid for.</summary>

@@ -75,7 +75,7 @@ internal static class RuleComparison
 
         decimal CostOf(Stay stay) =>
             prices.Between(stay.FirstSlot - 1, stay.EndSlot, rules, ChargingMechanism.BilledAt(stay, rules)) is [_, ..] known
-                ? new StayCosts(stay, known).OfEnergyDrawn().Cost
+                ? new StayCosts(stay, known).OfEnergyDrawn(extraWattMinutes: 0).Cost
                 : 0;
     }
 }

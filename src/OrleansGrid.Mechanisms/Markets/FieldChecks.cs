@@ -271,7 +271,7 @@ internal static class FieldChecks
         }
     }
 
-    private static void CheckName(this Problems problems, FieldPath at, string? name)
+    public static void CheckName(this Problems problems, FieldPath at, string? name)
     {
         if (name?.Length > LongestName)
         {

@@ -133,7 +133,7 @@ internal sealed class SitePlan(MarketRules rules, Supply supply, Arrivals arriva
             ahead.CellsOf(stay.Limit, stay.Phases),
             stay.Phases,
             Math.Max(1, stay.MinAmps),
-            stay.MaxAmps,
+            Math.Max(stay.MinAmps, Math.Min(stay.MaxAmps, stay.ExpectedAmps ?? int.MaxValue)),
             stay.EnergyOfAmp,
             Math.Min(stay.EndSlot, endSlot),
             stay.NeedWattMinutes - entering.PlannedWattMinutes

@@ -84,13 +84,13 @@ internal sealed class EnergyPrices
         }
     }
 
-    /// <summary>Forgets what no price from this slot on can need.</summary>
+    /// <summary>Forgets what no price from this slot on can need, nor any extra energy that is reported then.</summary>
     public void ForgetBefore(long slot, MarketRules rules)
     {
         _sunShares.RemoveRange(0, Math.Max(0, CountBefore(slot + 1) - 1));
 
         // Building a tariff takes a sort, so it waits until much can go.
-        DateTimeOffset needless = Tariff.NeedlessUntil(rules.Slots.StartOf(slot));
+        DateTimeOffset needless = Tariff.NeedlessUntil(rules.Slots.StartOf(slot) - ExtraEnergy.Memory);
         if (Tariff.Periods.Count > 0 && Tariff.Periods[Tariff.Periods.Count / 2].To <= needless)
         {
             Tariff = new Tariff(Tariff.Periods.Where(period => period.To > needless), rules.Rounds);

@@ -32,6 +32,9 @@ internal sealed record BillView(
     /// <inheritdoc cref="SessionResult.HeldKwh"/>
     public decimal? HeldKwh { get; init; }
 
+    /// <inheritdoc cref="SessionResult.ExtraKwh"/>
+    public decimal? ExtraKwh { get; init; }
+
     public static CsvColumns<BillView> Csv { get; } =
         new(
             "bills.csv",
@@ -72,6 +75,7 @@ internal sealed record BillView(
             TimingAdjustment = bill.Result.TimingAdjustment,
             EstimatedKwh = bill.Result.EstimatedKwh,
             HeldKwh = bill.Result.HeldKwh,
+            ExtraKwh = bill.Result.ExtraKwh,
         };
 
     public SessionResult ToResult() =>
@@ -81,6 +85,7 @@ internal sealed record BillView(
             TimingAdjustment = TimingAdjustment,
             EstimatedKwh = EstimatedKwh,
             HeldKwh = HeldKwh,
+            ExtraKwh = ExtraKwh,
         };
 }
 
@@ -104,6 +109,12 @@ internal sealed record StayView(
 
     public int? Edition { get; init; }
 
+    public PhaseUse? CarPhases { get; init; }
+
+    public long? UndrawnWattMinutes { get; init; }
+
+    public ExtraEnergy? Extra { get; init; }
+
     public static StayView Of(StayRecord stay) =>
         new(stay.Session, DeviceDocument.Of(stay.Device), stay.Part, stay.From, stay.DeductedWattMinutes, stay.EarlyEnd)
         {
@@ -112,6 +123,9 @@ internal sealed record StayView(
             Planner = stay.Planner,
             HeadStart = stay.HeadStart,
             Edition = stay.Edition,
+            CarPhases = stay.CarPhases,
+            UndrawnWattMinutes = stay.UndrawnWattMinutes,
+            Extra = stay.Extra,
         };
 
     public StayRecord ToRecord() =>
@@ -129,5 +143,8 @@ internal sealed record StayView(
             Planner = Planner,
             HeadStart = HeadStart,
             Edition = Edition,
+            CarPhases = CarPhases,
+            UndrawnWattMinutes = UndrawnWattMinutes,
+            Extra = Extra,
         };
 }

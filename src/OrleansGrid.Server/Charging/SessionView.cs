@@ -44,6 +44,9 @@ internal sealed record SessionView(
     /// <inheritdoc cref="SessionResult.HeldKwh"/>
     public decimal? HeldKwh { get; init; }
 
+    /// <inheritdoc cref="SessionResult.ExtraKwh"/>
+    public decimal? ExtraKwh { get; init; }
+
     /// <summary>A charger is selected while it may draw, and its payment is the quote of its present or next charging session.</summary>
     public static OutcomeView OutcomeOf(SessionStatus? status) => new(status?.AmpsNow > 0, null, status?.Total().Payment ?? 0);
 
@@ -77,6 +80,7 @@ internal sealed record SessionView(
             TimingAdjustment = total.TimingAdjustment,
             EstimatedKwh = total.EstimatedKwh,
             HeldKwh = total.HeldKwh,
+            ExtraKwh = total.ExtraKwh,
         };
     }
 

@@ -38,7 +38,9 @@ internal static class ApiRoutes
         EventRoutes.Map(own);
         PeerRoutes.Map(own.MapGroup("/peer"));
 
+        ChargerRoutes.Map(market.MapGroup("").WithTags("Chargers"));
         StationRoutes.Map(market.MapGroup("").WithTags("Chargers"));
+        ToolRoutes.Map(market.MapGroup("").WithTags("Chargers"));
         DemandRoutes.Map(market.MapGroup("").WithTags("Demand response"));
         TariffRoutes.Map(market.MapGroup("").WithTags("Tariff"));
         LoadRoutes.Map(market.MapGroup("").WithTags("Views"));

@@ -8,6 +8,8 @@ internal static class ApiDocument
 {
     private const string SecurityScheme = "key";
 
+    private static readonly string[] UnboundParameters = ["station", "device", "market"];
+
     public static RouteHandlerBuilder Is(this RouteHandlerBuilder route, string name, string summary) => route.WithName(name).WithSummary(summary);
 
     public static RouteHandlerBuilder Takes<TBody>(this RouteHandlerBuilder route) => route.WithMetadata(new Body(typeof(TBody)));
@@ -62,12 +64,13 @@ internal static class ApiDocument
             Content = await ContentAsync(Problem.MediaType, typeof(Problem), context, cancellation),
         };
         IList<IOpenApiParameter> parameters = operation.Parameters ??= [];
-        if (
-            context.Description.RelativePath!.Contains("{market}", StringComparison.Ordinal)
-            && parameters.All(parameter => parameter.Name != "market")
-        )
+        foreach (string name in UnboundParameters)
         {
-            parameters.Insert(0, Parameter("market", ParameterLocation.Path, JsonSchemaType.String, "The market's id."));
+            bool isInPath = context.Description.RelativePath!.Contains($"{{{name}}}", StringComparison.Ordinal);
+            if (isInPath && parameters.All(parameter => parameter.Name != name))
+            {
+                parameters.Insert(0, Parameter(name, ParameterLocation.Path, JsonSchemaType.String, $"The {name}'s id."));
+            }
         }
 
         if (metadata.OfType<Body>().FirstOrDefault() is { } body)

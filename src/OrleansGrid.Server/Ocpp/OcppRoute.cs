@@ -1,24 +1,32 @@
 using System.Net.WebSockets;
-using System.Text;
+using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.Hosting;
+using OrleansGrid.Grains.Connectors;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Operations;
-using OrleansGrid.Grains.Stations;
-using OrleansGrid.Server.Access;
+using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Http;
+using OrleansGrid.Server.Ocpp.Dialects;
 
 namespace OrleansGrid.Server.Ocpp;
 
-/// <summary>Where chargers connect, and how they sign in.</summary>
+/// <summary>Where chargers connect.</summary>
 internal static class OcppRoute
 {
-    private const string Scheme = "Basic ";
-    private const int RawKeyBytes = 20;
-
     private static readonly TimeSpan PingPeriod = TimeSpan.FromSeconds(30);
+
+    /// <summary>The newer first, for a charger that offers both.</summary>
+    private static readonly (string Name, Dialect Dialect)[] Subprotocols =
+    [
+        ("ocpp2.0.1", Dialect.Ocpp201),
+        ("ocpp1.6", Dialect.Ocpp16),
+        ("ocpp1.6j", Dialect.Ocpp16),
+    ];
 
     public static IServiceCollection AddOcpp(this IServiceCollection services) =>
         services
+            .AddSingleton<IHttpContextFactory, OcppAddress.ContextFactory>()
+            .AddSingleton<ChargerSignIn>()
             .AddSingleton<StationConnection.Shared>()
             .AddSingleton<StationHost>()
             .AddHostedService(provider => provider.GetRequiredService<StationHost>());
@@ -27,73 +35,69 @@ internal static class OcppRoute
     {
         IApplicationBuilder pipeline = app.CreateApplicationBuilder().UseWebSockets();
         pipeline.Run(ConnectAsync);
-        app.MapGet("/ocpp/{market}/{device}", pipeline.Build()).WithMetadata(Audience.Anyone).ExcludeFromDescription();
+        app.MapGet("/ocpp/{market}", pipeline.Build()).WithMetadata(Audience.Anyone).ExcludeFromDescription();
     }
 
     private static async Task ConnectAsync(HttpContext context)
     {
         IServiceProvider services = context.RequestServices;
-        var holder = new KeyHolder((string)context.Request.RouteValues["market"]!, (string)context.Request.RouteValues["device"]!);
-        string key = KeyOf(context.Request.Headers.Authorization.ToString(), holder.Device);
-        if (await RefusalOfAsync(services, holder, key) is { } refusal)
+        StationHost host = services.GetRequiredService<StationHost>();
+        (Caller? caller, Problem? refusal) = host.IsFull
+            ? (null, new Problem(StatusCodes.Status503ServiceUnavailable, $"this silo has {StationHost.MostConnections} chargers, which is the most"))
+            : await SignInAsync(context);
+        if (refusal is not null)
         {
             await refusal.WriteAsync(context, challenge: "Basic realm=\"ocpp\"");
             return;
         }
 
-        MarketInfo market = StationOperations.RequireChargers(await services.GetRequiredService<Grid>().Markets.GetAsync(holder.Market));
-        IList<string> offered = context.WebSockets.WebSocketRequestedProtocols;
-        Dialect dialect = Dialect.All.FirstOrDefault(known => context.WebSockets.IsWebSocketRequest && offered.Contains(known.Protocol))
-            ?? throw new BadHttpRequestException(
-                $"open a WebSocket with subprotocol ocpp1.6 or ocpp2.0.1; this request offers {Problems.Quote(string.Join(", ", offered))}"
-            );
-
+        MarketInfo market = ChargerOperations.RequireChargers(await services.GetRequiredService<Grid>().Markets.GetAsync(caller!.Market));
+        (string? subprotocol, Dialect dialect) = DialectOf(context.WebSockets);
         using WebSocket socket = await context.WebSockets.AcceptWebSocketAsync(
             new WebSocketAcceptContext
             {
-                SubProtocol = dialect.Protocol,
+                SubProtocol = subprotocol,
+
+                // Pings only keep the way open: not every charger answers them.
                 KeepAliveInterval = PingPeriod,
-                KeepAliveTimeout = 2 * PingPeriod,
+
+                // Each frame is packed by itself, so its length gives away nothing of a secret in another.
+                DangerousEnableCompression = true,
+                DisableServerContextTakeover = true,
             }
         );
         LoadShedding.Release(context);
-        using var connection = new StationConnection(
-            new Caller(market, holder.Device, key, dialect),
-            socket,
-            services.GetRequiredService<StationConnection.Shared>()
-        );
-        await services
-            .GetRequiredService<StationHost>()
-            .ServeAsync(connection, services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping);
+        await host.ServeAsync(caller, market, dialect, socket, services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping);
     }
 
-    private static async Task<Problem?> RefusalOfAsync(IServiceProvider services, KeyHolder holder, string key)
-    {
-        var unknown = new Problem(StatusCodes.Status401Unauthorized, "sign in by Basic auth, with the device's id and its key");
-        DeviceKeys keys = services.GetRequiredService<DeviceKeys>();
-        return services.GetRequiredService<StationHost>().IsFull
-                ? new Problem(StatusCodes.Status503ServiceUnavailable, $"this silo has {StationHost.MostConnections} chargers, which is the most")
-            : await keys.IssuedToAsync(key) != holder ? unknown
-            : services.GetRequiredService<RequestBudget>().SpendAsDevice(key) ?? (await keys.StillHoldsAsync(holder, key) ? null : unknown);
-    }
+    private static Task<(Caller?, Problem?)> SignInAsync(HttpContext context) =>
+        context
+            .RequestServices.GetRequiredService<ChargerSignIn>()
+            .CheckAsync(
+                (string)context.Request.RouteValues["market"]!,
+                context.Features.Get<OcppAddress>() ?? new OcppAddress([]),
+                context.Request.Headers.Authorization.ToString()
+            );
 
-    /// <summary>
-    /// The password, if the user is this device, whose id may itself have a colon. In 1.6 it may be the bytes that the key spells in hex.
-    /// </summary>
-    private static string KeyOf(string header, string device)
+    /// <summary>A charger that names no subprotocol speaks 1.6.</summary>
+    private static (string? Subprotocol, Dialect Dialect) DialectOf(WebSocketManager sockets)
     {
-        byte[] user = Encoding.UTF8.GetBytes(device + ":");
-        byte[] sent = new byte[header.Length];
-        if (
-            !header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
-            || !Convert.TryFromBase64Chars(header.AsSpan(Scheme.Length), sent, out int length)
-            || !sent.AsSpan(0, length).StartsWith(user)
-        )
+        IList<string> offered = sockets.WebSocketRequestedProtocols;
+        if (sockets.IsWebSocketRequest && offered.Count == 0)
         {
-            return "";
+            return (null, Dialect.Ocpp16);
         }
 
-        ReadOnlySpan<byte> password = sent.AsSpan(user.Length..length);
-        return password.Length == RawKeyBytes ? Convert.ToHexStringLower(password) : Encoding.ASCII.GetString(password).ToLowerInvariant();
+        foreach ((string name, Dialect dialect) in sockets.IsWebSocketRequest ? Subprotocols : [])
+        {
+            if (offered.FirstOrDefault(own => own.Equals(name, StringComparison.OrdinalIgnoreCase)) is { } spelt)
+            {
+                return (spelt, dialect);
+            }
+        }
+
+        throw new BadHttpRequestException(
+            $"open a WebSocket with subprotocol ocpp1.6 or ocpp2.0.1; this request offers {Problems.Quote(string.Join(", ", offered))}"
+        );
     }
 }

@@ -2,120 +2,130 @@ using System.Net.WebSockets;
 using System.Text.Json;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
-using OrleansGrid.Charging.Metering;
+using OrleansGrid.Grains.Alarms;
+using OrleansGrid.Grains.Connectors;
+using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Stations;
+using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Access;
 using OrleansGrid.Server.Http;
+using OrleansGrid.Server.Ocpp.Dialects;
+using OrleansGrid.Server.Ocpp.Steering;
+using OrleansGrid.Server.Ocpp.Wire;
 
 namespace OrleansGrid.Server.Ocpp;
 
-/// <summary>A charger that has signed in.</summary>
-internal sealed record Caller(MarketInfo Market, string Device, string Key, Dialect Dialect);
-
-/// <summary>
-/// One charger's connection. One loop answers its calls; another fetches its orders and sends them.
-/// </summary>
-internal sealed partial class StationConnection(Caller caller, WebSocket socket, StationConnection.Shared use) : IDisposable
+/// <summary>One charger's socket. One loop answers its calls; another has its session steer it.</summary>
+internal sealed partial class StationConnection : IDisposable
 {
+    // A charger is left some seconds to speak first, since one that boots takes no calls before it is accepted.
+    private const int TicksToSpeakFirst = 5;
+
     private static readonly TimeSpan SyncPeriod = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan PauseOverBudget = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan PauseWhenNotReady = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan LongestSilence = Dialect.HeartbeatPeriod + TimeSpan.FromMinutes(1);
 
-    private readonly Guid _id = Guid.NewGuid();
-    private readonly IStationGrain _station = use.Grains.Station(caller.Market.Id, caller.Device);
-    private readonly RpcChannel _channel = new(socket, caller.Dialect, use.Clock);
+    private readonly Dialect _dialect;
+    private readonly Shared _use;
+    private readonly RpcChannel _channel;
+    private readonly StationSession _session;
     private readonly Channel<bool> _wakes = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
-    private readonly ILogger _logger = use.Logger;
     private long _syncAtTicks;
-    private int _mustSendAll;
-    private bool _wakeOnceAnswered = true;
-    private bool _sendAllOnceAnswered;
-    private volatile bool _hasTicked;
+    private int _ticks;
+    private volatile bool _hasSpoken;
 
-    public Caller Caller => caller;
-
-    public DateTimeOffset Now => use.Clock.GetUtcNow();
-
-    public async Task RunAsync(string host, CancellationToken stopping)
+    public StationConnection(Caller caller, MarketInfo market, Dialect dialect, RpcChannel channel, string host, Shared use)
     {
-        using var over = new CancellationTokenSource();
+        (Caller, Market, _dialect, _channel, _use) = (caller, market, dialect, channel, use);
+        IConnector?[] connectors = Array.ConvertAll(caller.Connectors, device => device is null ? null : use.Grains.Connector(market.Id, device));
+        _session = new StationSession(
+            new Hardware(caller.Name, IsStation: caller.Station is not null, connectors),
+            new Line(channel, dialect.Requests, market.Rules.Volts, use.Clock),
+            new Connection(Guid.NewGuid(), host, dialect.Protocol, Now),
+            alarm => use.Alarms.Raise(market.Id, alarm)
+        );
+    }
+
+    public Caller Caller { get; }
+
+    public MarketInfo Market { get; }
+
+    public DateTimeOffset LastContact => _channel.LastContact;
+
+    private DateTimeOffset Now => _use.Clock.GetUtcNow();
+
+    public async Task RunAsync(CancellationToken stopping)
+    {
         Task<(WebSocketCloseStatus Status, string Why)>[] loops = [];
         (WebSocketCloseStatus Status, string Why) end = (WebSocketCloseStatus.EndpointUnavailable, "the service is stopping or busy; connect again");
         try
         {
-            Instruction first = await _station.ConnectAsync(new Connection(_id, host, caller.Dialect.Protocol, Now));
-            loops = [_channel.ListenAsync(AnswerAsync, Answered, over.Token), SteerAsync(first.Order?.Number ?? 0, over.Token)];
+            await _session.OpenAsync();
+            loops = [_channel.ListenAsync(AnswerAsync, Answered), SteerAsync()];
             end = await await Task.WhenAny(loops).WaitAsync(stopping);
         }
         catch (Exception e)
         {
-            LogLost(_logger, caller.Device, caller.Market.Id, e.GetType().Name);
+            LogLost(_use.Logger, Caller.Name, Market.Id, e.GetType().Name);
         }
 
-        await CloseAsync(end.Status, end.Why, loops.FirstOrDefault());
-        await over.CancelAsync();
+        _wakes.Writer.TryComplete();
+        await _channel.CloseAsync(end.Status, end.Why, loops.FirstOrDefault());
         await ((Task)Task.WhenAll(loops)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         // If this is lost, the charger is found out of reach by its next order.
-        await _station.DisconnectAsync(_id).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _session.CloseAsync(LastContact).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    public void Wake() => _wakes.Writer.TryWrite(true);
+    public void Wake()
+    {
+        if (_hasSpoken || Volatile.Read(ref _ticks) > TicksToSpeakFirst)
+        {
+            _wakes.Writer.TryWrite(true);
+        }
+    }
 
     public void Tick(DateTimeOffset now)
     {
         _channel.GiveUpIfOverdue(now);
-
-        // A charger is left a moment to speak first, since one that boots takes no calls before it is accepted.
-        if (_hasTicked && now.UtcTicks >= Volatile.Read(ref _syncAtTicks))
+        Interlocked.Increment(ref _ticks);
+        if (now.UtcTicks >= Volatile.Read(ref _syncAtTicks))
         {
             Wake();
         }
-
-        _hasTicked = true;
     }
 
-    public async Task BootAsync(Nameplate nameplate)
+    /// <summary>Null if the socket closed first.</summary>
+    public async Task<CommandResult?> CommandAsync(StationCommand command)
     {
-        await _station.BootAsync(nameplate);
-        _sendAllOnceAnswered = true;
+        try
+        {
+            return await _session.Commands.RunAsync(command);
+        }
+        catch (Exception e) when (e is WebSocketException or OperationCanceledException or ObjectDisposedException)
+        {
+            return null;
+        }
     }
-
-    public async Task<string?> StartAsync(TransactionStart start)
-    {
-        _wakeOnceAnswered = true;
-        return await HasKeyAsync() ? await _station.StartAsync(start) : throw new CallException("SecurityError", "the key has been replaced");
-    }
-
-    public async Task UpdateAsync(TransactionNews news)
-    {
-        Advice advice = await _station.UpdateAsync(news);
-        _wakeOnceAnswered |= advice == Advice.Sync;
-        _sendAllOnceAnswered |= advice == Advice.SendAgain;
-    }
-
-    public Task StopAsync(string transaction, Sample[] samples)
-    {
-        _wakeOnceAnswered = true;
-        return _station.StopAsync(transaction, samples);
-    }
-
-    // A car that has given its needs waits for a profile.
-    public async Task<bool> NeedsAsync(decimal? kwh, DateTimeOffset? depart) => _sendAllOnceAnswered = await _station.NeedsAsync(kwh, depart);
 
     public void Dispose() => _channel.Dispose();
 
     private async Task<object> AnswerAsync(string action, JsonElement call)
     {
         // A transaction's messages must all be answered, so a flood is slowed and not refused.
-        while (use.Budget.SpendAsDevice(caller.Key) is not null)
+        while (_use.Budget.SpendAsDevice(Caller.Key) is not null)
         {
             await Task.Delay(PauseOverBudget);
         }
 
         try
         {
-            return await caller.Dialect.AnswerAsync(this, action, call);
+            bool starts = action == "StartTransaction" || call.Text("eventType") == "Started";
+            return starts && !await _use.SignIn.StillHoldsAsync(Caller)
+                ? throw new CallException("SecurityError", "the key has been replaced, or the station changed")
+                : await _dialect.AnswerAsync(_session, action, call);
         }
         catch (Exception e) when (e is not CallException)
         {
@@ -126,108 +136,91 @@ internal sealed partial class StationConnection(Caller caller, WebSocket socket,
 
     private void Answered()
     {
-        if (_sendAllOnceAnswered)
+        _hasSpoken = true;
+        Followup followup = _session.Answered();
+        if (followup.HasFlag(Followup.Boot))
         {
-            Volatile.Write(ref _mustSendAll, 1);
+            _channel.GiveUpAsNotReady();
         }
 
-        if (_sendAllOnceAnswered || _wakeOnceAnswered)
+        if (followup != Followup.None)
         {
-            (_sendAllOnceAnswered, _wakeOnceAnswered) = (false, false);
             Wake();
         }
     }
 
-    private async Task<(WebSocketCloseStatus, string)> SteerAsync(long newestOrder, CancellationToken cancellation)
+    private async Task<(WebSocketCloseStatus, string)> SteerAsync()
     {
-        var sender = new OrderSender(newestOrder, NewWriter, SyncPeriod, use.Clock);
         DateTimeOffset keyCheckAt = Now + SyncPeriod;
-        while (await _wakes.Reader.ReadAsync(cancellation))
+        await foreach (bool _ in _wakes.Reader.ReadAllAsync())
         {
             try
             {
                 if (Now >= keyCheckAt)
                 {
-                    if (!await HasKeyAsync())
+                    if (!await _use.SignIn.StillHoldsAsync(Caller))
                     {
-                        return (WebSocketCloseStatus.PolicyViolation, "the key has been replaced");
+                        return (WebSocketCloseStatus.PolicyViolation, "the key has been replaced, or the station changed");
                     }
 
                     keyCheckAt = Now + SyncPeriod;
                 }
 
-                if (await _station.SyncAsync(_id, sender.Ack) is not { } instruction)
+                if (await _session.SteerAsync() is not { } hasMore)
                 {
                     break;
                 }
 
-                DateTimeOffset syncAt = instruction.SyncAt < keyCheckAt ? instruction.SyncAt.Value : keyCheckAt;
-                Volatile.Write(ref _syncAtTicks, syncAt.UtcTicks);
-                if (Interlocked.Exchange(ref _mustSendAll, 0) == 1)
+                Volatile.Write(ref _syncAtTicks, (_session.DueAt < keyCheckAt ? _session.DueAt.Value : keyCheckAt).UtcTicks);
+                if (hasMore)
                 {
-                    sender.StartOver();
-                }
-
-                if (await sender.SendIfDueAsync(instruction))
-                {
-                    // The next sync carries the answer.
                     Wake();
                 }
+                else if (Now - LastContact >= LongestSilence)
+                {
+                    // Any answer shows that it is there, whatever heartbeat it keeps.
+                    await _channel.CallAsync(_dialect.Requests.AskHeartbeat, ChargerCalls.Patience);
+                }
             }
-            catch (Exception e) when (e is not WebSocketException && !cancellation.IsCancellationRequested)
+            catch (NotReadyException)
+            {
+                Volatile.Write(ref _syncAtTicks, (Now + PauseWhenNotReady).UtcTicks);
+            }
+            catch (TimeoutException) when (_channel.IsSilentAfterCall(LongestSilence))
+            {
+                return (WebSocketCloseStatus.EndpointUnavailable, "nothing has come for longer than a heartbeat, not even an answer");
+            }
+            catch (Exception e) when (e is not WebSocketException && !_channel.IsClosed)
             {
                 LogFailure(e, "an order");
                 Volatile.Write(ref _syncAtTicks, 0);
             }
         }
 
-        return (WebSocketCloseStatus.PolicyViolation, "the device has another connection, or has been removed");
-
-        ProfileWriter NewWriter() => new(_channel, caller.Dialect, _station, caller.Market.Rules.Volts, use.Clock, cancellation);
-    }
-
-    private Task<bool> HasKeyAsync() => use.Keys.StillHoldsAsync(new KeyHolder(caller.Market.Id, caller.Device), caller.Key);
-
-    private async Task CloseAsync(WebSocketCloseStatus status, string why, Task? listening)
-    {
-        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(2));
-        try
-        {
-            // Waiting for the charger's own goodbye keeps a reset from overtaking the reason.
-            if (listening is { IsCompleted: false })
-            {
-                await socket.CloseOutputAsync(status, why, patience.Token);
-            }
-            else
-            {
-                await socket.CloseAsync(status, why, patience.Token);
-            }
-
-            if (listening is not null)
-            {
-                await listening.WaitAsync(patience.Token);
-            }
-        }
-        catch (Exception e) when (e is WebSocketException or OperationCanceledException or IOException or ObjectDisposedException)
-        {
-            socket.Abort();
-        }
+        return (WebSocketCloseStatus.PolicyViolation, "a device has another connection, or has been moved or removed");
     }
 
     private void LogFailure(Exception failure, string what)
     {
         bool isPassing = failure is RefusedException || ProblemReplies.IsPassing(failure);
-        LogFailed(_logger, isPassing ? LogLevel.Information : LogLevel.Error, failure, what, caller.Device, caller.Market.Id);
+        LogFailed(_use.Logger, isPassing ? LogLevel.Information : LogLevel.Error, failure, what, Caller.Name, Market.Id);
     }
 
-    [LoggerMessage(LogLevel.Information, "The connection of device {Device} in market {Market} ended with {Kind}")]
-    private static partial void LogLost(ILogger logger, string device, string market, string kind);
+    [LoggerMessage(LogLevel.Information, "The connection of charger {Charger} in market {Market} ended with {Kind}")]
+    private static partial void LogLost(ILogger logger, string charger, string market, string kind);
 
-    [LoggerMessage("Could not finish {What} of device {Device} in market {Market}")]
-    private static partial void LogFailed(ILogger logger, LogLevel level, Exception cause, string what, string device, string market);
+    [LoggerMessage("Could not finish {What} of charger {Charger} in market {Market}")]
+    private static partial void LogFailed(ILogger logger, LogLevel level, Exception cause, string what, string charger, string market);
 
     /// <summary>What every connection of a silo shares.</summary>
-    internal sealed record Shared(IGrainFactory Grains, DeviceKeys Keys, RequestBudget Budget, GridOptions Options, ILogger<StationConnection> Logger)
+    internal sealed record Shared(
+        IGrainFactory Grains,
+        ChargerSignIn SignIn,
+        RequestBudget Budget,
+        AlarmLog Alarms,
+        GridOptions Options,
+        ILogger<StationConnection> Logger
+    )
     {
         public TimeProvider Clock => Options.Clock;
     }

@@ -1,23 +1,34 @@
 using System.Collections.Concurrent;
+using System.Net.WebSockets;
+using BitFaster.Caching.Lru;
 using Microsoft.Extensions.Hosting;
 using OrleansGrid.Grains.Charging.Sites;
+using OrleansGrid.Grains.Connectors;
+using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Stations;
+using OrleansGrid.Server.Ocpp.Dialects;
+using OrleansGrid.Server.Ocpp.Wire;
 
 namespace OrleansGrid.Server.Ocpp;
 
 /// <summary>This silo's charger connections. It wakes one when its site says so, when its market closes a round, and when its time has come.</summary>
-internal sealed class StationHost(StationConnection.Shared use, RoundSwitch rounds) : BackgroundService, IStationHost
+internal sealed class StationHost(StationConnection.Shared use, RoundSwitch rounds) : BackgroundService, IStationHost, IStationLine
 {
     public const int MostConnections = 20_000;
+
+    // The frames of all chargers share this much memory, so each of very many keeps fewer.
+    private const int BytesForFrames = 128 * 1024 * 1024;
 
     private static readonly TimeSpan TickPeriod = TimeSpan.FromSeconds(1);
 
     private readonly ConcurrentDictionary<StationConnection, bool> _connections = new();
     private readonly ConcurrentDictionary<(string Market, string Device), StationConnection> _latest = new();
+    private readonly ConcurrentLru<(string Market, string Device), FrameLog> _frames = new(MostConnections);
     private readonly Lock _naming = new();
     private Dictionary<string, long> _lastRounds = [];
     private Task _watching = Task.CompletedTask;
     private IStationHost? _self;
+    private int _bytesForEachLog = BytesForFrames;
 
     public bool IsFull => _connections.Count >= MostConnections;
 
@@ -32,22 +43,37 @@ internal sealed class StationHost(StationConnection.Shared use, RoundSwitch roun
         }
     }
 
-    public async Task ServeAsync(StationConnection connection, CancellationToken stopping)
+    public async Task ServeAsync(Caller caller, MarketInfo market, Dialect dialect, WebSocket socket, CancellationToken stopping)
     {
-        (string, string) key = (connection.Caller.Market.Id, connection.Caller.Device);
-        (_connections[connection], _latest[key]) = (true, connection);
-        connection.Caller.Market.Counters.CountChargers(+1);
+        (string Market, string Device)[] keys = [.. caller.Devices.Select(device => (market.Id, device))];
+        FrameLog log = _frames.GetOrAdd(keys[0], _ => new FrameLog(() => _bytesForEachLog));
+        using var connection = new StationConnection(caller, market, dialect, new RpcChannel(socket, dialect.FrameErrors, log, use.Clock), Address, use);
+        _connections[connection] = true;
+        foreach ((string, string) key in keys)
+        {
+            _latest[key] = connection;
+            _frames.AddOrUpdate(key, log);
+        }
+
+        market.Counters.CountChargers(keys.Length);
         try
         {
-            await connection.RunAsync(Address, stopping);
+            await connection.RunAsync(stopping);
         }
         finally
         {
-            connection.Caller.Market.Counters.CountChargers(-1);
+            market.Counters.CountChargers(-keys.Length);
             _connections.TryRemove(connection, out _);
-            _latest.TryRemove(KeyValuePair.Create(key, connection));
+            Array.ForEach(keys, key => _latest.TryRemove(KeyValuePair.Create(key, connection)));
         }
     }
+
+    public Task<CommandResult?> CommandAsync(string market, string device, StationCommand command) =>
+        _latest.GetValueOrDefault((market, device))?.CommandAsync(command) ?? Task.FromResult<CommandResult?>(null);
+
+    public Task<DateTimeOffset?> LastContactAsync(string market, string device) => Task.FromResult(_latest.GetValueOrDefault((market, device))?.LastContact);
+
+    public Task<StationFrame[]> FramesAsync(string market, string device) => Task.FromResult(_frames.TryGet((market, device), out FrameLog? log) ? log.Read() : []);
 
     public Task WakeAsync(string market, string[] devices)
     {
@@ -58,6 +84,7 @@ internal sealed class StationHost(StationConnection.Shared use, RoundSwitch roun
     public void Tick()
     {
         DateTimeOffset now = use.Clock.GetUtcNow();
+        _bytesForEachLog = BytesForFrames / Math.Max(1, _frames.Count);
         foreach ((StationConnection connection, _) in _connections)
         {
             connection.Tick(now);
@@ -80,8 +107,8 @@ internal sealed class StationHost(StationConnection.Shared use, RoundSwitch roun
     private async Task WatchRoundsAsync()
     {
         var lastRounds = new Dictionary<string, long>();
-        IEnumerable<StationConnection> switched = _connections.Keys.Where(connection => RoundSwitch.Switches(connection.Caller.Market.Rules));
-        foreach (IGrouping<string, StationConnection> market in switched.GroupBy(connection => connection.Caller.Market.Id))
+        IEnumerable<StationConnection> switched = _connections.Keys.Where(connection => RoundSwitch.Switches(connection.Market.Rules));
+        foreach (IGrouping<string, StationConnection> market in switched.GroupBy(connection => connection.Market.Id))
         {
             lastRounds[market.Key] = await rounds.LastRoundAsync(market.Key);
             if (lastRounds[market.Key] != _lastRounds.GetValueOrDefault(market.Key))

@@ -4,8 +4,6 @@ using OrleansGrid.Server.Http;
 
 namespace OrleansGrid.Server.Topology;
 
-internal sealed record IssuedKey(string Key);
-
 /// <summary>Devices, links and limits, which only the operator may change: dropping a conflict would be a way to win.</summary>
 internal static class TopologyRoutes
 {

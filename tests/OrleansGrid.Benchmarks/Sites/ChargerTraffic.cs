@@ -2,7 +2,7 @@ using OrleansGrid.Benchmarks.Service;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Alarms;
 using OrleansGrid.Grains.Markets;
-using OrleansGrid.Grains.Stations;
+using OrleansGrid.Grains.Connectors;
 
 namespace OrleansGrid.Benchmarks.Sites;
 
@@ -38,7 +38,7 @@ internal static class ChargerTraffic
         var clock = new HeldClock(GeneratedStreets.Evening - (1.25 * warmUp));
         await using BenchService service = await BenchService.StartAsync(clock);
         MarketInfo market = await service.ImportAsync(document);
-        StationOperations stations = service.Get<StationOperations>();
+        ChargerOperations stations = service.Get<ChargerOperations>();
 
         List<OcppCharger> echoed = await Enumerable.Range(0, count).MapAsync(_ => ConnectAsync(service, BaselineRoutes.Echo, "", ""));
         double echoRate = await RateAsync(echoed, warmUp / 2, () => Task.Delay(warmUp));
@@ -104,9 +104,9 @@ internal static class ChargerTraffic
         return calls / time.TotalSeconds;
     }
 
-    private static async Task CheckAsync(OcppCharger charger, bool wins, Task<StationStatus> status)
+    private static async Task CheckAsync(OcppCharger charger, bool wins, Task<ChargerStatus> status)
     {
-        decimal? meteredWh = (await status).MeteredKwh * 1_000;
+        decimal? meteredWh = (await status).Stored.State.Running?.Meter.Kwh * 1_000;
         Check.That(meteredWh == charger.SentWh, $"a charger sent {charger.SentWh} Wh, and the service has {meteredWh}");
         Check.That(wins || charger.Grants.All(grant => grant.Amps == 0), "a charger that was outbid got current");
     }

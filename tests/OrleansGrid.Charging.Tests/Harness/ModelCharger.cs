@@ -15,6 +15,8 @@ internal sealed class ModelCharger(TestSite site, Device device)
     private string? _ends;
     private string? _session;
     private int _transactions;
+    private VisitStart? _visit;
+    private DrawGauge _gauge = new();
 
     public Device Device => device;
 
@@ -57,7 +59,7 @@ internal sealed class ModelCharger(TestSite site, Device device)
         if (_installed is { } order && !IgnoresProfiles)
         {
             bool isLive = time + ClockError < order.Until;
-            allowed = isLive ? Math.Max(order.Amps, CanHold ? 0 : order.FallbackAmps) : order.FallbackAmps;
+            allowed = isLive ? Math.Max(order.AmpsAt(time + ClockError), CanHold ? 0 : order.FallbackAmps) : order.FallbackAmps;
         }
 
         return Math.Min(allowed, CarAmps);
@@ -82,6 +84,7 @@ internal sealed class ModelCharger(TestSite site, Device device)
     public void PlugIn(decimal bid, decimal kwh = 30, double hours = 12)
     {
         _session = $"ocpp-{++_transactions}";
+        (_visit, _gauge) = (new VisitStart(_transactions, site.Now, (long)_registerWattMinutes), new DrawGauge { StepWh = 1 });
         _opens = new ChargingSession(_session, device.Id, site.Now, site.Now.AddHours(hours), kwh, bid);
         Sync(mustStore: true);
     }
@@ -98,7 +101,7 @@ internal sealed class ModelCharger(TestSite site, Device device)
         site.Woken.Remove(device.Id);
         site.Insist(() => new ConnectorReported(Report(mustStore) with { Opens = _opens, Ends = _ends }, site.BilledOf(device.Id, _opens?.Id ?? "")));
         (_opens, _ends) = (null, null);
-        if (!IsOnline || IsDeaf || site.Site.Control.ReplyTo(device.Id).Order is not { } order || order.Number == _answer?.Number)
+        if (!IsOnline || IsDeaf || site.Site.ReplyTo(device.Id, site.Now).Order is not { } order || order.Number == _answer?.Number)
         {
             return;
         }
@@ -111,11 +114,17 @@ internal sealed class ModelCharger(TestSite site, Device device)
         }
     }
 
-    private ConnectorReport Report(bool mustStore) =>
-        new(device, IsOnline ? "host" : null, IsPlugged)
+    private ConnectorReport Report(bool mustStore)
+    {
+        var meter = new Odometer(site.Now, (long)_registerWattMinutes);
+        _gauge = _gauge.With(new Sample(site.Now, null), meter, default, saysCharging: false);
+        return new ConnectorReport(device, IsOnline ? "host" : null, IsPlugged)
         {
-            Meter = _transactions == 0 ? null : new Odometer(site.Now, (long)_registerWattMinutes),
+            Meter = _transactions == 0 ? null : meter,
+            Draw = _gauge.Latest,
+            Visit = _visit,
             Ack = _answer,
             MustStore = mustStore,
         };
+    }
 }

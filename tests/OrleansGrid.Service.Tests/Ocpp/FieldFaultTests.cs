@@ -103,7 +103,7 @@ public sealed class FieldFaultTests(SharedService shared) : SiteTests(shared)
     {
         (SimulatedCharger a, _) = await RivalsAsync(is201: is201, market: FuseOf(10));
         a.Dispose();
-        Site.Locked(a.Firmware.ForgetProfiles);
+        Site.Locked(a.Station.Firmware.ForgetProfiles);
         Assert.Equal(16, a.Amps);
 
         await a.ConnectAsync();
@@ -121,15 +121,15 @@ public sealed class FieldFaultTests(SharedService shared) : SiteTests(shared)
 
         (SimulatedCharger a, _) = await RivalsAsync(new Faults { TakesOnlyWatts = true }, is201, market: market);
 
-        Assert.Equal(("W", 10 * 230 * 3m, 10, 0), (a.Accepted[^1].Unit, a.Accepted[^1].Periods[0].Limit, a.Amps, a.Refusals));
+        Assert.Equal(("W", 10 * 230 * 3m, 10, 0), (a.Station.Accepted[^1].Unit, a.Station.Accepted[^1].Periods[0].Limit, a.Amps, a.Station.Refusals));
     }
 
     [Fact]
     public async Task Fault_07_a_stack_level_that_is_advertised_and_refused_is_given_up_for_good()
     {
         (SimulatedCharger a, _) = await RivalsAsync(new Faults { TakesOnlyLevel0 = true });
-        int refusals = a.Refusals;
-        Assert.Equal((16, 0, true), (a.Amps, a.Accepted[^1].Level, refusals > 0));
+        int refusals = a.Station.Refusals;
+        Assert.Equal((16, 0, true), (a.Amps, a.Station.Accepted[^1].Level, refusals > 0));
 
         a.Dispose();
         await Site.SettleAsync();
@@ -137,7 +137,7 @@ public sealed class FieldFaultTests(SharedService shared) : SiteTests(shared)
         await a.ConnectAsync();
         await Site.RunUntilAsync(20, stepMinutes: 5);
 
-        Assert.Equal((16, refusals, 0), (a.Amps, a.Refusals, a.AmpsAt(Site.At(32))));
+        Assert.Equal((16, refusals, 0), (a.Amps, a.Station.Refusals, a.AmpsAt(Site.At(32))));
         await Site.AssertAllWellAsync();
     }
 
@@ -148,7 +148,7 @@ public sealed class FieldFaultTests(SharedService shared) : SiteTests(shared)
         SimulatedCharger a = await Site.AddAsync("a", faults: new Faults { DefaultSparesRunningTransaction = true });
         await Site.SettleAsync();
         a.Dispose();
-        Site.Locked(a.Firmware.ForgetProfiles);
+        Site.Locked(a.Station.Firmware.ForgetProfiles);
         await a.PlugInAsync();
         await a.ConnectAsync();
         await BecomesAsync(a, 0);
@@ -164,7 +164,7 @@ public sealed class FieldFaultTests(SharedService shared) : SiteTests(shared)
     public async Task Fault_08_a_charger_that_refuses_transaction_profiles_gets_default_ones(bool onlyLevel0)
     {
         (SimulatedCharger a, SimulatedCharger b) = await RivalsAsync(new Faults { RefusesTransactionProfiles = true, TakesOnlyLevel0 = onlyLevel0 });
-        Assert.Equal((16, 0, "TxProfile"), (a.Amps, a.AmpsAt(Site.At(17)), b.Accepted[^1].Purpose));
+        Assert.Equal((16, 0, "TxProfile"), (a.Amps, a.AmpsAt(Site.At(17)), b.Station.Accepted[^1].Purpose));
 
         await a.UnplugAsync();
         await Site.SettleAsync();
@@ -208,7 +208,7 @@ public sealed class FieldFaultTests(SharedService shared) : SiteTests(shared)
         await site.RunUntilAsync(10, stepMinutes: 5);
         Assert.Equal(0, a.Amps);
         await site.RunUntilAsync(15, stepMinutes: 5);
-        Assert.Equal((16, Utc(29, 22).AddMinutes(16)), (a.Amps, a.Accepted[^1].End));
+        Assert.Equal((16, Utc(29, 22).AddMinutes(16)), (a.Amps, a.Station.Accepted[^1].End));
     }
 
     [Fact]
@@ -265,11 +265,11 @@ public sealed class FieldFaultTests(SharedService shared) : SiteTests(shared)
     public async Task Fault_14_a_profile_is_written_only_on_a_change_or_to_renew_a_grant()
     {
         (SimulatedCharger a, SimulatedCharger b) = await RivalsAsync();
-        (int byA, int byB) = (a.Accepted.Length, b.Accepted.Length);
+        (int byA, int byB) = (a.Station.Accepted.Length, b.Station.Accepted.Length);
 
         await Site.RunUntilAsync(44);
 
-        Assert.Equal((byA + 2, byB), (a.Accepted.Length, b.Accepted.Length));
+        Assert.Equal((byA + 2, byB), (a.Station.Accepted.Length, b.Station.Accepted.Length));
         Assert.Equal(SlotKwh * 44 / 15, a.DeliveredKwh, precision: 3);
     }
 }

@@ -147,7 +147,7 @@ public sealed class FleetTests(ITestOutputHelper output)
                 .EachAsync(turn =>
                     turn.Roll switch
                     {
-                        < 2 => turn.Charger.Firmware.Transaction is null ? turn.Charger.PlugInAsync() : turn.Charger.UnplugAsync(),
+                        < 2 => turn.Charger.Car is null ? turn.Charger.PlugInAsync() : turn.Charger.UnplugAsync(),
                         _ when turn.Charger.Socket is null => turn.Roll < backInPercent ? turn.Charger.ConnectAsync() : Task.CompletedTask,
                         < 5 => Task.Run(turn.Charger.Dispose),
                         _ => Task.CompletedTask,

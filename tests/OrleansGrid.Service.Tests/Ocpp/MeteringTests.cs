@@ -138,7 +138,7 @@ public sealed class MeteringTests(SharedService shared) : SiteTests(shared)
     {
         (SimulatedCharger a, _) = await RivalsAsync();
         a.Dispose();
-        Site.Locked(a.Firmware.ForgetProfiles);
+        Site.Locked(a.Station.Firmware.ForgetProfiles);
         await Site.RunUntilAsync(25, stepMinutes: 5);
         await a.UnplugAsync();
 

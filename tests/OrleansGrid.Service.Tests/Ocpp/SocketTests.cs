@@ -105,7 +105,7 @@ public sealed class SocketTests(SharedService shared) : SiteTests(shared)
         (SimulatedCharger a, SimulatedCharger b) = (await Site.AddAsync("a"), await Site.AddAsync("b"));
         await Site.SettleAsync();
         using var second = new ChargerSocket();
-        await second.ConnectAsync(Api, "b", Encoding.ASCII.GetBytes(b.Key), "ocpp1.6");
+        await second.ConnectAsync(Api, "b", Encoding.ASCII.GetBytes(b.Station.Key), "ocpp1.6");
         await second.CallAsync("Heartbeat", new { });
         await Site.KeyAsync("a");
 

@@ -17,7 +17,7 @@ public sealed class SwitchingTests(SharedService shared) : SiteTests(shared)
         a.NextLoss = () => Loss.Command;
         await Api.PutAsync("/devices/b/bid", new { bid = 9 });
         await Api.PutAsync("/rounds/2");
-        await Eventually.PassesAsync(() => Task.Run(() => Assert.True(a.IsStuck)));
+        await Eventually.PassesAsync(() => Task.Run(() => Assert.True(a.Station.IsStuck)));
         await Site.RunUntilAsync(26);
         Assert.Equal((16, 0), (a.Amps, b.Amps));
 

@@ -160,7 +160,7 @@ public sealed class GarageFixtureTests(Azurite azurite)
         await site.Api.PutAsync("/limits/row/caps/hot-cable", new { to = At(50), amps = 18 });
         await site.RunUntilAsync(StoppedAt);
         Assert.Empty(site.Overloads);
-        return watts.Key;
+        return watts.Station.Key;
     }
 
     /// <summary>The import is stored, and its booking has not reached the tree.</summary>
@@ -183,10 +183,10 @@ public sealed class GarageFixtureTests(Azurite azurite)
 
         // The charger comes back with its old key, is sent watts without being asked again, and ends the transaction that it began.
         using var site = new SimulatedSite(service, "garage", Garage);
-        using (var watts = new SimulatedCharger(site, Garage.Devices[0], key, is201: false, new Ocpp.Faults { TakesOnlyWatts = true }))
+        using (var watts = new SimulatedStation(site, "watts", [Garage.Devices[0]], key, is201: false, new Ocpp.Faults { TakesOnlyWatts = true }))
         {
             await watts.ConnectAsync();
-            await watts.Socket!.CallAsync(
+            await watts.Wire!.CallAsync(
                 "StopTransaction",
                 JsonNode.Parse($$"""{ "transactionId": 1, "meterStop": 7200, "timestamp": "{{site.Now:O}}" }""")!
             );

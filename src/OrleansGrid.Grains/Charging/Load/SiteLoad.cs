@@ -77,7 +77,7 @@ internal sealed class SiteLoad(
     {
         for (int phase = 0; phase < Allowance.PhaseCount; phase++)
         {
-            load.Amps[phase] += Allowance.Includes(stay.Record.Device.Phases, phase) ? span.Amps : 0;
+            load.Amps[phase] += Allowance.Includes(stay.Record.CarPhases?.Counted ?? stay.Record.Device.Phases, phase) ? span.Amps : 0;
         }
     }
 

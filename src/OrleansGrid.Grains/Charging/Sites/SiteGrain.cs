@@ -144,13 +144,18 @@ internal sealed class SiteGrain(SiteServices use) : Grain, ISiteGrain, IRemindab
             loaded = await HandleWithReminderAsync(device, [opened], billed => new ConnectorReported(report, billed.GetValueOrDefault(opened.Id)));
             loaded.Market.Counters.CountBids(1);
         }
+        else if (report.Ends is not null)
+        {
+            // Energy that no stay has read gets one of its own.
+            loaded = await HandleWithReminderAsync(device, [], _ => new ConnectorReported(report));
+        }
         else
         {
             loaded = await LoadAsync();
-            await loaded.HandleAsync(new ConnectorReported(report), byDevice: report.Ends is null ? null : device);
+            await loaded.HandleAsync(new ConnectorReported(report));
         }
 
-        return await loaded.ReadAsync((site, _) => site.Control.ReplyTo(device));
+        return await loaded.ReadAsync((site, now) => site.ReplyTo(device, now));
     }
 
     public async Task<bool> StateNeedsAsync(string device, string session, CarNeeds needs)

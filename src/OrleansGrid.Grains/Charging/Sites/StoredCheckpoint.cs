@@ -8,7 +8,7 @@ namespace OrleansGrid.Grains.Charging.Sites;
 /// each activation, so they are packed as small whole numbers and not spelt out as JSON.
 /// </summary>
 /// <param name="Grants">For each: the slots since the last one ended, its length in slots, and its amps.</param>
-/// <param name="Readings">For each: the slots and the meter's rise since the last one, what was unused, and whether it was paused.</param>
+/// <param name="Readings">For each: the slots and the meter's rise since the last one, what was unused, and its terms.</param>
 /// <param name="Trims">As they are.</param>
 /// <param name="Price">As it is, but for its draws.</param>
 internal sealed record StoredCheckpoint(byte[] Grants, byte[] Readings, Trim[] Trims, PriceSoFar Price)
@@ -28,7 +28,7 @@ internal sealed record StoredCheckpoint(byte[] Grants, byte[] Readings, Trim[] T
         return new StoredCheckpoint(
             Pack(history.Grants, default, (grant, last) => [grant.FirstSlot - last.EndSlot, grant.EndSlot - grant.FirstSlot, grant.Amps]),
             Pack(history.Readings, NoReading, (read, last) =>
-                [read.Slot - last.Slot, read.MeterWattMinutes - last.MeterWattMinutes, read.UnusedWattMinutes, read.Paused ? 1 : 0]
+                [read.Slot - last.Slot, read.MeterWattMinutes - last.MeterWattMinutes, read.UnusedWattMinutes, TermsOf(read)]
             ),
             history.Trims,
             price with
@@ -52,7 +52,7 @@ internal sealed record StoredCheckpoint(byte[] Grants, byte[] Readings, Trim[] T
         var history = new StayHistory(
             Unpack<Grant>(Grants, 3, default, (n, last) => new(last.EndSlot + n[0], last.EndSlot + n[0] + n[1], (int)n[2])),
             Trims,
-            Unpack(Readings, 4, NoReading, (n, last) => new(last.Slot + n[0], last.MeterWattMinutes + n[1], n[2], Paused: n[3] == 1)),
+            Unpack(Readings, 4, NoReading, (n, last) => WithTerms(new(last.Slot + n[0], last.MeterWattMinutes + n[1], n[2], false), n[3])),
             Unpack<CreditCap>(CreditCaps, 2, default, (n, last) => new(last.Slot + n[0], n[1])),
             Unpack<Release>(Releases, 5, default, (n, last) => new(last.FirstSlot + n[0], (int)n[1], n[2], n[3], n[4]))
         );
@@ -61,6 +61,12 @@ internal sealed record StoredCheckpoint(byte[] Grants, byte[] Readings, Trim[] T
     }
 
     private static Reading NoReading => new(0, 0, 0, false);
+
+    /// <summary>The lowest bit says whether the car is paused. The others are its most amps and 1, or 0 if it has none.</summary>
+    private static long TermsOf(Reading reading) => (2L * (reading.MostAmps + 1 ?? 0)) + (reading.Paused ? 1 : 0);
+
+    private static Reading WithTerms(Reading reading, long terms) =>
+        reading with { Paused = terms % 2 == 1, MostAmps = terms < 2 ? null : (int)(terms / 2) - 1 };
 
     private static byte[] PackDraws(Draw[] draws) =>
         Pack(draws, default, (draw, last) => [draw.FirstSlot - last.EndSlot, draw.EndSlot - draw.FirstSlot, draw.WattMinutesEachSlot]);

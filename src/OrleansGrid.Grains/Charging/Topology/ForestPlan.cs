@@ -17,6 +17,7 @@ internal sealed class ForestPlan(string market, IGrainFactory grains, LimitDirec
     private readonly HashSet<string> _busy = [];
     private readonly Dictionary<string, HeldDevice> _held = [];
     private readonly List<Limit> _put = [];
+    private readonly Dictionary<string, string> _leavingStations = [];
     private readonly List<string> _rewiredNow = [];
     private readonly Dictionary<string, Device> _everRewired = [];
 
@@ -54,6 +55,11 @@ internal sealed class ForestPlan(string market, IGrainFactory grains, LimitDirec
         }
 
         _wiring[device] = after.Limit!;
+        if (before?.Limit != after.Limit && StationLimit.StationOf(before?.Limit) is not null)
+        {
+            _leavingStations[device] = before!.Limit!;
+        }
+
         if (before is not null && !SiteLayout.AreWiredAlike(before, after))
         {
             _rewiredNow.Add(device);
@@ -65,6 +71,7 @@ internal sealed class ForestPlan(string market, IGrainFactory grains, LimitDirec
     public List<Step> Steps()
     {
         RequireForest();
+        RequireStationsKept();
         Dictionary<string, string> rootOf = ChargingMechanism.Roots(_limits.Values);
         RequireIdle(rootOf);
         SiteRefusals.Check(() => Fallbacks.RequireRoom(_limits.Values, _held.Values, "amps"));
@@ -124,6 +131,21 @@ internal sealed class ForestPlan(string market, IGrainFactory grains, LimitDirec
         if (_wiring.Values.FirstOrDefault(limit => !_limits.ContainsKey(limit)) is { } unknown)
         {
             throw RefusedException.Invalid("limit", $"{Quote(unknown)} is not a limit of this market");
+        }
+    }
+
+    /// <summary>An import of the old wiring would otherwise take a connector from under its station's own limit, with nobody the wiser.</summary>
+    private void RequireStationsKept()
+    {
+        foreach ((string device, string limit) in _leavingStations)
+        {
+            if (_limits.ContainsKey(limit) && !_put.Exists(put => put.Id == limit))
+            {
+                throw RefusedException.Conflict(
+                    "limit",
+                    $"device {Quote(device)} hangs under {Quote(limit)}, its station's own limit; name that, or take the station's amps away first"
+                );
+            }
         }
     }
 

@@ -1,0 +1,50 @@
+using Microsoft.AspNetCore.Http.Features;
+
+namespace OrleansGrid.Server.Ocpp;
+
+/// <summary>
+/// What a charger's URL has after <c>/ocpp/{market}</c>. Chargers append their identity to whatever they are given, even after a query,
+/// and double slashes, so it is taken as parts in any order: identities, and perhaps a password.
+/// </summary>
+internal sealed record OcppAddress(string[] Parts)
+{
+    private const int MostParts = 4;
+
+    /// <summary>Null for a URL that is not under <c>/ocpp</c>.</summary>
+    private static (string Market, OcppAddress Address)? Parse(string rawTarget)
+    {
+        if (!rawTarget.AsSpan().TrimStart('/').StartsWith("ocpp/", StringComparison.OrdinalIgnoreCase))
+        {
+            return null;
+        }
+
+        string[] pathAndQuery = rawTarget.Split('?', 2);
+        IEnumerable<string> values = pathAndQuery.Skip(1).SelectMany(query => query.Split('&')).Select(pair => pair[(pair.IndexOf('=', StringComparison.Ordinal) + 1)..]);
+        string[] parts =
+        [
+            .. values.Prepend(pathAndQuery[0]).SelectMany(path => path.Split('/', StringSplitOptions.RemoveEmptyEntries)).Select(Uri.UnescapeDataString),
+        ];
+        return parts is [_, var market, .. var rest] ? (market, new OcppAddress([.. rest.Distinct().TakeLast(MostParts)])) : null;
+    }
+
+    /// <summary>Takes those parts out of a request before it has a context, which is before anything logs or traces its URL.</summary>
+    internal sealed class ContextFactory(IServiceProvider services) : IHttpContextFactory
+    {
+        private readonly DefaultHttpContextFactory _usual = new(services);
+
+        public HttpContext Create(IFeatureCollection featureCollection)
+        {
+            IHttpRequestFeature request = featureCollection.GetRequiredFeature<IHttpRequestFeature>();
+            if (Parse(request.RawTarget) is var (market, address))
+            {
+                request.Path = request.RawTarget = $"/ocpp/{(FieldChecks.IsId(market) ? market : "-")}";
+                request.QueryString = "";
+                featureCollection.Set(address);
+            }
+
+            return _usual.Create(featureCollection);
+        }
+
+        public void Dispose(HttpContext httpContext) => _usual.Dispose(httpContext);
+    }
+}
