@@ -33,6 +33,11 @@ internal sealed record ChargerClock
     /// <param name="mayHeadQueue">Whether a queue can begin with this message, as it can just after a connection.</param>
     public ChargerClock Read(DateTimeOffset stamp, DateTimeOffset now, bool mayHeadQueue)
     {
+        if (stamp == Stamp && now - ArrivedAt <= Jitter)
+        {
+            return this;
+        }
+
         TimeSpan delay = now - stamp + Error;
         bool mayBeQueued = (mayHeadQueue || (IsLate && now - ArrivedAt <= LongestPauseInQueue)) && !KeepsPace(stamp, now);
         bool isQueued = mayBeQueued && delay > ShortestDelay && delay < LongestDelay && now - delay + ShortestDelay >= HappenedAt;
@@ -48,7 +53,7 @@ internal sealed record ChargerClock
     /// <summary>Whether a connection is so new that a queue may still begin.</summary>
     public static bool IsJustConnected(DateTimeOffset? connectedAt, DateTimeOffset now) => now - connectedAt <= LongestPauseInQueue;
 
-    /// <summary>A queue empties faster than it filled. Stamps that come as far apart as they say are from a slow clock.</summary>
+    /// <summary>A queue empties faster than it filled. Stamps that come as far apart as they say, or stand still, are from a wrong clock.</summary>
     private bool KeepsPace(DateTimeOffset stamp, DateTimeOffset now) =>
-        stamp - Stamp is { } apart && apart > 2 * Jitter && (apart - (now - ArrivedAt)).Duration() <= Jitter;
+        stamp - Stamp is { } apart && (apart == TimeSpan.Zero || (apart > 2 * Jitter && (apart - (now - ArrivedAt)).Duration() <= Jitter));
 }

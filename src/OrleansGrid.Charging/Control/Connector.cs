@@ -31,7 +31,13 @@ internal sealed record Connector(Device Device) : SiteChange
 
     public bool? Drawing { get; init; }
 
+    /// <inheritdoc cref="ConnectorReport.HasNoMeter"/>
+    public bool HasNoMeter { get; init; }
+
     public Hindrance? Hindrance { get; init; }
+
+    /// <summary>As it was while its car was last being tried. Under an order of 0 A every charger withholds.</summary>
+    public Hindrance? HindranceWhenTried { get; init; }
 
     /// <inheritdoc cref="ConnectorReport.Fault"/>
     public string? Fault { get; init; }
@@ -239,7 +245,7 @@ internal sealed record Connector(Device Device) : SiteChange
     /// <summary>Generous by a tenth, 1 A and the clock's error, since it raises alarms and decides no bill.</summary>
     private double AllowedAmpMinutes(DateTimeOffset from, DateTimeOffset to, SlotTimes times)
     {
-        double minutes = (to - from).TotalMinutes;
+        double minutes = Math.Max(0, (to - from).TotalMinutes);
         double ordered = InstalledFallbackAmps * minutes;
         foreach (Lease lease in Leases)
         {

@@ -1,3 +1,4 @@
+using OrleansGrid.Charging.Clocks;
 using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Transactions;
 
@@ -14,6 +15,12 @@ internal sealed record ConnectorReport(Device Device, string? Host, bool Plugged
 
     /// <summary>The latest reading that can be believed.</summary>
     public Odometer? Meter { get; init; }
+
+    /// <summary>Whether energy from before that reading may still be on its way, as it may after a connection or a transaction's end.</summary>
+    public bool MayHaveQueue { get; init; }
+
+    /// <summary>Whether the charger has never given a reading.</summary>
+    public bool HasNoMeter { get; init; }
 
     /// <summary>What the car was last seen to draw.</summary>
     public SeenDraw? Draw { get; init; }
@@ -45,13 +52,15 @@ internal sealed record ConnectorReport(Device Device, string? Host, bool Plugged
     /// <summary>Whether the car had left before it was heard of, so that no charging session has had that id.</summary>
     public bool WasNeverOpened { get; init; }
 
-    public static ConnectorReport Of(ConnectorState state, Device device, string? host, DateTimeOffset now)
+    public static ConnectorReport Of(ConnectorState state, Device device, string? host, DateTimeOffset? connectedAt, DateTimeOffset now)
     {
         return new ConnectorReport(device, host, Plugged: state.Visit is not null)
         {
             Drawing = state.Drawing,
             Meter = state.MeterAt(now),
+            MayHaveQueue = state.Running is null || ChargerClock.IsJustConnected(connectedAt, now),
             Draw = state.Running is null ? null : state.Gauge.Latest,
+            HasNoMeter = state.Transaction?.Meter is { HasReadings: false, Total.WattMinutes: 0 },
             Hindrance = state.Hindrance,
             Fault = state.Fault,
             Visit = state.Visit?.Start,
@@ -66,6 +75,7 @@ internal sealed record ConnectorReport(Device Device, string? Host, bool Plugged
             Drawing = null,
             Draw = null,
             Meter = left.Meter,
+            MayHaveQueue = true,
             Visit = left.Visit.Start,
             MustStore = true,
             Ends = left.Visit.Session,

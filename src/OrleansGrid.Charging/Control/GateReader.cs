@@ -1,3 +1,4 @@
+using OrleansGrid.Charging.Clocks;
 using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Schedule;
 
@@ -67,7 +68,7 @@ internal sealed class GateReader(Connectors connectors, SiteSchedule schedule, b
         Odometer? last = connector.Watch.AtStop ?? connector.Watch.Latest;
         long total = Math.Max(last?.WattMinutes ?? 0, stay.Readings[0].MeterWattMinutes);
         DateTimeOffset end = schedule.Slots.StartOf(stay.EndSlot - 1).AddMinutes(stay.MinutesIn(stay.EndSlot - 1));
-        bool wasReadAtEnd = end - connector.Watch.AtStop?.At <= LastReadingSlack;
+        bool wasReadAtEnd = !connector.HasNoMeter && end - connector.Watch.AtStop?.At <= LastReadingSlack;
         if (!wasReadAtEnd)
         {
             // Without the estimate a charger with no meter, or with its network cable pulled, would charge for nothing.
@@ -83,8 +84,8 @@ internal sealed class GateReader(Connectors connectors, SiteSchedule schedule, b
     /// <summary>Of the confirmed grants since the last reading, the share that the car drew between its last two.</summary>
     private long Unread(Stay stay, Connector connector, Odometer? last)
     {
-        long since = stay.GrantedBetween(last?.At ?? default, now < connector.ConfirmedUntil ? now : connector.ConfirmedUntil);
-        if (connector.Watch is not { BeforeLatest: { } before, Latest: { } latest })
+        long since = stay.GrantedBetween(connector.HasNoMeter ? default : last?.At ?? default, Times.Earlier(now, connector.ConfirmedUntil));
+        if (connector.HasNoMeter || connector.Watch is not { BeforeLatest: { } before, Latest: { } latest })
         {
             return since;
         }

@@ -39,17 +39,19 @@ internal sealed class IdleCars(Connectors connectors, SiteSchedule schedule, Lis
     {
         if (!connector.IsInReach(now, times))
         {
-            return connector.Ceiling(now, now) == 0 ? "its charger is out of reach, and has no fallback" : null;
+            return connector.Ceiling(now, now) + connector.HighestFallbackAmps == 0 ? "its charger is out of reach, and has no fallback" : null;
         }
 
-        bool takesNothing = connector.Car is { Rests: > 0, HasStopped: false, IsWaking: true };
-        return connector.Hindrance switch
+        if (connector.IsOutOfOrder)
         {
-            Hindrance.Faulted => $"its charger has the fault {Problems.Quote(connector.Fault)}",
-            Hindrance.Unavailable => "its charger is unavailable",
-            _ when !takesNothing => null,
+            return connector.Fault is { } fault ? $"its charger has the fault {Problems.Quote(fault)}" : "its charger is unavailable";
+        }
+
+        return connector.HindranceWhenTried switch
+        {
+            _ when connector.Car is not { Rests: > 0, HasStopped: false, IsWaking: true } => null,
             Hindrance.AwaitsStart => "its charger does not start a transaction, even when asked to",
-            Hindrance.Withheld => "its charger holds back the current that it is granted, as one with a schedule or a load manager of its own does",
+            Hindrance.Withheld => "its charger holds back its grant, as one with a schedule or a load manager of its own does",
             _ => "it takes none of the current that it is offered: it is asleep, on a timer of its own, or came full",
         };
     }
@@ -71,7 +73,7 @@ internal sealed class IdleCars(Connectors connectors, SiteSchedule schedule, Lis
             }
 
             string device = connector.Device.Id;
-            Trouble trouble = _troubles.GetValueOrDefault(device) is { } known && known.Reason == reason ? known : new Trouble(reason, now, false);
+            Trouble trouble = _troubles.GetValueOrDefault(device) is { } known && known.Reason == reason ? known : new Trouble(reason, now, IsRaised: false);
             if (!trouble.IsRaised && now - trouble.Since >= TimeBeforeAlarm)
             {
                 alarms.Add(new Alarm(now, Alarm.NotCharging, device, $"its car is owed energy and gets none: {reason}") { Topic = reason });

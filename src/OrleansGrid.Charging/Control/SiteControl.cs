@@ -160,7 +160,9 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
             Host = report.Host,
             Plugged = report.Plugged,
             Drawing = report.Drawing,
+            HasNoMeter = report.HasNoMeter,
             Hindrance = report.Hindrance,
+            HindranceWhenTried = car is { Offer: not null, RetryAt: null } ? report.Hindrance : connector.HindranceWhenTried,
             Fault = report.Fault,
             Rotation = report.Rotation,
             Retired = false,
@@ -198,7 +200,7 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         bool isOverCurrent = false;
         if (report.Plugged && report.Draw is { } draw && connector.Car.IsNews(draw))
         {
-            isOverCurrent = connector.IsOverCurrent(draw);
+            isOverCurrent = !report.MayHaveQueue && connector.IsOverCurrent(draw);
             connector = connector.Seen(draw, schedule.Rules.Volts, Times);
             connector = isOverCurrent ? connector with { Car = connector.Car with { Phases = connector.Car.Phases.Settled() } } : connector;
         }
@@ -208,7 +210,7 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
             return connector;
         }
 
-        ExpectedDraw expected = connector.ExpectedBy(meter.At, schedule.Rules.Volts, Times) with { IsOverCurrent = isOverCurrent };
+        ExpectedDraw expected = connector.ExpectedBy(meter.At, schedule.Rules.Volts, Times) with { IsOverCurrent = isOverCurrent, MayHaveQueue = report.MayHaveQueue };
         (MeterWatch watch, bool overdrew, bool isStalled) = connector.Watch.Observe(meter, expected);
         if (overdrew)
         {

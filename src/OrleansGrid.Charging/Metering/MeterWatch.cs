@@ -11,6 +11,9 @@ internal readonly record struct ExpectedDraw(int WattsPerAmp, double AllowedAmpM
 {
     /// <summary>Whether the current that came with the reading is itself more than was allowed.</summary>
     public bool IsOverCurrent { get; init; }
+
+    /// <summary>Whether energy from before the reading may still be on its way, so that no later check can start from it.</summary>
+    public bool MayHaveQueue { get; init; }
 }
 
 /// <summary>Compares a charger's meter with its orders, to find one that draws too much or has not taken up a grant. It also knows how far it is billed.</summary>
@@ -64,7 +67,9 @@ internal sealed record MeterWatch
 
     public TimeSpan Quiet => Latest?.At - Still?.At ?? TimeSpan.Zero;
 
-    public bool IsNews(Odometer meter) => meter != Latest && !(meter.WattMinutes < Latest?.WattMinutes);
+    /// <summary>A connector that has restarted gives the last reading that it stored, which may be an old one.</summary>
+    public bool IsNews(Odometer meter) =>
+        Latest is null || meter.WattMinutes > Latest.WattMinutes || (meter.WattMinutes == Latest.WattMinutes && meter.At > Latest.At);
 
     public MeterWatch Billed(long wattMinutes, DateTimeOffset at) => this with { BilledWattMinutes = wattMinutes, BilledAt = at };
 
@@ -82,9 +87,9 @@ internal sealed record MeterWatch
     public (MeterWatch Watch, bool Overdrew, bool IsStalled) Observe(Odometer meter, ExpectedDraw expected)
     {
         bool overdrew =
-            Checked is not null
+            meter.At >= Checked?.At
             && expected.ConfirmedAt is not null
-            && meter.WattMinutes - Checked.WattMinutes > (expected.WattsPerAmp * expected.AllowedAmpMinutes) + SlackWattMinutes;
+            && meter.WattMinutes - Checked!.WattMinutes > (expected.WattsPerAmp * expected.AllowedAmpMinutes) + SlackWattMinutes;
         overdrew |= expected.IsOverCurrent;
         MeterWatch next = this with
         {
@@ -93,7 +98,7 @@ internal sealed record MeterWatch
             BeforeLatest = meter.At > Latest?.At ? Latest : BeforeLatest,
             Still = HasMoved(meter, expected.WattsPerAmp) ? meter : Still,
         };
-        if (overdrew || Checked is null || meter.At - Checked.At >= CheckPeriod)
+        if (overdrew || Checked is null || meter.At < Checked.At || (meter.At - Checked.At >= CheckPeriod && !expected.MayHaveQueue))
         {
             // Drawing too much before the latest confirmation may only have been a lost profile.
             next = next with { Checked = meter, Overdraws = overdrew && (Overdraws || Checked?.At >= expected.ConfirmedAt) };

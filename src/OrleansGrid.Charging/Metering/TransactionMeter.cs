@@ -19,6 +19,9 @@ internal sealed record TransactionMeter(long BeforeWattMinutes, Odometer Total)
     /// <summary>The same for those that are taken by the clock.</summary>
     public decimal? ClockOriginWh { get; init; }
 
+    /// <summary>The last register as it was sent, believed or not.</summary>
+    public decimal? LastWh { get; init; }
+
     /// <summary>Power × time, if the charger gives its power or current.</summary>
     public decimal? PowerWh { get; init; }
 
@@ -49,9 +52,9 @@ internal sealed record TransactionMeter(long BeforeWattMinutes, Odometer Total)
         decimal? registerWh = null;
         if (sample.Wh is { } register)
         {
-            decimal origin = next.OriginOf(register, sample.Context, mostWh);
+            decimal origin = next.OriginOf(register, sample, startedAt, sample.Context == SampleContext.End ? now : at, rating);
             registerWh = register - origin;
-            next = next.WithOrigin(sample.Context, origin) with { Doubt = Doubt ?? next.DoubtOf(register - origin, mostWh) };
+            next = next.WithOrigin(sample.Context, origin) with { LastWh = register, Doubt = Doubt ?? next.DoubtOf(register - origin, mostWh) };
         }
 
         // A reading that a later one has overtaken says nothing of now.
@@ -101,8 +104,13 @@ internal sealed record TransactionMeter(long BeforeWattMinutes, Odometer Total)
     public decimal? WhUpTo(decimal lastRegister, DateTimeOffset startedAt, DateTimeOffset now, Rating rating)
     {
         decimal mostWh = rating.Watts * Hours(now - startedAt);
-        decimal? shown = StartWh is null ? null : lastRegister - OriginOf(lastRegister, SampleContext.End, mostWh);
-        return shown is { } wh && CanBe(wh, Loosely(mostWh)) ? Math.Abs(wh - Wh) : null;
+        if (!BelievesRegister)
+        {
+            return LastWh is { } last ? Math.Abs(lastRegister - last) : null;
+        }
+
+        decimal shown = lastRegister - OriginOfEnd(lastRegister, mostWh);
+        return CanBe(shown, Loosely(mostWh)) ? Math.Abs(shown - Wh) : null;
     }
 
     private static decimal Hours(TimeSpan time) => (decimal)time.Ticks / TimeSpan.TicksPerHour;
@@ -113,32 +121,36 @@ internal sealed record TransactionMeter(long BeforeWattMinutes, Odometer Total)
     private bool CanBe(decimal wh, decimal mostWh) => wh >= Wh - StepWh && wh <= mostWh;
 
     /// <summary>A register counts from the charger's making, or from the transaction's start. The first sample of each kind shows which.</summary>
-    private decimal OriginOf(decimal register, SampleContext context, decimal mostWh)
+    private decimal OriginOf(decimal register, Sample sample, DateTimeOffset startedAt, DateTimeOffset at, Rating rating)
     {
-        decimal start = StartWh!.Value;
-        if (context == SampleContext.Begin)
+        (decimal start, decimal hours) = (StartWh!.Value, Hours(at - startedAt));
+        decimal? known = sample.Context switch
+        {
+            SampleContext.Begin => start,
+            SampleContext.End => OriginOfEnd(register, rating.Watts * hours),
+            SampleContext.Clock => ClockOriginWh,
+            _ => PeriodicOriginWh,
+        };
+        if (known is not null)
+        {
+            return known.Value;
+        }
+
+        // A start of 0 says nothing of the register, so a doubt goes against the bill. The stop puts that right.
+        decimal closely = (1.2m * rating.Watts * hours) + StepWh;
+        decimal byPower = Math.Min(closely, Wh + (2 * sample.WattsAt(rating) * hours) + (5 * StepWh) ?? closely);
+        if (CanBe(register - start, start == 0 ? byPower : Loosely(rating.Watts * hours)))
         {
             return start;
         }
 
-        if (context == SampleContext.End)
-        {
-            decimal?[] origins = [start, PeriodicOriginWh, ClockOriginWh];
-            return Array.Find(origins, origin => origin is { } from && CanBe(register - from, Loosely(mostWh))) ?? start;
-        }
+        return start > 0 && CanBe(register, closely) ? 0 : register - Math.Max(Wh, PowerWh ?? 0);
+    }
 
-        if ((context == SampleContext.Clock ? ClockOriginWh : PeriodicOriginWh) is { } known)
-        {
-            return known;
-        }
-
-        decimal closely = (1.2m * mostWh) + StepWh;
-        if (CanBe(register - start, start == 0 ? closely : Loosely(mostWh)))
-        {
-            return start;
-        }
-
-        return CanBe(register, closely) ? 0 : register - Math.Max(Wh, PowerWh ?? 0);
+    private decimal OriginOfEnd(decimal register, decimal mostWh)
+    {
+        decimal?[] origins = [StartWh, PeriodicOriginWh, ClockOriginWh];
+        return Array.Find(origins, origin => origin is { } from && CanBe(register - from, Loosely(mostWh))) ?? StartWh!.Value;
     }
 
     private TransactionMeter WithOrigin(SampleContext context, decimal origin) =>
@@ -152,6 +164,11 @@ internal sealed record TransactionMeter(long BeforeWattMinutes, Odometer Total)
     private TransactionMeter WithPower(Sample sample, DateTimeOffset at, DateTimeOffset startedAt, Rating rating)
     {
         DateTimeOffset since = LastPower?.At ?? startedAt;
+        if (sample.Context == SampleContext.Begin)
+        {
+            return this with { LastPower = LastPower ?? new Sample(at, null, Watts: 0) };
+        }
+
         if (sample.WattsAt(rating) is not { } reported || at < since)
         {
             return this;

@@ -159,7 +159,8 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
     public decimal? DistanceTo(ConnectorNews news)
     {
         const decimal ByWaitingCar = 1e12m;
-        if (State.Knows(news.Transaction))
+        bool isRepeatedStop = news is { IsStop: true, Transaction: null, Stamp: not null } && State.Transaction is { HasStop: true } stopped && stopped.EndStamp == news.Stamp && (news.LastRegister ?? stopped.Meter.LastWh) == stopped.Meter.LastWh;
+        if (State.Knows(news.Transaction) || isRepeatedStop)
         {
             return 0;
         }
@@ -174,12 +175,17 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
             return null;
         }
 
-        if (news.LastRegister is not { } register)
+        if (ChargerClock.IsBefore(open.EndStamp + TimeForStatus, news.Stamp))
         {
-            return open.Meter.StartWh > 0 ? null : ByWaitingCar;
+            return null;
         }
 
-        return open.Meter.BelievesRegister ? 1 + open.Meter.WhUpTo(register, StartOf(open, news), Now, at.Rating) : ByWaitingCar;
+        if (news.LastRegister is not { } register)
+        {
+            return open.Meter.StartWh > 0 || open.Meter.Kwh > 0 ? null : ByWaitingCar;
+        }
+
+        return open.Meter.LastWh is null ? ByWaitingCar : 1 + open.Meter.WhUpTo(register, StartOf(open, news), Now, at.Rating);
     }
 
     private ConnectorMachine TakeOfStation(ConnectorNews news)
@@ -246,9 +252,15 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
 
         // A start that a later status has overtaken is of a car that has left. Its samples and its stop are still on their way.
         bool isOvertaken = ChargerClock.IsBefore(news.Stamp, State.Stamp);
+        bool mayHaveLeft = Now - _happenedAt > LongAgo || (isOvertaken && State.Status == PlugStatus.Available);
         if (State.Visit is null)
         {
-            Arrive(mayHaveLeft: Now - _happenedAt > LongAgo || (isOvertaken && State.Status == PlugStatus.Available));
+            Arrive(mayHaveLeft);
+        }
+        else if (State.Visit is { IsOpened: false, Transaction: null } held)
+        {
+            VisitStart start = held.Start with { At = Times.Earlier(held.Start.At, _happenedAt) };
+            State = State with { Visit = held with { Start = start, OpensAt = mayHaveLeft ? Now + TimeForQueue : Now } };
         }
 
         bool keepsStatus = isOvertaken || State.Status is >= PlugStatus.Charging and <= PlugStatus.SuspendedEVSE || State.Status == PlugStatus.Faulted;
@@ -287,7 +299,7 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
     private void EndAtNextStart(Transaction unended, ConnectorNews start)
     {
         DateTimeOffset startedAt = StartOf(unended, start);
-        if (start.Samples is [{ Wh: { } wh and > 0 }, ..] && unended.Meter.WhUpTo(wh, startedAt, Now, at.Rating) is not null)
+        if (start.Samples is [{ Wh: { } wh and > 0 }, ..] && unended.Meter.BelievesRegister && unended.Meter.WhUpTo(wh, startedAt, Now, at.Rating) is not null)
         {
             var last = new Sample(_happenedAt, wh) { Context = SampleContext.End };
             State = State with { Transaction = unended with { Meter = unended.Meter.Stopped([last], startedAt, Now, at.Rating) } };
@@ -306,7 +318,8 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
 
         TransactionMeter meter = latest.Meter;
         DrawGauge gauge = State.Gauge;
-        foreach (Sample sample in latest.HasStop ? [] : WithTrueTimes(news, latest))
+        bool isLaterThanEnd = ChargerClock.IsBefore(latest.EndStamp + SameEvent, news.Stamp);
+        foreach (Sample sample in latest.HasStop && !isLaterThanEnd ? [] : WithTrueTimes(news, latest))
         {
             TransactionMeter next = meter.With(sample, StartOf(latest, news), Now, at.Rating);
             Odometer? total = sample.Wh is not null && next.BelievesRegister ? next.Total : null;
@@ -316,8 +329,7 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
         }
 
         bool hasRisen = meter.Total.WattMinutes > latest.Meter.Total.WattMinutes;
-        bool goesOn = (hasRisen || news.Status == PlugStatus.Charging) && ChargerClock.IsBefore(latest.EndStamp + SameEvent, news.Stamp);
-        if (latest.EndedAt is not null && goesOn)
+        if (latest.EndedAt is not null && isLaterThanEnd && !State.Clock.IsLate && (hasRisen || news.Status == PlugStatus.Charging))
         {
             Revive(latest);
         }
@@ -329,7 +341,7 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
         }
     }
 
-    /// <summary>The status that ended it was wrong, or the driver has shown a tag again.</summary>
+    /// <summary>What ended it was wrong, or the driver has shown a tag again.</summary>
     private void Revive(Transaction ended)
     {
         if (State.Visit is null)
@@ -405,7 +417,8 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
             case PlugStatus.Charging when State.Visit is null:
             case PlugStatus.SuspendedEV or PlugStatus.SuspendedEVSE when State is { Visit: null, DismissedAt: null }:
             case PlugStatus.Occupied when State is { Visit: null, DismissedAt: null } && !at.NeedsTag:
-                Arrive();
+                // A charger that has just connected gives its status first, and then its queue, which may be of other cars.
+                Arrive(awaitsQueue: Now - at.ConnectedAt < TimeForQueue);
                 break;
         }
     }
@@ -496,14 +509,14 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
         }
     }
 
-    private void Arrive(bool mayHaveLeft = false)
+    private void Arrive(bool awaitsQueue = false)
     {
         int number = State.Sessions + 1;
         var start = new VisitStart(number, _happenedAt, State.Transaction?.Meter.Total.WattMinutes ?? 0);
         State = State with
         {
             Sessions = number,
-            Visit = new Visit(start, number, mayHaveLeft ? Now + TimeForQueue : Now),
+            Visit = new Visit(start, number, awaitsQueue ? Now + TimeForQueue : Now),
             Departure = State.Departure is { TellAt: not null } untold ? untold with { TellAt = Now } : State.Departure,
             Gauge = new DrawGauge { StepWh = State.Gauge.StepWh },
             DismissedAt = null,
@@ -530,8 +543,8 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
 
     /// <summary>When a transaction began at the earliest, for what it can have delivered: a start can be late with nothing to show it.</summary>
     private DateTimeOffset StartOf(Transaction transaction, ConnectorNews news) =>
-        ChargerClock.IsBefore(transaction.StartStamp, news.Stamp)
-            ? Times.Earlier(transaction.StartedAt, _happenedAt - (news.Stamp!.Value - transaction.StartStamp!.Value))
+        transaction.StartStamp is { } stamp && ChargerClock.IsBefore(stamp, news.Stamp)
+            ? Times.Earlier(transaction.StartedAt, Times.Later(stamp, _happenedAt - (news.Stamp!.Value - stamp)))
             : transaction.StartedAt;
 
     /// <summary>The last sample is of the time of its message, and the others are as much older as their stamps say.</summary>

@@ -130,7 +130,9 @@ internal sealed record ConnectorState
     {
         get
         {
-            if (Status == PlugStatus.SuspendedEV || Hindrance == Transactions.Hindrance.AwaitsStart)
+            // A charger may be slow to say that it has stopped withholding, so that counts only where no meter says more.
+            bool withholds = Status == PlugStatus.SuspendedEVSE && Gauge.Latest is null;
+            if (withholds || Status == PlugStatus.SuspendedEV || Hindrance == Transactions.Hindrance.AwaitsStart)
             {
                 return false;
             }
@@ -186,6 +188,6 @@ internal sealed record ConnectorState
             Clock = NoClock,
             Gauge = NoGauge,
             Stamp = null,
-            Transaction = Transaction is { } latest ? latest with { Meter = latest.Meter with { Total = NoMeter, PowerWh = null, LastPower = null } } : null,
+            Transaction = Transaction is { } latest ? latest with { Meter = latest.Meter with { Total = NoMeter, LastWh = null, PowerWh = null, LastPower = null } } : null,
         };
 }

@@ -17,6 +17,9 @@ internal sealed record Request(HttpMethod Method, string Path, byte[]? Body = nu
     public static Request Put<T>(string path, T body, JsonTypeInfo<T> type) =>
         new(HttpMethod.Put, path, JsonSerializer.SerializeToUtf8Bytes(body, type));
 
+    /// <summary>Something that must not happen twice.</summary>
+    public static Request Post(string path) => new(HttpMethod.Post, path, Manner: Manner.Once);
+
     public static Request Delete(string path) => new(HttpMethod.Delete, path);
 }
 

@@ -5,15 +5,17 @@ using Polly.Timeout;
 namespace OrleansGrid.Client.Http;
 
 /// <summary>How a request differs from the usual, which is short and safe to repeat.</summary>
+[Flags]
 internal enum Manner
 {
-    Usual,
+    Usual = 0,
 
     /// <summary>Its work grows with the market, so the usual timeouts would cut it off.</summary>
-    Long,
+    Long = 1,
 
     /// <summary>The caller retries by itself, or an attempt that was given up could land after its retry and undo it.</summary>
-    Once,
+    Once = 2,
+    LongAndOnce = Long | Once,
 }
 
 /// <summary>The standard resilience handler, told which requests are long and which must not be repeated.</summary>
@@ -38,13 +40,13 @@ internal static class Resilience
             AllowLongCalls(options.AttemptTimeout);
             AllowLongCalls(options.TotalRequestTimeout);
             var isTransient = options.Retry.ShouldHandle;
-            options.Retry.ShouldHandle = attempt => MannerOf(attempt.Context) == Manner.Once ? ValueTask.FromResult(false) : isTransient(attempt);
+            options.Retry.ShouldHandle = attempt => MannerOf(attempt.Context).HasFlag(Manner.Once) ? ValueTask.FromResult(false) : isTransient(attempt);
         });
         return builder;
     }
 
     private static void AllowLongCalls(TimeoutStrategyOptions timeout) =>
-        timeout.TimeoutGenerator = call => ValueTask.FromResult(MannerOf(call.Context) == Manner.Long ? LongCall : timeout.Timeout);
+        timeout.TimeoutGenerator = call => ValueTask.FromResult(MannerOf(call.Context).HasFlag(Manner.Long) ? LongCall : timeout.Timeout);
 
     private static Manner MannerOf(ResilienceContext context) =>
         context.GetRequestMessage() is { } request && request.Options.TryGetValue(MannerKey, out Manner manner) ? manner : Manner.Usual;

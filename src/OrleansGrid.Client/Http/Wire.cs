@@ -8,23 +8,33 @@ namespace OrleansGrid.Client.Http;
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
     Converters = [typeof(ClockTime)]
 )]
+[JsonSerializable(typeof(AvailabilityBody))]
 [JsonSerializable(typeof(BidBody))]
+[JsonSerializable(typeof(ChargerAnswer))]
+[JsonSerializable(typeof(ChargerSettings))]
+[JsonSerializable(typeof(ChargerState))]
 [JsonSerializable(typeof(Correction))]
 [JsonSerializable(typeof(DeviceSettings))]
 [JsonSerializable(typeof(GrantEvent))]
 [JsonSerializable(typeof(IssuedKey))]
 [JsonSerializable(typeof(LimitSettings))]
 [JsonSerializable(typeof(MarketSettings))]
+[JsonSerializable(typeof(Page<Alarm>))]
+[JsonSerializable(typeof(Page<ChargerFrame>))]
 [JsonSerializable(typeof(Page<DeviceOutcome>))]
 [JsonSerializable(typeof(Page<DeviceState>))]
 [JsonSerializable(typeof(Page<LedgerEntry>))]
 [JsonSerializable(typeof(Page<Statement>))]
+[JsonSerializable(typeof(Page<StationState>))]
 [JsonSerializable(typeof(Preferences))]
 [JsonSerializable(typeof(ProblemDetails))]
+[JsonSerializable(typeof(ResetBody))]
 [JsonSerializable(typeof(RoundOutcome))]
 [JsonSerializable(typeof(RoundSummary))]
 [JsonSerializable(typeof(SessionTerms))]
+[JsonSerializable(typeof(SettingBody))]
 [JsonSerializable(typeof(Settlement))]
+[JsonSerializable(typeof(StationSettings))]
 [JsonSerializable(typeof(TariffBody))]
 internal sealed partial class Wire : JsonSerializerContext;
 
@@ -39,3 +49,9 @@ internal sealed record BidBody(decimal Bid);
 internal sealed record IssuedKey([property: JsonRequired] string Key);
 
 internal sealed record GrantEvent(int Amps, DateTimeOffset Until, string? Session, DateTimeOffset At);
+
+internal sealed record AvailabilityBody(bool Available);
+
+internal sealed record ResetBody(bool Hard);
+
+internal sealed record SettingBody(string Value);

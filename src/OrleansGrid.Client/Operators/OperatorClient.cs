@@ -42,12 +42,26 @@ public sealed class OperatorClient : IDisposable
     public IAsyncEnumerable<DeviceState> ListDevicesAsync(CancellationToken cancellationToken = default) =>
         _connection.ListAsync("/devices", Wire.Default.PageDeviceState, cancellationToken);
 
-    /// <summary>Makes the device's key, which is shown once and replaces the last. This is the one call that is never retried for you.</summary>
+    /// <summary>Makes the device's key, which is shown once and replaces the last. This call is never retried for you.</summary>
     public async Task<string> IssueKeyAsync(string device, CancellationToken cancellationToken = default)
     {
-        var request = new Request(HttpMethod.Post, $"{DevicePath(device)}/keys", Manner: Manner.Once);
+        var request = Request.Post($"{DevicePath(device)}/keys");
         return (await _connection.SendAsync(request, Wire.Default.IssuedKey, cancellationToken).ConfigureAwait(false)).Key;
     }
+
+    /// <summary>The OCPP side of a device.</summary>
+    public ChargerClient Charger(string device) => new(_connection, $"{DevicePath(device)}/charger");
+
+    /// <summary>A charger that has a password of its own, and a device for each connector. It need not exist yet.</summary>
+    public StationClient Station(string station) => new(_connection, $"/stations/{Ids.Require("station", station)}");
+
+    /// <summary>The stations, without how their connectors stand.</summary>
+    public IAsyncEnumerable<StationState> ListStationsAsync(CancellationToken cancellationToken = default) =>
+        _connection.ListAsync("/stations", Wire.Default.PageStationState, cancellationToken);
+
+    /// <summary>The alarms of the last 90 days, the latest hour first.</summary>
+    public IAsyncEnumerable<Alarm> ListAlarmsAsync(CancellationToken cancellationToken = default) =>
+        _connection.ListAsync("/alarms", Wire.Default.PageAlarm, cancellationToken);
 
     /// <summary>Links two devices of a graph market.</summary>
     public Task PutLinkAsync(string a, string b, CancellationToken cancellationToken = default) =>

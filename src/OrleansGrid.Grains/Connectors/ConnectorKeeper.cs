@@ -275,7 +275,7 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
     }
 
     private async ValueTask<ConnectorReport> ReportOfAsync() =>
-        ConnectorReport.Of(_state, await _link.DeviceAsync(_stored.Settings), _stored.Connection?.Host, Now) with
+        ConnectorReport.Of(_state, await _link.DeviceAsync(_stored.Settings), _stored.Connection?.Host, _stored.Connection?.Since, Now) with
         {
             Rotation = _stored.Settings.Rotation,
         };

@@ -186,7 +186,7 @@ internal sealed partial class StationConnection : IDisposable
             {
                 Volatile.Write(ref _syncAtTicks, (Now + PauseWhenNotReady).UtcTicks);
             }
-            catch (TimeoutException) when (_channel.IsSilentAfterCall(LongestSilence))
+            catch (TimeoutException) when (_channel.IsDead(LongestSilence))
             {
                 return (WebSocketCloseStatus.EndpointUnavailable, "nothing has come for longer than a heartbeat, not even an answer");
             }

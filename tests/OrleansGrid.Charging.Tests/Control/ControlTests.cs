@@ -110,20 +110,20 @@ public sealed class ControlTests
     }
 
     [Fact]
-    public void A_car_that_draws_nothing_sits_out_three_gates_and_is_tried_again()
+    public void A_car_that_draws_nothing_is_tried_again_on_its_least_current_and_less_and_less_often()
     {
         Garage garage = Rivals(16);
         garage["a"].CarAmps = 0;
+        List<(int A, int B)> amps = [.. Enumerable.Range(0, 240).Select(minute =>
+        {
+            garage.RunUntil(minute + 0.5);
+            return (garage.Site.Site.Control.StatusOf("a", garage.Site.Now)!.Order!.Amps, garage["b"].Amps);
+        })];
 
-        IEnumerable<int> granted = Enumerable
-            .Range(0, 6)
-            .Select(slot =>
-            {
-                garage.RunUntil((15 * slot) + 10);
-                return garage.Site.AmpsOf("a");
-            });
-
-        Assert.Equal([16, 0, 0, 0, 16, 0], granted.ToList());
+        IEnumerable<int> retries = Enumerable.Range(1, 239).Where(minute => amps[minute].A > 0 && amps[minute - 1].A == 0);
+        Assert.Equal([(16, 0), (6, 10), (0, 16)], amps.Distinct());
+        Assert.Equal((0, 16), amps[2]);
+        Assert.Equal([30, 75, 150], retries);
     }
 
     [Theory]

@@ -129,7 +129,8 @@ public class PlannedSiteTests
         garage.RunUntil(150);
 
         SessionResult bill = Assert.Single(garage.Site.Bills).Result;
-        Assert.InRange(bill.Kwh, HourKwh - 0.06m, HourKwh);
+        Assert.InRange(bill.Kwh, HourKwh - 0.06m, HourKwh + 0.06m);
+        Assert.Equal(garage["a"].DrawnKwh, bill.Kwh, precision: 3);
         Assert.InRange(bill.EnergyCost / bill.Kwh, 1.95m, 2.02m);
         Assert.Equal(0, bill.Payment);
     }

@@ -218,6 +218,8 @@ public sealed class FieldFaultTests(SharedService shared) : SiteTests(shared)
         Assert.Equal(0, a.Amps);
 
         await Site.RunUntilAsync(1);
+        await BecomesAsync(a, 6);
+        await Site.RunUntilAsync(2);
 
         await BecomesAsync(a, 16);
     }

@@ -68,27 +68,37 @@ public sealed class FleetNightTests(ITestOutputHelper output)
     [Fact]
     public async Task Faulty_chargers_keep_the_limits_are_billed_for_what_they_gave_and_give_nearly_as_much_as_sound_ones()
     {
-        var nights = new List<(int Seed, decimal SoundKwh, decimal Kwh, decimal MeteredKwh, decimal BilledKwh, bool WasFull)>();
+        var nights = new List<Night>();
         var failures = new List<string>();
         for (int seed = Seeds[0]; seed <= Seeds[^1]; seed++)
         {
             MemorySite sound = await PlayAsync(seed, isFaulty: false);
             MemorySite faulty = await PlayAsync(seed, isFaulty: true, Seeds.Length == 1 ? output.WriteLine : null);
             failures.AddRange(FailuresOf(sound, isFaulty: false).Concat(FailuresOf(faulty, isFaulty: true)).Select(failure => $"Seed {seed}: {failure}"));
+            foreach ((SimulatedCharger well, SimulatedCharger ill) in Seeds.Length == 1 ? sound.Chargers.Zip(faulty.Chargers) : [])
+            {
+                output.WriteLine($"{ill.Device.Id}: gave {ill.DeliveredKwh:0.00} kWh of {well.DeliveredKwh:0.00}, billed {faulty.BilledKwh(ill.Device.Id):0.00}");
+            }
+
             SimulatedCharger[] metered = Array.FindAll(faulty.Chargers, charger => !charger.Station.Faults.HasNoMeter);
             decimal billed = metered.Sum(charger => faulty.BilledKwh(charger.Device.Id));
-            nights.Add((seed, KwhOf(sound.Chargers), KwhOf(faulty.Chargers), KwhOf(metered), billed, faulty.PeakShare == 1));
+            nights.Add(new Night(seed, KwhOf(sound.Chargers), KwhOf(faulty.Chargers), KwhOf(metered), billed, faulty.PeakShare == 1));
         }
 
-        decimal share = nights.Sum(night => night.Kwh) / nights.Sum(night => night.SoundKwh);
+        decimal share = ShareOf(nights);
         decimal billedShare = nights.Sum(night => night.BilledKwh) / nights.Sum(night => night.MeteredKwh);
-        IEnumerable<string> poor = nights.Where(night => night.Kwh < 0.95m * night.SoundKwh).Select(night => $"{night.Seed} ({night.Kwh / night.SoundKwh:P1})");
-        output.WriteLine($"{nights.Count} nights: {share:P2} of the sound chargers' energy, of which {billedShare:P2} was billed. Under 95%: {string.Join(", ", poor)}");
+        List<Night> withMeters = nights.FindAll(night => night.MeteredKwh == night.Kwh);
+        output.WriteLine($"{nights.Count} nights: {share:P2} of the sound chargers' energy, and {billedShare:P2} of what was metered is billed.");
+        output.WriteLine($"Under 95%: {nights.Count(night => ShareOf([night]) < 0.95m)} nights.");
+        output.WriteLine($"{withMeters.Count} nights with all chargers metered: {ShareOf(withMeters):P2}. The poorest of those:");
+        output.WriteLine(string.Join(", ", withMeters.OrderBy(night => ShareOf([night])).Take(8).Select(night => $"{night.Seed} ({ShareOf([night]):P0})")));
         Assert.True(failures.Count == 0, string.Join('\n', failures));
         Assert.InRange(share, 0.95m, 1.05m);
         Assert.InRange(billedShare, 0.98m, 1.01m);
         Assert.True(nights.Count(night => night.WasFull) > nights.Count / 2, "The nights were too quiet to show anything.");
     }
+
+    private static decimal ShareOf(List<Night> nights) => nights.Sum(night => night.Kwh) / Math.Max(0.001m, nights.Sum(night => night.SoundKwh));
 
     private static decimal KwhOf(SimulatedCharger[] chargers) => chargers.Sum(charger => charger.DeliveredKwh);
 
@@ -251,4 +261,6 @@ public sealed class FleetNightTests(ITestOutputHelper output)
         await site.RunUntilAsync(Minutes + 2);
         site.Site.RunUntil(Minutes + 31);
     }
+
+    private sealed record Night(int Seed, decimal SoundKwh, decimal Kwh, decimal MeteredKwh, decimal BilledKwh, bool WasFull);
 }

@@ -134,7 +134,7 @@ public sealed class MeteringTests(SharedService shared) : SiteTests(shared)
     }
 
     [Fact]
-    public async Task A_charger_that_loses_its_profile_offline_raises_an_alarm_and_is_billed_no_more_than_its_grant()
+    public async Task A_charger_that_loses_its_profile_offline_raises_an_alarm_and_is_billed_for_all_that_it_drew()
     {
         (SimulatedCharger a, _) = await RivalsAsync();
         a.Dispose();
@@ -148,9 +148,12 @@ public sealed class MeteringTests(SharedService shared) : SiteTests(shared)
         await Site.RunUntilAsync(30, stepMinutes: 5);
 
         Assert.NotEmpty(Site.Overloads);
-        Assert.Equal([("overdraw", "a")], (await Site.AlarmsAsync()).Distinct());
+        Assert.Equal([("not-charging", "a"), ("overdraw", "a")], (await Site.AlarmsAsync()).Distinct());
         Assert.Contains(Site.Service.Log.Lines, line => line.Contains($"Alarm overdraw in market {Api.Market}, on a", StringComparison.Ordinal));
-        Assert.Equal((SlotKwh, true), ((decimal)(await Site.BillAsync("a"))["kwh"]!, a.DeliveredKwh > 1.5m));
+        SessionResult bill = (await Site.BillAsync("a")).As<SessionResult>();
+        Assert.Equal(SlotKwh * 25 / 15, bill.Kwh, precision: 3);
+        Assert.Equal(SlotKwh * 10 / 15, bill.ExtraKwh!.Value, precision: 3);
+        Assert.Equal(0.46m, bill.Payment, precision: 2);
         await Site.AssertAuditPassesAsync();
     }
 

@@ -127,8 +127,9 @@ public sealed class SafetyTests(SharedService shared) : SiteTests(shared)
         a.Dispose();
         await Site.RunUntilAsync(20);
 
-        Assert.Equal(SlotKwh * 14.5m / 15, a.DeliveredKwh, precision: 3);
-        await Site.AssertAllWellAsync();
+        // It steps down to the cap half a minute before it, and its grant runs out a minute into it.
+        Assert.Equal(SlotKwh * (14.5m + (1.5m / 2)) / 15, a.DeliveredKwh, precision: 3);
+        await Site.AssertAllWellAsync(("not-charging", "a"));
     }
 
     [Fact]

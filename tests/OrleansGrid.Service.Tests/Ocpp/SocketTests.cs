@@ -28,7 +28,7 @@ public sealed class SocketTests(SharedService shared) : SiteTests(shared)
             (new string('[', 5_000), "-1", broken),
             ("[9,\"x\",{}]", "x", unknownType),
             ("[2,\"x\",\"Teleport\",{}]", "x", "NotImplemented"),
-            ("[2,\"x\",\"DataTransfer\",{}]", "x", "NotSupported"),
+            ("[2,\"x\",\"Reset\",{}]", "x", "NotImplemented"),
             ("[2,\"x\",\"BootNotification\",{}]", "x", missing),
         ];
 

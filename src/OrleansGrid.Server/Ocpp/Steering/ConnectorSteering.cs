@@ -16,9 +16,9 @@ internal sealed class ConnectorSteering(Line line, Seat seat, IConnector connect
     private ProfileWriter _writer = new(line, seat, connector, Sweep.None);
     private long _newestOrder = newestOrder;
     private (long Order, string? Transaction, bool HasCar)? _sent;
-    private DateTimeOffset _retryAt = DateTimeOffset.MaxValue;
+    private DateTimeOffset? _sendAgainAt;
     private Ack? _ack;
-    private (string Transaction, bool IsGranted)? _readBackOf;
+    private (string? Transaction, bool IsGranted)? _readBackOf;
     private Sweep _hardestSweep;
     private bool _allowsMore;
     private (DateTimeOffset At, TimeSpan Period, bool IsGranted)? _nextStart;
@@ -30,7 +30,7 @@ internal sealed class ConnectorSteering(Line line, Seat seat, IConnector connect
     public Instruction Instruction { get; private set; } = new(null, null, null);
 
     /// <summary>When it next has something to do with nobody saying so.</summary>
-    public DateTimeOffset? DueAt => new[] { Instruction.SyncAt, _nextStart?.At }.Where(time => time > line.Now).Min();
+    public DateTimeOffset? DueAt => new[] { Instruction.SyncAt, _nextStart?.At > line.Now ? _nextStart.Value.At : null, _sendAgainAt }.Min();
 
     /// <inheritdoc cref="ProfileWriter.HasSwept"/>
     public bool HasSwept => _writer.HasSwept;
@@ -49,9 +49,9 @@ internal sealed class ConnectorSteering(Line line, Seat seat, IConnector connect
 
         Instruction = instruction;
         _allowsMore &= !instruction.SkipsReadBack;
-        if (instruction.Overdraws && _hardestSweep < Sweep.All)
+        if (instruction.Overdraws && _hardestSweep == Sweep.None)
         {
-            StartOver(_hardestSweep = Sweep.All);
+            StartOver(_hardestSweep = Sweep.Standing);
         }
         else if (instruction.SendAgain)
         {
@@ -70,15 +70,16 @@ internal sealed class ConnectorSteering(Line line, Seat seat, IConnector connect
         }
 
         (long, string?, bool) wanted = (order.Number, Instruction.Transaction?.Id, Instruction.HasCar && order.Amps > 0);
-        if (_sent == wanted && line.Now < _retryAt)
+        if (_sent == wanted && !(line.Now >= _sendAgainAt))
         {
             return false;
         }
 
-        (_newestOrder, _sent, _ack) = (order.Number, null, null);
+        (_newestOrder, _sent, _ack, _sendAgainAt) = (order.Number, null, null, null);
         _ack = new Ack(order.Number, await _writer.ApplyAsync(order, Instruction));
         _sent = wanted;
-        _retryAt = _ack.Confirms(order) ? DateTimeOffset.MaxValue : line.Now + RetryPeriod;
+        DateTimeOffset? stepAt = Profiles.StepDueAt(order, _writer.Quirks) is { } due && due > line.Now ? due : null;
+        _sendAgainAt = _ack.Confirms(order) ? stepAt : line.Now + RetryPeriod;
         _readBackOf = _allowsMore ? null : _readBackOf;
         return true;
     }
@@ -118,22 +119,26 @@ internal sealed class ConnectorSteering(Line line, Seat seat, IConnector connect
         return isDue;
     }
 
-    /// <summary>Once for a transaction's first order, and once for its first grant. Each difference calls for a harder sweep than the last.</summary>
+    /// <summary>
+    /// Once while it is idle, once for a transaction's first order, and once for its first grant. Each difference calls for a harder sweep
+    /// than the last.
+    /// </summary>
     private async Task<bool> ReadBackIfDueAsync()
     {
-        if (Instruction is not { Transaction: { } running, Order: { } order, SkipsReadBack: false } || _sent is null || _ack?.Confirms(order) != true)
+        if (Instruction is not { Order: { } order, SkipsReadBack: false } || _sent is null || _ack?.Confirms(order) != true)
         {
             return false;
         }
 
-        bool isChecked = _readBackOf is { } last && last.Transaction == running.Id && (last.IsGranted || order.Amps == 0);
+        RunningTransaction? running = Instruction.Transaction;
+        bool isChecked = _readBackOf is { } last && (running is null || (last.Transaction == running.Id && (last.IsGranted || order.Amps == 0)));
         if (isChecked || !ReadBack.CanCheck(order, line.Now))
         {
             return false;
         }
 
-        _readBackOf = (running.Id, order.Amps > 0);
-        Difference difference = await ReadBack.CheckAsync(line, order, running.Connector, _writer.Quirks);
+        _readBackOf = (running?.Id, order.Amps > 0);
+        Difference difference = await ReadBack.CheckAsync(line, order, Instruction, _writer.Quirks);
 
         // A transaction that has just ended has taken its profile with it.
         if (difference != Difference.None && (!await SyncAsync() || Instruction.Transaction != running))

@@ -45,6 +45,8 @@ internal sealed class ProfileWriter(Line line, Seat seat, IConnector connector, 
     private string? _floorOf;
     private string? _uncovered;
     private GrantForm? _lastForm;
+    private GrantForm? _defaultGrant;
+    private bool _usesFloorId;
     private (string Transaction, DateTimeOffset At)? _firstDefault;
     private bool _mayHaveGrant = true;
 
@@ -90,16 +92,16 @@ internal sealed class ProfileWriter(Line line, Seat seat, IConnector connector, 
             return await LimitTransactionAsync() ? Compliance.AppliedToTransaction : Compliance.Uncontrolled;
         }
 
-        if (swept >= Sweep.All && Transaction is not null)
-        {
-            await line.Charger.AskAsync(line.Requests.Clear(ProfileKind.Transaction, _instruction.Connector));
-        }
-
         bool canHold = seat.IsAlone && !Quirks.Fallback!.AsCeiling;
         bool isHeld = _order.FallbackAmps > 0 && isLive && canHold && await line.SetAsync(Profiles.Expiring(IdOf(HoldId), ProfileKind.Ceiling, 0));
         if (_order.LiftsHold && canHold)
         {
             await line.ClearAsync(IdOf(HoldId));
+        }
+
+        if (swept >= Sweep.All && Transaction is not null)
+        {
+            await line.Charger.AskAsync(line.Requests.Clear(ProfileKind.Transaction, _instruction.Connector));
         }
 
         if (!await GrantOrWithdrawAsync(isHeld))
@@ -115,7 +117,8 @@ internal sealed class ProfileWriter(Line line, Seat seat, IConnector connector, 
     /// <summary>Profiles cannot be cleared around this service's own, so a running transaction first gets one that covers the gap.</summary>
     private async Task<Sweep> SweepAsync()
     {
-        if (_sweep == Sweep.None || (_sweep == Sweep.Standing && Transaction is not null && !await TryCoverAsync()))
+        bool isSafe = _sweep != Sweep.None && (Transaction is null || await TryCoverAsync());
+        if (!isSafe && _sweep < Sweep.All)
         {
             return Sweep.None;
         }
@@ -236,12 +239,6 @@ internal sealed class ProfileWriter(Line line, Seat seat, IConnector connector, 
     /// <summary>A form that has worked is never given up: a charger that only says yes to another could then keep its old grant.</summary>
     private async Task<bool> GrantAsync(bool needsFloor)
     {
-        // A grant that has taken the fallback's place is not replaced by one of the transaction's.
-        if (TakesPlaceOfFallback(_lastForm) && Quirks.Form?.AsDefault != true && !await WithdrawAsync())
-        {
-            return false;
-        }
-
         IEnumerable<GrantForm> forms = Quirks.Form switch
         {
             null => [new(false, Quirks.TopStackLevel), new(false, 0), .. QuirkSearch.DefaultGrants(Quirks, seat)],
@@ -273,12 +270,27 @@ internal sealed class ProfileWriter(Line line, Seat seat, IConnector connector, 
         {
             if (await (form.AsDefault ? SetAsDefaultAsync(form) : SetForTransactionAsync(form.StackLevel, needsFloor)))
             {
+                bool isAlone = form.AsDefault || await WithdrawDefaultBeneathAsync(form);
                 NoteTaken(form);
-                return true;
+                return isAlone;
             }
         }
 
         return false;
+    }
+
+    /// <summary>A grant that was a default profile would pass to the next transaction, unless this one has taken its id.</summary>
+    private async Task<bool> WithdrawDefaultBeneathAsync(GrantForm form)
+    {
+        if (IsInPlaceOfFallback(_defaultGrant) && !await SetFallbackAsync(Quirks))
+        {
+            return false;
+        }
+
+        bool mayBeLeft = _usesFloorId && form.StackLevel == 0 && (_lastForm is null || _defaultGrant is not null);
+        bool isGone = !mayBeLeft || await line.ClearAsync(IdOf(GrantId)) || _defaultGrant is null;
+        _defaultGrant = isGone ? null : _defaultGrant;
+        return isGone;
     }
 
     private void NoteTaken(GrantForm form)
@@ -303,19 +315,23 @@ internal sealed class ProfileWriter(Line line, Seat seat, IConnector connector, 
         return line.Now - _firstDefault.Value.At >= ClockError;
     }
 
-    private bool TakesPlaceOfFallback(GrantForm? form) => form is { AsDefault: true } && form.StackLevel <= Quirks.Fallback!.StackLevel;
+    private bool IsAtLevelOfFallback(GrantForm form) => form.StackLevel <= Quirks.Fallback!.StackLevel;
 
-    /// <summary>
-    /// At the fallback's level it must end in the fallback. Where that is on the whole charger, a grant on one connector goes beside it,
-    /// so that the others keep it.
-    /// </summary>
-    private Task<bool> SetAsDefaultAsync(GrantForm form)
+    /// <summary>Where the fallback is on the whole charger, a grant on one connector goes beside it, so that the others keep it.</summary>
+    private bool IsInPlaceOfFallback(GrantForm? form) =>
+        form is { AsDefault: true } && IsAtLevelOfFallback(form) && (form.OnStation || !Quirks.Fallback!.OnStation);
+
+    private async Task<bool> SetAsDefaultAsync(GrantForm form)
     {
-        bool isBeside = Quirks.Fallback!.OnStation && !form.OnStation;
-        Profile profile = TakesPlaceOfFallback(form)
-            ? Profiles.EndingInFallback(IdOf(isBeside ? GrantId : FallbackId), ProfileKind.Default, form.StackLevel)
+        Profile profile = IsAtLevelOfFallback(form)
+            ? Profiles.EndingInFallback(IdOf(IsInPlaceOfFallback(form) ? FallbackId : GrantId), ProfileKind.Default, form.StackLevel)
             : Profiles.Expiring(IdOf(GrantId), ProfileKind.Default, form.StackLevel);
-        return line.SetAsync(profile with { Connector = form.OnStation ? 0 : _instruction.Connector });
+
+        // It may be taken, and its answer lost.
+        (GrantForm? before, _defaultGrant) = (_defaultGrant, form);
+        bool isTaken = await line.SetAsync(profile with { Connector = form.OnStation ? 0 : _instruction.Connector });
+        _defaultGrant = isTaken ? form : before;
+        return isTaken;
     }
 
     /// <summary>Some chargers keep a new default from a transaction that is already running. That one gets the fallback as a floor of its own.</summary>
@@ -327,24 +343,46 @@ internal sealed class ProfileWriter(Line line, Seat seat, IConnector connector, 
             _floorOf = Transaction.Id;
         }
 
-        // At level 0 the grant takes the place of any floor, under its id, since 2.0.1 allows one profile at each level.
+        // At level 0 the grant takes the place of any floor.
         bool hasFloor = _floorOf == Transaction!.Id;
         Profile grant = (needsFloor && !hasFloor) || (level == 0 && hasFloor)
-            ? Profiles.EndingInFallback(IdOf(level == 0 && hasFloor ? FloorId : GrantId), ProfileKind.Transaction, level)
+            ? Profiles.EndingInFallback(IdOf(GrantId), ProfileKind.Transaction, level)
             : Profiles.Expiring(IdOf(GrantId), ProfileKind.Transaction, level);
         return await SetForTransactionAsync(grant);
     }
 
-    private Task<bool> SetForTransactionAsync(Profile profile) =>
-        line.SetAsync(profile with { Connector = Transaction!.Connector, Transaction = Transaction.Id });
+    /// <summary>In 2.0.1 a profile takes the place of another at its level only under that one's id, which at level 0 may be the floor's.</summary>
+    private async Task<bool> SetForTransactionAsync(Profile profile)
+    {
+        profile = profile with { Connector = Transaction!.Connector, Transaction = Transaction.Id };
+        if (profile.StackLevel > 0 || profile.Id == IdOf(FloorId))
+        {
+            return await line.SetAsync(profile);
+        }
+
+        foreach (bool usesFloorId in new[] { _usesFloorId, !_usesFloorId })
+        {
+            if (await line.SetAsync(profile with { Id = IdOf(usesFloorId ? FloorId : GrantId) }))
+            {
+                _usesFloorId = usesFloorId;
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     /// <summary>A transaction's own profile went with it, so a charger that cannot clear one is no danger.</summary>
     private async Task<bool> WithdrawAsync()
     {
-        GrantForm? form = _lastForm ?? Quirks.Form;
-        bool isBeside = Quirks.Fallback!.OnStation && form?.OnStation == false;
-        bool isGone = TakesPlaceOfFallback(form) && !isBeside ? await SetFallbackAsync(Quirks) : await line.ClearAsync(IdOf(GrantId)) || form?.AsDefault != true;
-        (_mayHaveGrant, _lastForm) = (!isGone, isGone ? null : _lastForm);
+        GrantForm? form = _defaultGrant ?? (Quirks.Form is { AsDefault: true } proven ? proven : null);
+        bool isGone = IsInPlaceOfFallback(form) ? await SetFallbackAsync(Quirks) : await line.ClearAsync(IdOf(GrantId)) || form is null;
+        if (_usesFloorId)
+        {
+            await line.ClearAsync(IdOf(FloorId));
+        }
+
+        (_mayHaveGrant, _defaultGrant, _usesFloorId) = (!isGone, isGone ? null : _defaultGrant, false);
         return isGone;
     }
 }

@@ -17,7 +17,7 @@ internal enum Difference
     AllowsMore,
 }
 
-/// <summary>Asks a charger what its profiles come to. Only a running transaction's can be believed.</summary>
+/// <summary>Asks a charger what its profiles come to.</summary>
 internal static class ReadBack
 {
     private const decimal SlackAmps = 1;
@@ -28,10 +28,10 @@ internal static class ReadBack
     /// <summary>Whether the order is the same now on any clock that is allowed.</summary>
     public static bool CanCheck(Order order, DateTimeOffset now) => order.Amps + order.FallbackAmps == 0 || order.AmpsAt(now + ClockError) == order.Amps;
 
-    public static async Task<Difference> CheckAsync(Line line, Order order, int connector, Quirks quirks)
+    public static async Task<Difference> CheckAsync(Line line, Order order, Instruction instruction, Quirks quirks)
     {
         int seconds = (int)Math.Max(0, (order.Until - line.Now).TotalSeconds) + (int)TimeAfterGrant.TotalSeconds;
-        Answer answer = await line.Charger.AskAsync(line.Requests.AskSchedule(connector, seconds, quirks.TakesWatts));
+        Answer answer = await line.Charger.AskAsync(line.Requests.AskSchedule(instruction.Connector, seconds, quirks.TakesWatts));
         if (line.Requests.ScheduleIn(answer) is not { } schedule)
         {
             return Difference.None;
@@ -39,6 +39,13 @@ internal static class ReadBack
 
         decimal AmpsOf(SchedulePeriod period, int phaseCount) =>
             period.Limit < 0 ? decimal.MaxValue : period.Limit / (schedule.InWatts ? line.Volts * phaseCount : 1);
+
+        // With no transaction some chargers give no limit, and some their rating, so that only calls for a sweep.
+        if (instruction.Transaction is null)
+        {
+            bool isHigher = schedule.Periods[^1].Limit >= 0 && AmpsOf(schedule.Periods[^1], order.PhaseCount) > order.FallbackAmps + SlackAmps;
+            return isHigher ? Difference.AllowsMoreLater : Difference.None;
+        }
 
         decimal ampsNow = AmpsOf(schedule.Periods[0], order.CarPhaseCount ?? order.PhaseCount);
         if (AmpsOf(schedule.Periods[0], order.PhaseCount) > Math.Max(order.Amps, order.FallbackAmps) + SlackAmps)

@@ -22,11 +22,15 @@ internal sealed class RpcChannel(WebSocket socket, FrameErrors errors, FrameLog 
     private const int LongestDescription = 255;
     private const int SmallFrameBytes = 2 * 1024;
 
+    private static readonly TimeSpan LongestWaitForAnswer = TimeSpan.FromMilliseconds(500);
+
     private readonly SemaphoreSlim _sending = new(1);
     private readonly SemaphoreSlim _calling = new(1);
     private readonly CancellationTokenSource _closed = new();
     private readonly byte[] _small = new byte[SmallFrameBytes];
     private volatile Outstanding? _outstanding;
+    private volatile Task _answering = Task.CompletedTask;
+    private volatile int _unansweredCalls;
     private long _lastContactTicks = clock.GetUtcNow().UtcTicks;
 
     /// <summary>When its last frame came.</summary>
@@ -49,7 +53,10 @@ internal sealed class RpcChannel(WebSocket socket, FrameErrors errors, FrameLog 
                     : (WebSocketCloseStatus.InvalidMessageType, "frames are text");
             }
 
+            var answering = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+            _answering = answering.Task;
             bad = await TakeAsync(frame.ValueKind == JsonValueKind.Array ? [.. frame.EnumerateArray()] : [], answer, answered) ? 0 : bad + 1;
+            answering.SetResult();
         }
 
         return (WebSocketCloseStatus.ProtocolError, $"{MostBadFramesInRow} malformed frames in a row");
@@ -64,6 +71,9 @@ internal sealed class RpcChannel(WebSocket socket, FrameErrors errors, FrameLog 
 
         try
         {
+            // A call may follow from one of the charger's, whose answer must come first: a profile names the transaction that it gives.
+            await _answering.WaitAsync(LongestWaitForAnswer).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
             // An id is never used again, since a charger may answer a call of its last connection.
             var outstanding = new Outstanding(Guid.NewGuid().ToString(), clock.GetUtcNow() + patience);
             _outstanding = outstanding;
@@ -78,17 +88,17 @@ internal sealed class RpcChannel(WebSocket socket, FrameErrors errors, FrameLog 
 
     public void GiveUpIfOverdue(DateTimeOffset now)
     {
-        if (_outstanding is { } outstanding && now >= outstanding.Deadline)
+        if (_outstanding is { } outstanding && now >= outstanding.Deadline && outstanding.Answer.TrySetResult(null))
         {
-            outstanding.Answer.TrySetResult(null);
+            _unansweredCalls++;
         }
     }
 
     /// <summary>A charger that has just booted has dropped whatever it was asked before.</summary>
     public void GiveUpAsNotReady() => _outstanding?.Answer.TrySetException(new NotReadyException());
 
-    /// <summary>Whether nothing has come for this long, though the last call has had all of its time.</summary>
-    public bool IsSilentAfterCall(TimeSpan silence) => _outstanding?.Deadline <= clock.GetUtcNow() && clock.GetUtcNow() - LastContact >= silence;
+    /// <summary>Whether nothing has come for this long, not even an answer to two calls. One could be lost to a pause of the service's own.</summary>
+    public bool IsDead(TimeSpan silence) => _unansweredCalls >= 2 && clock.GetUtcNow() - LastContact >= silence;
 
     /// <summary>Says why the socket closes, and ends all that waits on it.</summary>
     public async Task CloseAsync(WebSocketCloseStatus status, string why, Task? listening)
@@ -212,6 +222,7 @@ internal sealed class RpcChannel(WebSocket socket, FrameErrors errors, FrameLog 
         {
             DateTimeOffset now = clock.GetUtcNow();
             Volatile.Write(ref _lastContactTicks, now.UtcTicks);
+            _unansweredCalls = 0;
             log.Add(now, isFromCharger: true, frame);
         }
     }

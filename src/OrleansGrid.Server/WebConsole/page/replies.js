@@ -10,6 +10,7 @@
  * @typedef {{ from: string, to: string, amps: number }} Span
  * @typedef {{ price: number, kwh: number }} PriceStep
  * @typedef {{ kwh: number, payment: number, energyCost: number, timingAdjustment?: number, estimatedKwh?: number, heldKwh?: number,
+ *   extraKwh?: number,
  *   schedule: Span[], steps: PriceStep[] }} Result
  * @typedef {Result & { id: string, name?: string, state: 'booked' | 'running' | 'unplugged' | 'ended', arrive: string, depart: string,
  *   askedKwh: number, bid: number, now?: boolean, ampsNow: number, grantedKwh: number }} Session

@@ -50,6 +50,9 @@ internal sealed record Faults
 
     public bool OffersNoReadBack { get; init; }
 
+    /// <summary>It keeps to its profiles all the same.</summary>
+    public bool ReadsBackNoLimit { get; init; }
+
     public bool DefaultSparesRunningTransaction { get; init; }
 
     public bool IgnoresFirstLimitAfterPause { get; init; }
@@ -75,6 +78,8 @@ internal sealed record Faults
     public TimeSpan ClockError { get; init; }
 
     public bool WaitsForRemoteStart { get; init; }
+
+    public bool RefusesRemoteStart { get; init; }
 
     public bool EndsTransactionAtZero { get; init; }
 

@@ -141,7 +141,7 @@ internal sealed class SimulatedCharger(SimulatedWorld world, SimulatedStation st
         }
     }
 
-    public bool AskToStart() => _isAskedToStart = Car is not null && _transaction is null && Fault is null;
+    public bool AskToStart() => _isAskedToStart = Car is not null && _transaction is null && Fault is null && !Faults.RefusesRemoteStart;
 
     public bool AskToStop(string transaction) => _isAskedToStop = station.Firmware.TransactionOn(number) == transaction;
 

@@ -200,7 +200,7 @@ internal sealed class SimulatedStation : IDisposable
         var periods = new List<(int Second, decimal Limit)>();
         for (int second = 0; second < (int)call["duration"]!; second += 30)
         {
-            decimal limit = Firmware.LimitAt(ConnectorOf(call)!.Number, _world.Now.AddSeconds(second)) ?? -1;
+            decimal limit = Faults.ReadsBackNoLimit ? -1 : Firmware.LimitAt(ConnectorOf(call)!.Number, _world.Now.AddSeconds(second)) ?? -1;
             periods.AddRange(periods is [.., var last] && last.Limit == limit ? [] : [(second, limit)]);
         }
 
