@@ -99,6 +99,27 @@ test('a cap lowers the plan, and lifting it restores the plan', async t => {
   await sees(peak, '32 A');
 });
 
+test("a charger's fault shows with its error code", async t => {
+  const page = await asOperator(t, 'faults', street());
+  await service.call('PUT', 'faults/stations/twin', { connectors: ['home', 'next-door'], passwordInUrl: true });
+  const { key } = await service.call('POST', 'faults/stations/twin/keys');
+  await page.goto(`${service.url}/#/faults/devices/home`);
+  await sees(page, 'No OCPP charger has connected');
+
+  await page.evaluate(([url, status]) => {
+    const charger = new WebSocket(url, 'ocpp1.6');
+    charger.onopen = () => charger.send(JSON.stringify([2, 'status', 'StatusNotification', status]));
+    charger.onmessage = ({ data }) => {
+      const [type, id] = JSON.parse(data);
+      return type === 2 && charger.send(JSON.stringify([3, id, { status: 'Accepted' }]));
+    };
+  }, [`${service.url.replace('http', 'ws')}/ocpp/faults/${key}/twin`, { connectorId: 1, status: 'Faulted', errorCode: 'GroundFailure' }]);
+
+  await sees(page, 'It reports the error GroundFailure');
+  await sees(page, 'Faulted');
+  await sees(page, 'Its charger uses the key of station twin');
+});
+
 test('a household on a phone sets its preferences, and gets a plan and a quote', async t => {
   await service.call('POST', 'homes/import', street());
   const page = await openPage(t, browser, `${service.url}/#/homes/ledger`, PHONE);

@@ -110,7 +110,10 @@ internal sealed record Connector(Device Device) : SiteChange
                 return null;
             }
 
-            return new PhaseUse(BitOperations.PopCount((uint)own), Rotation is null || HighestFallbackAmps > 0 ? Device.Phases : Rotation.ToGrid(own));
+            return new PhaseUse(
+                BitOperations.PopCount((uint)own),
+                Rotation is null || HighestFallbackAmps > 0 ? Device.Phases : Rotation.ToGrid(own)
+            );
         }
     }
 

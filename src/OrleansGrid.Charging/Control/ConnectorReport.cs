@@ -19,6 +19,9 @@ internal sealed record ConnectorReport(Device Device, string? Host, bool Plugged
     /// <summary>Whether energy from before that reading may still be on its way, as it may after a connection or a transaction's end.</summary>
     public bool MayHaveQueue { get; init; }
 
+    /// <inheritdoc cref="TransactionMeter.RestatedWattMinutes"/>
+    public long? RestatedWattMinutes { get; init; }
+
     /// <summary>Whether the charger has never given a reading.</summary>
     public bool HasNoMeter { get; init; }
 
@@ -59,6 +62,7 @@ internal sealed record ConnectorReport(Device Device, string? Host, bool Plugged
             Drawing = state.Drawing,
             Meter = state.MeterAt(now),
             MayHaveQueue = state.Running is null || ChargerClock.IsJustConnected(connectedAt, now),
+            RestatedWattMinutes = state.Transaction?.Meter.RestatedWattMinutes,
             Draw = state.Running is null ? null : state.Gauge.Latest,
             HasNoMeter = state.Transaction?.Meter is { HasReadings: false, Total.WattMinutes: 0 },
             Hindrance = state.Hindrance,

@@ -192,7 +192,8 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
 
         int inNextSlot = terms.Until > times.End ? terms.Step?.Amps ?? inThisSlot : terms.FallbackAmps;
         int hasInNextSlot = connector.Ceiling(times.End, times.AllRunOut);
-        return inNextSlot <= Math.Min(connector.InstalledFallbackAmps, hasInNextSlot) || inNextSlot <= _room.NextSlot.Room(limit, phases) + hasInNextSlot;
+        return inNextSlot <= Math.Min(connector.InstalledFallbackAmps, hasInNextSlot)
+            || inNextSlot <= _room.NextSlot.Room(limit, phases) + hasInNextSlot;
     }
 
     private void RaiseAlarms()

@@ -100,10 +100,7 @@ internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors)
                     connectors.Store(booking.Device);
                 }
 
-                var headStart = new HeadStart(now, schedule.Slots.StartOf(stay.FirstSlot), amps)
-                {
-                    MeterWattMinutes = connector?.Watch.UnbilledFrom,
-                };
+                var headStart = new HeadStart(now, schedule.Slots.StartOf(stay.FirstSlot), amps) { MeterWattMinutes = connector?.Watch.UnbilledFrom };
                 schedule.Record(new StayKept(schedule.Put(booking.Record with { HeadStart = headStart }).Record));
                 hasGiven = true;
             }

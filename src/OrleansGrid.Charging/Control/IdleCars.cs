@@ -1,5 +1,4 @@
 using OrleansGrid.Charging.Faults;
-using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Transactions;
 
@@ -73,7 +72,8 @@ internal sealed class IdleCars(Connectors connectors, SiteSchedule schedule, Lis
             }
 
             string device = connector.Device.Id;
-            Trouble trouble = _troubles.GetValueOrDefault(device) is { } known && known.Reason == reason ? known : new Trouble(reason, now, IsRaised: false);
+            Trouble trouble =
+                _troubles.GetValueOrDefault(device) is { } known && known.Reason == reason ? known : new Trouble(reason, now, IsRaised: false);
             if (!trouble.IsRaised && now - trouble.Since >= TimeBeforeAlarm)
             {
                 alarms.Add(new Alarm(now, Alarm.NotCharging, device, $"its car is owed energy and gets none: {reason}") { Topic = reason });

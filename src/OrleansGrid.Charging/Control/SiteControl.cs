@@ -149,7 +149,8 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
 
     private static Connector WithState(Connector connector, ConnectorReport report, DateTimeOffset now)
     {
-        CarWatch car = report.Drawing == connector.Drawing ? connector.Car : connector.Car.Told(report.Drawing, hasMeter: report.Draw is not null, now);
+        CarWatch car =
+            report.Drawing == connector.Drawing ? connector.Car : connector.Car.Told(report.Drawing, hasMeter: report.Draw is not null, now);
         if (connector.Hindrance == Hindrance.AwaitsStart && report.Hindrance != Hindrance.AwaitsStart)
         {
             car = car with { TriedAt = now };
@@ -191,7 +192,12 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         // The last car's stop is kept only for its bill. A gate would clear it too, but a crash can lose that.
         bool isNeeded = schedule.Bookings.Of(report.Device.Id).Any(booking => GateReader.AwaitsLastReading(booking.Stay));
         Odometer? atStop = isNeeded ? watch.AtStop : null;
-        var fresh = new MeterWatch { Visit = visit, AtStop = atStop, IsStopOfEarlierCar = atStop is not null };
+        var fresh = new MeterWatch
+        {
+            Visit = visit,
+            AtStop = atStop,
+            IsStopOfEarlierCar = atStop is not null,
+        };
         return connector with { Watch = fresh.Billed(visit.WattMinutes, visit.At), Car = new CarWatch(), Drawing = null, IsDismissed = false };
     }
 
@@ -210,7 +216,12 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
             return connector;
         }
 
-        ExpectedDraw expected = connector.ExpectedBy(meter.At, schedule.Rules.Volts, Times) with { IsOverCurrent = isOverCurrent, MayHaveQueue = report.MayHaveQueue };
+        ExpectedDraw expected = connector.ExpectedBy(meter.At, schedule.Rules.Volts, Times) with
+        {
+            IsOverCurrent = isOverCurrent,
+            MayHaveQueue = report.MayHaveQueue,
+            RestatedWattMinutes = report.RestatedWattMinutes,
+        };
         (MeterWatch watch, bool overdrew, bool isStalled) = connector.Watch.Observe(meter, expected);
         if (overdrew)
         {
@@ -250,7 +261,12 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         _granted ??= [.. schedule.Granted().Concat(schedule.HeadStarted()).Where(booking => !booking.IsUnplugged)];
         bool mayOverlap = schedule.Rules.ClearsByMinute && now < Times.Start + SlotTimes.StreamOverlap;
         _idleCars.Review(Times, now);
-        _dispatcher.Run(_granted, MayHaveSpareRoom() ? _present ??= schedule.Present() : [], mayOverlap ? schedule.Bookings.Unended.Where(booking => !booking.IsUnplugged) : [], now);
+        _dispatcher.Run(
+            _granted,
+            MayHaveSpareRoom() ? _present ??= schedule.Present() : [],
+            mayOverlap ? schedule.Bookings.Unended.Where(booking => !booking.IsUnplugged) : [],
+            now
+        );
         (_isDue, _dispatchedAt) = (false, now);
     }
 

@@ -145,7 +145,11 @@ internal sealed record CarWatch
             return told;
         }
 
-        return told.Awake(now) with { TriedAt = now, Drew = hasMeter ? Drew : new SeenDraw(now, now, 0) };
+        return told.Awake(now) with
+        {
+            TriedAt = now,
+            Drew = hasMeter ? Drew : new SeenDraw(now, now, 0),
+        };
     }
 
     /// <param name="draw">What its meter has shown.</param>
@@ -256,6 +260,13 @@ internal sealed record CarWatch
 
         int enough = Math.Max(LeastAmpsOf(device), whole + MarginAmps);
         bool isSlow = whole + MarginAmps < offered && amps < (1 - Tolerance) * offered;
-        return isSlow && enough < (SlowAmps ?? device.MaxAmps) ? next with { SlowAmps = enough, WasSlow = true, ProbeAt = draw.To + ProbePeriod } : next;
+        return isSlow && enough < (SlowAmps ?? device.MaxAmps)
+            ? next with
+            {
+                SlowAmps = enough,
+                WasSlow = true,
+                ProbeAt = draw.To + ProbePeriod,
+            }
+            : next;
     }
 }

@@ -57,7 +57,10 @@ internal sealed record DrawGauge
         }
 
         return watts is { } given
-            ? next with { Latest = new SeenDraw(sample.At, sample.At, given) { Amps = sample.HighestAmps, Phases = sample.LivePhases } }
+            ? next with
+            {
+                Latest = new SeenDraw(sample.At, sample.At, given) { Amps = sample.HighestAmps, Phases = sample.LivePhases },
+            }
             : next;
     }
 

@@ -1,5 +1,3 @@
-using System.Text.Json.Serialization;
-
 namespace OrleansGrid.Charging.Metering;
 
 /// <summary>What a meter is held against.</summary>
@@ -14,6 +12,9 @@ internal readonly record struct ExpectedDraw(int WattsPerAmp, double AllowedAmpM
 
     /// <summary>Whether energy from before the reading may still be on its way, so that no later check can start from it.</summary>
     public bool MayHaveQueue { get; init; }
+
+    /// <inheritdoc cref="TransactionMeter.RestatedWattMinutes"/>
+    public long? RestatedWattMinutes { get; init; }
 }
 
 /// <summary>Compares a charger's meter with its orders, to find one that draws too much or has not taken up a grant. It also knows how far it is billed.</summary>
@@ -86,8 +87,9 @@ internal sealed record MeterWatch
     /// <summary>Takes a reading. Either finding means that the charger should be sent its order again.</summary>
     public (MeterWatch Watch, bool Overdrew, bool IsStalled) Observe(Odometer meter, ExpectedDraw expected)
     {
+        bool isComparable = meter.At >= Checked?.At && !(expected.RestatedWattMinutes > Checked.WattMinutes);
         bool overdrew =
-            meter.At >= Checked?.At
+            isComparable
             && expected.ConfirmedAt is not null
             && meter.WattMinutes - Checked!.WattMinutes > (expected.WattsPerAmp * expected.AllowedAmpMinutes) + SlackWattMinutes;
         overdrew |= expected.IsOverCurrent;
@@ -98,7 +100,7 @@ internal sealed record MeterWatch
             BeforeLatest = meter.At > Latest?.At ? Latest : BeforeLatest,
             Still = HasMoved(meter, expected.WattsPerAmp) ? meter : Still,
         };
-        if (overdrew || Checked is null || meter.At < Checked.At || (meter.At - Checked.At >= CheckPeriod && !expected.MayHaveQueue))
+        if (overdrew || !isComparable || (meter.At - Checked!.At >= CheckPeriod && !expected.MayHaveQueue))
         {
             // Drawing too much before the latest confirmation may only have been a lost profile.
             next = next with { Checked = meter, Overdraws = overdrew && (Overdraws || Checked?.At >= expected.ConfirmedAt) };

@@ -30,6 +30,9 @@ internal sealed record TransactionMeter(long BeforeWattMinutes, Odometer Total)
     /// <summary>Why the register is not believed.</summary>
     public string? Doubt { get; init; }
 
+    /// <summary>The total when it last took in energy of an earlier time, by being counted in another way.</summary>
+    public long? RestatedWattMinutes { get; init; }
+
     public decimal Kwh => Stay.Kwh(Total.WattMinutes - BeforeWattMinutes);
 
     public bool BelievesRegister => Doubt is null && StartWh is not null;
@@ -50,11 +53,13 @@ internal sealed record TransactionMeter(long BeforeWattMinutes, Odometer Total)
         decimal mostWh = rating.Watts * Hours(now - startedAt);
         TransactionMeter next = WithPower(sample, at, startedAt, rating) with { StartWh = StartWh ?? sample.Wh };
         decimal? registerWh = null;
+        bool isRestated = false;
         if (sample.Wh is { } register)
         {
             decimal origin = next.OriginOf(register, sample, startedAt, sample.Context == SampleContext.End ? now : at, rating);
             registerWh = register - origin;
             next = next.WithOrigin(sample.Context, origin) with { LastWh = register, Doubt = Doubt ?? next.DoubtOf(register - origin, mostWh) };
+            isRestated = next.Doubt != Doubt || (sample.Context == SampleContext.End && origin != (PeriodicOriginWh ?? origin));
         }
 
         // A reading that a later one has overtaken says nothing of now.
@@ -69,7 +74,11 @@ internal sealed record TransactionMeter(long BeforeWattMinutes, Odometer Total)
         }
 
         long wattMinutes = Math.Max(Total.WattMinutes, BeforeWattMinutes + (long)decimal.Round(wh * 60));
-        return next with { Total = new Odometer(at > Total.At ? at : Total.At, wattMinutes) };
+        return next with
+        {
+            Total = new Odometer(at > Total.At ? at : Total.At, wattMinutes),
+            RestatedWattMinutes = isRestated ? wattMinutes : RestatedWattMinutes,
+        };
     }
 
     /// <summary>Takes the samples that came with a stop. A last reading holds for all the time since, however late it comes.</summary>
@@ -88,12 +97,14 @@ internal sealed record TransactionMeter(long BeforeWattMinutes, Odometer Total)
             return this;
         }
 
+        long wattMinutes = Total.WattMinutes + (long)decimal.Round(more * 60);
         return this with
         {
             StartWh = firstWh,
             PeriodicOriginWh = PeriodicOriginWh - more,
             ClockOriginWh = ClockOriginWh - more,
-            Total = Total with { WattMinutes = Total.WattMinutes + (long)decimal.Round(more * 60) },
+            Total = Total with { WattMinutes = wattMinutes },
+            RestatedWattMinutes = wattMinutes,
         };
     }
 

@@ -159,7 +159,11 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
     public decimal? DistanceTo(ConnectorNews news)
     {
         const decimal ByWaitingCar = 1e12m;
-        bool isRepeatedStop = news is { IsStop: true, Transaction: null, Stamp: not null } && State.Transaction is { HasStop: true } stopped && stopped.EndStamp == news.Stamp && (news.LastRegister ?? stopped.Meter.LastWh) == stopped.Meter.LastWh;
+        bool isRepeatedStop =
+            news is { IsStop: true, Transaction: null, Stamp: not null }
+            && State.Transaction is { HasStop: true } stopped
+            && stopped.EndStamp == news.Stamp
+            && (news.LastRegister ?? stopped.Meter.LastWh) == stopped.Meter.LastWh;
         if (State.Knows(news.Transaction) || isRepeatedStop)
         {
             return 0;
@@ -263,7 +267,8 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
             State = State with { Visit = held with { Start = start, OpensAt = mayHaveLeft ? Now + TimeForQueue : Now } };
         }
 
-        bool keepsStatus = isOvertaken || State.Status is >= PlugStatus.Charging and <= PlugStatus.SuspendedEVSE || State.Status == PlugStatus.Faulted;
+        bool keepsStatus =
+            isOvertaken || State.Status is >= PlugStatus.Charging and <= PlugStatus.SuspendedEVSE || State.Status == PlugStatus.Faulted;
         State = State with
         {
             Transaction = nameless is null ? fresh with { StartStamp = FirstStampOf(news) } : nameless with { Id = id },
@@ -293,13 +298,18 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
         }
     }
 
-    private static DateTimeOffset? FirstStampOf(ConnectorNews news) => news.Samples is [{ Context: SampleContext.Begin } begin, ..] ? begin.At : news.Stamp;
+    private static DateTimeOffset? FirstStampOf(ConnectorNews news) =>
+        news.Samples is [{ Context: SampleContext.Begin } begin, ..] ? begin.At : news.Stamp;
 
     /// <summary>A register counts on from one transaction to the next, so the first reading of that one is the last of this.</summary>
     private void EndAtNextStart(Transaction unended, ConnectorNews start)
     {
         DateTimeOffset startedAt = StartOf(unended, start);
-        if (start.Samples is [{ Wh: { } wh and > 0 }, ..] && unended.Meter.BelievesRegister && unended.Meter.WhUpTo(wh, startedAt, Now, at.Rating) is not null)
+        if (
+            start.Samples is [{ Wh: { } wh and > 0 }, ..]
+            && unended.Meter.BelievesRegister
+            && unended.Meter.WhUpTo(wh, startedAt, Now, at.Rating) is not null
+        )
         {
             var last = new Sample(_happenedAt, wh) { Context = SampleContext.End };
             State = State with { Transaction = unended with { Meter = unended.Meter.Stopped([last], startedAt, Now, at.Rating) } };
@@ -495,7 +505,12 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
         else if (State.Status is not (PlugStatus.Available or PlugStatus.Faulted or PlugStatus.Unavailable))
         {
             bool hasLeft = cause == StopCause.CarLeft;
-            State = State with { Status = hasLeft ? PlugStatus.Available : PlugStatus.Finishing, StatusSince = Now, DismissedAt = hasLeft ? null : Now };
+            State = State with
+            {
+                Status = hasLeft ? PlugStatus.Available : PlugStatus.Finishing,
+                StatusSince = Now,
+                DismissedAt = hasLeft ? null : Now,
+            };
         }
     }
 

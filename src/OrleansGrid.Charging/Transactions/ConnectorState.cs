@@ -188,6 +188,11 @@ internal sealed record ConnectorState
             Clock = NoClock,
             Gauge = NoGauge,
             Stamp = null,
-            Transaction = Transaction is { } latest ? latest with { Meter = latest.Meter with { Total = NoMeter, LastWh = null, PowerWh = null, LastPower = null } } : null,
+            Transaction = Transaction is { } latest
+                ? latest with
+                {
+                    Meter = latest.Meter with { Total = NoMeter, LastWh = null, PowerWh = null, LastPower = null },
+                }
+                : null,
         };
 }

@@ -64,13 +64,16 @@ public sealed class ChargerClient : ChargerTools
         Connection.SendAsync(Request.Put(Path, settings, Wire.Default.ChargerSettings), cancellationToken);
 
     /// <summary>Starts a transaction for the car that is there, or opens a charging session for one that has none.</summary>
-    public Task<ChargerAnswer> StartAsync(CancellationToken cancellationToken = default) => CommandAsync(Request.Post($"{Path}/start"), cancellationToken);
+    public Task<ChargerAnswer> StartAsync(CancellationToken cancellationToken = default) =>
+        CommandAsync(Request.Post($"{Path}/start"), cancellationToken);
 
     /// <summary>Ends the transaction and the charging session.</summary>
-    public Task<ChargerAnswer> StopAsync(CancellationToken cancellationToken = default) => CommandAsync(Request.Post($"{Path}/stop"), cancellationToken);
+    public Task<ChargerAnswer> StopAsync(CancellationToken cancellationToken = default) =>
+        CommandAsync(Request.Post($"{Path}/stop"), cancellationToken);
 
     /// <summary>Frees the cable.</summary>
-    public Task<ChargerAnswer> UnlockAsync(CancellationToken cancellationToken = default) => CommandAsync(Request.Post($"{Path}/unlock"), cancellationToken);
+    public Task<ChargerAnswer> UnlockAsync(CancellationToken cancellationToken = default) =>
+        CommandAsync(Request.Post($"{Path}/unlock"), cancellationToken);
 }
 
 /// <summary>One OCPP connection with its connectors.</summary>

@@ -40,7 +40,8 @@ internal static class Resilience
             AllowLongCalls(options.AttemptTimeout);
             AllowLongCalls(options.TotalRequestTimeout);
             var isTransient = options.Retry.ShouldHandle;
-            options.Retry.ShouldHandle = attempt => MannerOf(attempt.Context).HasFlag(Manner.Once) ? ValueTask.FromResult(false) : isTransient(attempt);
+            options.Retry.ShouldHandle = attempt =>
+                MannerOf(attempt.Context).HasFlag(Manner.Once) ? ValueTask.FromResult(false) : isTransient(attempt);
         });
         return builder;
     }

@@ -1,5 +1,4 @@
 using OrleansGrid.Charging.Faults;
-using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Markets;
 
 namespace OrleansGrid.Grains.Connectors;

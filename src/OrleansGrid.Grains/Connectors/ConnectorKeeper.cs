@@ -4,7 +4,6 @@ using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Transactions;
-using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Grains.Connectors;
 
@@ -318,7 +317,9 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
 
         if (next.Fault is { } fault && before.Fault != fault)
         {
-            Raise(new Alarm(Now, Alarm.ChargerFault, _device, $"it reports the fault {Problems.Quote(fault)}, and gets no current until that clears"));
+            Raise(
+                new Alarm(Now, Alarm.ChargerFault, _device, $"it reports the fault {Problems.Quote(fault)}, and gets no current until that clears")
+            );
         }
 
         return hasChanged;

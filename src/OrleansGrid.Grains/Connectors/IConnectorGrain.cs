@@ -4,7 +4,6 @@ using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Transactions;
 using OrleansGrid.Grains.Charging.Sites;
-using OrleansGrid.Grains.Core;
 
 namespace OrleansGrid.Grains.Connectors;
 

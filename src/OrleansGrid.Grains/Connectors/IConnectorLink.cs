@@ -1,6 +1,5 @@
 using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Schedule;
-using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Grains.Connectors;
 

@@ -1,7 +1,6 @@
 using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Markets;
-using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Grains.Connectors;
 

@@ -1,7 +1,5 @@
-using System.Numerics;
 using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Faults;
-using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Markets;

@@ -59,4 +59,12 @@ internal sealed record StoredConnector
 }
 
 /// <summary><c>IsTold</c> says whether the market has been told of its start or, once it has ended, of that.</summary>
-internal sealed record Format1Transaction(int Number, string Id, int Connector, DateTimeOffset StartedAt, TransactionMeter Meter, bool HasEnded, bool IsTold);
+internal sealed record Format1Transaction(
+    int Number,
+    string Id,
+    int Connector,
+    DateTimeOffset StartedAt,
+    TransactionMeter Meter,
+    bool HasEnded,
+    bool IsTold
+);

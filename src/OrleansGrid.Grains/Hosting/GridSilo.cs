@@ -118,5 +118,11 @@ internal static class GridSilo
             .AddSingleton<SiteOperations>();
 
     private static IServiceCollection AddStations(this IServiceCollection services) =>
-        services.AddSingleton<RoundSwitch>().AddSingleton<ConnectorServices>().AddSingleton<ChargerOperations>().AddSingleton<StationDirectory>().AddSingleton<StationOperations>().AddSingleton<ChargerTools>();
+        services
+            .AddSingleton<RoundSwitch>()
+            .AddSingleton<ConnectorServices>()
+            .AddSingleton<ChargerOperations>()
+            .AddSingleton<StationDirectory>()
+            .AddSingleton<StationOperations>()
+            .AddSingleton<ChargerTools>();
 }

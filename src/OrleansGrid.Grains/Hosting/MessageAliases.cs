@@ -1,7 +1,6 @@
 using OrleansGrid.Charging.Billing;
 using OrleansGrid.Charging.Caps;
 using OrleansGrid.Charging.Control;
-using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Transactions;
 using OrleansGrid.Charging.Wiring;

@@ -1,8 +1,6 @@
 using OrleansGrid.Charging.Transactions;
 using OrleansGrid.Grains.Connectors;
-using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Markets;
-using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Grains.Stations;
 
@@ -35,7 +33,9 @@ internal sealed class ChargerTools(ChargerOperations chargers, StationDirectory 
     public async Task<StationFrame[]> FramesAsync(MarketInfo market, string device)
     {
         StoredConnector stored = (await chargers.GetAsync(market, device)).Stored;
-        return (stored.Connection?.Host ?? stored.LastContact?.Host) is { } host ? await ReadAsync(LineOf(host).FramesAsync(market.Id, device)) ?? [] : [];
+        return (stored.Connection?.Host ?? stored.LastContact?.Host) is { } host
+            ? await ReadAsync(LineOf(host).FramesAsync(market.Id, device)) ?? []
+            : [];
     }
 
     /// <summary>A car that is in a transaction needs only a charging session.</summary>

@@ -1,5 +1,3 @@
-using Orleans.Concurrency;
-
 namespace OrleansGrid.Grains.Stations;
 
 /// <summary>A silo's sockets, for the operator's tools. Each is named by any of its devices.</summary>

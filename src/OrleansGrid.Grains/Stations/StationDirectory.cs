@@ -1,7 +1,4 @@
-using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Markets;
-using OrleansGrid.Mechanisms;
-using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Grains.Stations;
 
@@ -80,7 +77,8 @@ internal sealed class StationDirectory(IRowStore rows)
         );
     }
 
-    private static string[] IndexKeysOf(Station? station) => station is null ? [] : [KeyOfIdentity(station.Identity), .. station.Devices.Select(KeyOfDevice)];
+    private static string[] IndexKeysOf(Station? station) =>
+        station is null ? [] : [KeyOfIdentity(station.Identity), .. station.Devices.Select(KeyOfDevice)];
 
     // An identity may have characters that a key may not.
     private static string KeyOfIdentity(string identity) => $"identity|{DeviceKeys.Hash(identity)}";

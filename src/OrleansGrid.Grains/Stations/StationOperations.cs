@@ -1,11 +1,8 @@
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Connectors;
-using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Markets;
-using OrleansGrid.Mechanisms;
-
 using static OrleansGrid.Mechanisms.Problems;
 
 namespace OrleansGrid.Grains.Stations;
@@ -33,14 +30,18 @@ internal sealed class StationOperations(StationDirectory directory, LimitDirecto
     }
 
     /// <summary>Its devices stay, each with no station.</summary>
-    public Task RemoveAsync(MarketInfo market, string id) => ReplaceAsync(ChargerOperations.RequireChargers(market), Ids.Require("station", id), null, []);
+    public Task RemoveAsync(MarketInfo market, string id) =>
+        ReplaceAsync(ChargerOperations.RequireChargers(market), Ids.Require("station", id), null, []);
 
     /// <summary>A new password, which replaces the station's last.</summary>
     public async Task<string> IssueKeyAsync(MarketInfo market, string id)
     {
         string key = DeviceKeys.NewKey();
         await directory.ChangeAsync(ChargerOperations.RequireChargers(market).Id, Ids.Require("station", id), station =>
-            (station ?? throw RefusedException.NoSuch("station", id)) with { KeyHash = DeviceKeys.Hash(key) }
+            (station ?? throw RefusedException.NoSuch("station", id)) with
+            {
+                KeyHash = DeviceKeys.Hash(key),
+            }
         );
         return key;
     }
@@ -70,7 +71,11 @@ internal sealed class StationOperations(StationDirectory directory, LimitDirecto
 
             if (!station.Devices.Any() || station.Connectors.Length > MostConnectors)
             {
-                problems.Add(FieldPath.Root, "connectors", $"connectors must name 1 to {MostConnectors} devices, in the order of the charger's connectors");
+                problems.Add(
+                    FieldPath.Root,
+                    "connectors",
+                    $"connectors must name 1 to {MostConnectors} devices, in the order of the charger's connectors"
+                );
             }
 
             if (station.Devices.CountBy(device => device).FirstOrDefault(named => named.Value > 1).Key is { } twice)
@@ -80,7 +85,11 @@ internal sealed class StationOperations(StationDirectory directory, LimitDirecto
 
             if (station.Amps is not null && !(market.Rules.IsCharging && FieldChecks.IsId(StationLimit.IdOf(station.Id))))
             {
-                problems.Add(FieldPath.Root, "amps", $"amps needs a charging market, and an id of at most {StationLimit.LongestStationId} characters");
+                problems.Add(
+                    FieldPath.Root,
+                    "amps",
+                    $"amps needs a charging market, and an id of at most {StationLimit.LongestStationId} characters"
+                );
             }
         });
 
@@ -115,7 +124,10 @@ internal sealed class StationOperations(StationDirectory directory, LimitDirecto
         Limit? present = site?.Limits.FirstOrDefault(limit => limit.Id == own);
         string[] kept = station?.Amps is null ? [] : [.. station.Devices];
         IEnumerable<string> leaving = (site?.Wiring ?? []).Where(wire => wire.Value == own).Select(wire => wire.Key).Except(kept);
-        List<Step> steps = [.. (await leaving.MapAsync(device => ChargerOperations.DeviceAsync(market, device))).Select(left => Move(left, present!.Parent))];
+        List<Step> steps =
+        [
+            .. (await leaving.MapAsync(device => ChargerOperations.DeviceAsync(market, device))).Select(left => Move(left, present!.Parent)),
+        ];
         if (station?.Amps is not { } amps)
         {
             return present is null ? [] : [.. steps, new Step { RemoveLimit = own }];
@@ -124,7 +136,10 @@ internal sealed class StationOperations(StationDirectory directory, LimitDirecto
         string?[] parents = [.. devices.Select(device => device.Limit == own ? present?.Parent : device.Limit).Distinct()];
         if (parents is not [{ } parent])
         {
-            throw RefusedException.Conflict("amps", $"a station with amps needs all of its devices under one limit, and they are under {string.Join(" and ", parents.Select(Quote))}");
+            throw RefusedException.Conflict(
+                "amps",
+                $"a station with amps needs all of its devices under one limit, and they are under {string.Join(" and ", parents.Select(Quote))}"
+            );
         }
 
         Limit limit = (present ?? new Limit(own, amps)) with { Amps = amps, Parent = parent, Name = station.Name };
@@ -132,5 +147,9 @@ internal sealed class StationOperations(StationDirectory directory, LimitDirecto
         return limit == present && steps.Count == 0 ? [] : [new Step { PutLimit = limit }, .. steps];
     }
 
-    private static Step Move(Device device, string? limit) => new() { Device = new DeviceChange(device.Id) { Put = device with { Limit = limit }, KeepBid = true } };
+    private static Step Move(Device device, string? limit) =>
+        new()
+        {
+            Device = new DeviceChange(device.Id) { Put = device with { Limit = limit }, KeepBid = true },
+        };
 }

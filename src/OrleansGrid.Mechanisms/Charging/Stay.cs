@@ -48,7 +48,13 @@ internal sealed class Stay
     /// <param name="phases">The car's, if it has been seen to use other than all of its charger's.</param>
     public Stay(ChargingSession session, Device device, MarketRules rules, bool drawsLots = false, PhaseUse? phases = null)
     {
-        (Session, Limit, Phases, MinAmps, MaxAmps) = (session, device.Limit!, phases?.Counted ?? device.Phases, device.MinAmps, device.MaxAmps!.Value);
+        (Session, Limit, Phases, MinAmps, MaxAmps) = (
+            session,
+            device.Limit!,
+            phases?.Counted ?? device.Phases,
+            device.MinAmps,
+            device.MaxAmps!.Value
+        );
         FirstSlot = rules.Slots.FirstFrom(session.Arrive);
         EndSlot = Math.Max(FirstSlot, rules.Slots.Containing(session.Depart));
         NeedWattMinutes = WattMinutes(session.Kwh);

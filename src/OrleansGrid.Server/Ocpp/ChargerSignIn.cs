@@ -1,7 +1,6 @@
 using System.Text;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Stations;
-using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Access;
 using OrleansGrid.Server.Http;
 
@@ -25,19 +24,21 @@ internal sealed record Caller(string Market, string Name, string Key, Station? S
 /// <summary>Says who a charger is, from its URL and its Basic auth.</summary>
 internal sealed class ChargerSignIn(StationDirectory stations, DeviceKeys keys, RequestBudget budget)
 {
+    public const int KeyLength = 40;
     private const string Scheme = "Basic ";
-    private const int KeyLength = 40;
     private const int RawKeyBytes = 20;
 
-    private static readonly Problem Unknown = Unauthorized("sign in by Basic auth, with a station's identity and its key, or a device's id and its key");
+    private static readonly Problem Unknown = Unauthorized(
+        "sign in by Basic auth, with a station's identity and its key, or a device's id and its key"
+    );
 
-    public async Task<(Caller? Caller, Problem? Refusal)> CheckAsync(string market, OcppAddress address, string authorization)
+    public async Task<(Caller? Caller, Problem? Refusal)> CheckAsync(OcppAddress address, string authorization)
     {
+        string market = address.Market;
         byte[] sent = CredentialsIn(authorization);
         string[] names = address.Parts.Length > 0 ? address.Parts : UsersIn(sent);
         string? inHeader = names.Select(name => PasswordOf(name, sent)).FirstOrDefault(password => password is { Length: KeyLength });
-        string? inUrl = Array.Find(address.Parts, part => part.Length == KeyLength && part.All(char.IsAsciiHexDigit))?.ToLowerInvariant();
-        if (!FieldChecks.IsId(market) || (inHeader ?? inUrl) is not { } key)
+        if (!FieldChecks.IsId(market) || (inHeader ?? address.Password) is not { } key)
         {
             return (null, Unknown);
         }
@@ -82,7 +83,11 @@ internal sealed class ChargerSignIn(StationDirectory stations, DeviceKeys keys, 
 
     /// <summary>A user may itself have a colon, so it is told from the password by the two lengths that a password can have.</summary>
     private static string[] UsersIn(byte[] sent) =>
-        [.. new[] { KeyLength, RawKeyBytes }.Where(length => sent.Length > length + 1).Select(length => Encoding.UTF8.GetString(sent.AsSpan(..^(length + 1))))];
+        [
+            .. new[] { KeyLength, RawKeyBytes }
+                .Where(length => sent.Length > length + 1)
+                .Select(length => Encoding.UTF8.GetString(sent.AsSpan(..^(length + 1)))),
+        ];
 
     /// <summary>Null if the user is another. In 1.6 the password may be the bytes that the key spells in hex.</summary>
     private static string? PasswordOf(string name, byte[] sent)
@@ -111,7 +116,10 @@ internal sealed class ChargerSignIn(StationDirectory stations, DeviceKeys keys, 
         }
 
         return await stations.OfDeviceAsync(market, holder.Device) is { } station
-            ? (null, Unauthorized($"device {Problems.Quote(holder.Device)} is a connector of station {Problems.Quote(station)}, whose own key signs in"))
+            ? (
+                null,
+                Unauthorized($"device {Problems.Quote(holder.Device)} is a connector of station {Problems.Quote(station)}, whose own key signs in")
+            )
             : (caller, null);
     }
 }

@@ -3,15 +3,20 @@ using Microsoft.AspNetCore.Http.Features;
 namespace OrleansGrid.Server.Ocpp;
 
 /// <summary>
-/// What a charger's URL has after <c>/ocpp/{market}</c>. Chargers append their identity to whatever they are given, even after a query,
-/// and double slashes, so it is taken as parts in any order: identities, and perhaps a password.
+/// What a charger's URL has after <c>/ocpp</c>. Chargers append their identity to whatever they are given, even after a query,
+/// and double slashes, so what follows the market is taken as parts in any order: identities, and perhaps a password.
 /// </summary>
-internal sealed record OcppAddress(string[] Parts)
+internal sealed record OcppAddress(string Market, string[] Parts)
 {
     private const int MostParts = 4;
 
+    /// <summary>The part that has the form of a key, if any has.</summary>
+    public string? Password => Array.Find(Parts, IsLikeKey)?.ToLowerInvariant();
+
+    private static bool IsLikeKey(string part) => part.Length == ChargerSignIn.KeyLength && part.All(char.IsAsciiHexDigit);
+
     /// <summary>Null for a URL that is not under <c>/ocpp</c>.</summary>
-    private static (string Market, OcppAddress Address)? Parse(string rawTarget)
+    private static OcppAddress? Parse(string rawTarget)
     {
         if (!rawTarget.AsSpan().TrimStart('/').StartsWith("ocpp/", StringComparison.OrdinalIgnoreCase))
         {
@@ -19,12 +24,18 @@ internal sealed record OcppAddress(string[] Parts)
         }
 
         string[] pathAndQuery = rawTarget.Split('?', 2);
-        IEnumerable<string> values = pathAndQuery.Skip(1).SelectMany(query => query.Split('&')).Select(pair => pair[(pair.IndexOf('=', StringComparison.Ordinal) + 1)..]);
+        IEnumerable<string> values = pathAndQuery
+            .Skip(1)
+            .SelectMany(query => query.Split('&'))
+            .Select(pair => pair[(pair.IndexOf('=', StringComparison.Ordinal) + 1)..]);
         string[] parts =
         [
-            .. values.Prepend(pathAndQuery[0]).SelectMany(path => path.Split('/', StringSplitOptions.RemoveEmptyEntries)).Select(Uri.UnescapeDataString),
+            .. values
+                .Prepend(pathAndQuery[0])
+                .SelectMany(path => path.Split('/', StringSplitOptions.RemoveEmptyEntries))
+                .Select(Uri.UnescapeDataString),
         ];
-        return parts is [_, var market, .. var rest] ? (market, new OcppAddress([.. rest.Distinct().TakeLast(MostParts)])) : null;
+        return parts is [_, var market, .. var rest] ? new OcppAddress(market, [.. rest.Distinct().TakeLast(MostParts)]) : null;
     }
 
     /// <summary>Takes those parts out of a request before it has a context, which is before anything logs or traces its URL.</summary>
@@ -35,9 +46,11 @@ internal sealed record OcppAddress(string[] Parts)
         public HttpContext Create(IFeatureCollection featureCollection)
         {
             IHttpRequestFeature request = featureCollection.GetRequiredFeature<IHttpRequestFeature>();
-            if (Parse(request.RawTarget) is var (market, address))
+            if (Parse(request.RawTarget) is { } address)
             {
-                request.Path = request.RawTarget = $"/ocpp/{(FieldChecks.IsId(market) ? market : "-")}";
+                // Where the market was left out, the password is in its place.
+                bool isSafe = FieldChecks.IsId(address.Market) && !IsLikeKey(address.Market);
+                request.Path = request.RawTarget = $"/ocpp/{(isSafe ? address.Market : "-")}";
                 request.QueryString = "";
                 featureCollection.Set(address);
             }

@@ -1,10 +1,8 @@
 using System.Net.WebSockets;
-using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.Hosting;
 using OrleansGrid.Grains.Connectors;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Operations;
-using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Http;
 using OrleansGrid.Server.Ocpp.Dialects;
 
@@ -74,8 +72,7 @@ internal static class OcppRoute
         context
             .RequestServices.GetRequiredService<ChargerSignIn>()
             .CheckAsync(
-                (string)context.Request.RouteValues["market"]!,
-                context.Features.Get<OcppAddress>() ?? new OcppAddress([]),
+                context.Features.Get<OcppAddress>() ?? new OcppAddress((string)context.Request.RouteValues["market"]!, []),
                 context.Request.Headers.Authorization.ToString()
             );
 

@@ -47,7 +47,14 @@ internal sealed class StationHost(StationConnection.Shared use, RoundSwitch roun
     {
         (string Market, string Device)[] keys = [.. caller.Devices.Select(device => (market.Id, device))];
         FrameLog log = _frames.GetOrAdd(keys[0], _ => new FrameLog(() => _bytesForEachLog));
-        using var connection = new StationConnection(caller, market, dialect, new RpcChannel(socket, dialect.FrameErrors, log, use.Clock), Address, use);
+        using var connection = new StationConnection(
+            caller,
+            market,
+            dialect,
+            new RpcChannel(socket, dialect.FrameErrors, log, use.Clock),
+            Address,
+            use
+        );
         _connections[connection] = true;
         foreach ((string, string) key in keys)
         {
@@ -71,9 +78,11 @@ internal sealed class StationHost(StationConnection.Shared use, RoundSwitch roun
     public Task<CommandResult?> CommandAsync(string market, string device, StationCommand command) =>
         _latest.GetValueOrDefault((market, device))?.CommandAsync(command) ?? Task.FromResult<CommandResult?>(null);
 
-    public Task<DateTimeOffset?> LastContactAsync(string market, string device) => Task.FromResult(_latest.GetValueOrDefault((market, device))?.LastContact);
+    public Task<DateTimeOffset?> LastContactAsync(string market, string device) =>
+        Task.FromResult(_latest.GetValueOrDefault((market, device))?.LastContact);
 
-    public Task<StationFrame[]> FramesAsync(string market, string device) => Task.FromResult(_frames.TryGet((market, device), out FrameLog? log) ? log.Read() : []);
+    public Task<StationFrame[]> FramesAsync(string market, string device) =>
+        Task.FromResult(_frames.TryGet((market, device), out FrameLog? log) ? log.Read() : []);
 
     public Task WakeAsync(string market, string[] devices)
     {

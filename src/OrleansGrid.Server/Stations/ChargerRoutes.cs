@@ -4,7 +4,6 @@ using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Formats.Documents;
 using OrleansGrid.Grains.Connectors;
-using OrleansGrid.Grains.Stations;
 using OrleansGrid.Server.Http;
 
 namespace OrleansGrid.Server.Stations;
@@ -39,7 +38,9 @@ internal static class ChargerRoutes
         own.MapDelete("", (Call call, string device) => call.Grid.Chargers.SetPreferencesAsync(call.Market, device, null).NoContentAsync())
             .Is("DeletePreferences", "Goes back to a bid of 0 for whatever is left over.");
 
-        market.MapGet("/devices/{device}/charger", GetChargerAsync).Is("GetCharger", "How the device's charger stands: its status, what it measures, its order and its transaction.");
+        market
+            .MapGet("/devices/{device}/charger", GetChargerAsync)
+            .Is("GetCharger", "How the device's charger stands: its status, what it measures, its order and its transaction.");
         market
             .MapPut("/devices/{device}/charger", PutChargerAsync)
             .Takes<ChargerBody>()
@@ -97,13 +98,25 @@ internal static class ChargerRoutes
     }
 
     private static ChargerSettings ReadFallback(JsonFields body) =>
-        ReadSwitches(body) with { FallbackAmps = body.Whole("fallbackAmps") ?? Usual.FallbackAmps, Rotation = RotationOf(body) };
+        ReadSwitches(body) with
+        {
+            FallbackAmps = body.Whole("fallbackAmps") ?? Usual.FallbackAmps,
+            Rotation = RotationOf(body),
+        };
 
     private static ChargerSettings ReadCurrent(JsonFields body) =>
-        ReadSwitches(body) with { Amps = body.Whole("amps") ?? Usual.Amps, PhaseCount = body.Whole("phaseCount") ?? Usual.PhaseCount };
+        ReadSwitches(body) with
+        {
+            Amps = body.Whole("amps") ?? Usual.Amps,
+            PhaseCount = body.Whole("phaseCount") ?? Usual.PhaseCount,
+        };
 
     private static ChargerSettings ReadSwitches(JsonFields body) =>
-        Usual with { NeedsTag = body.Switch("needsTag") ?? false, SkipsReadBack = body.Switch("readBack") == false };
+        Usual with
+        {
+            NeedsTag = body.Switch("needsTag") ?? false,
+            SkipsReadBack = body.Switch("readBack") == false,
+        };
 
     private static Rotation? RotationOf(JsonFields body)
     {

@@ -71,7 +71,9 @@ internal sealed record ChargerView(
             stored.Nameplate,
             stored.Quirks,
             control?.Order is { } order ? new OrderView(order.Amps, order.Until, control.Confirmed) : null,
-            state.Running is { } running ? new TransactionView(running.Id, state.Number ?? 1, running.StartedAt, running.Meter.Kwh, running.Meter.Doubt) : null
+            state.Running is { } running
+                ? new TransactionView(running.Id, state.Number ?? 1, running.StartedAt, running.Meter.Kwh, running.Meter.Doubt)
+                : null
         )
         {
             Device = live.Device,

@@ -1,5 +1,4 @@
 using OrleansGrid.Formats.Documents;
-using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Stations;
 using OrleansGrid.Server.Http;
 
@@ -36,7 +35,9 @@ internal static class StationRoutes
             .MapDelete("/stations/{station}", (Call call, string station) => call.Grid.Stations.RemoveAsync(call.Market, station).NoContentAsync())
             .Is("DeleteStation", "Removes a station with its key and its own limit. Its devices stay.");
         market
-            .MapPost("/stations/{station}/keys", async (Call call, string station) => new IssuedKey(await call.Grid.Stations.IssueKeyAsync(call.Market, station)))
+            .MapPost("/stations/{station}/keys", async (Call call, string station) =>
+                new IssuedKey(await call.Grid.Stations.IssueKeyAsync(call.Market, station))
+            )
             .Is("IssueStationKey", "Makes the station's password, which is shown once and replaces the last.");
     }
 
@@ -55,7 +56,9 @@ internal static class StationRoutes
 
     private static Station Read(JsonFields body, string id)
     {
-        List<string?> connectors = body.List("connectors", (item, at) => item.ValueKind == System.Text.Json.JsonValueKind.Null ? null : JsonFields.TextOf(item, at));
+        List<string?> connectors = body.List("connectors", (item, at) =>
+            item.ValueKind == System.Text.Json.JsonValueKind.Null ? null : JsonFields.TextOf(item, at)
+        );
         return new Station(id, body.Text("identity") ?? id, [.. connectors])
         {
             Name = body.Text("name"),

@@ -39,7 +39,11 @@ internal static class ToolRoutes
         RouteGroupBuilder station = market.MapGroup("/stations/{station}");
         station
             .MapPut("/availability", async (Call call, string station) =>
-                await call.Grid.Tools.OfStationAsync(call.Market, await DeviceOfAsync(call, station), new StationCommand(await AvailabilityAsync(call)))
+                await call.Grid.Tools.OfStationAsync(
+                    call.Market,
+                    await DeviceOfAsync(call, station),
+                    new StationCommand(await AvailabilityAsync(call))
+                )
             )
             .Takes<AvailabilityBody>()
             .Is("PutStationAvailability", "Takes the whole station out of use, or puts it back.");
@@ -50,11 +54,15 @@ internal static class ToolRoutes
     private static void MapOfWholeCharger(RouteGroupBuilder group, string noun, Func<Call, string, Task<string>> deviceOf, string parameter)
     {
         Task<string> DeviceAsync(Call call) => deviceOf(call, (string)call.Request.RouteValues[parameter]!);
-        async Task<CommandResult> SendAsync(Call call, StationCommand command) => await call.Grid.Tools.OfStationAsync(call.Market, await DeviceAsync(call), command);
+        async Task<CommandResult> SendAsync(Call call, StationCommand command) =>
+            await call.Grid.Tools.OfStationAsync(call.Market, await DeviceAsync(call), command);
 
         group
             .MapPost("/reset", async (Call call) =>
-                await SendAsync(call, new(await call.Request.JsonAsync(ResetKeys, body => body.Switch("hard")) == true ? CommandKind.HardReset : CommandKind.SoftReset))
+                await SendAsync(
+                    call,
+                    new(await call.Request.JsonAsync(ResetKeys, body => body.Switch("hard")) == true ? CommandKind.HardReset : CommandKind.SoftReset)
+                )
             )
             .Takes<ResetBody>()
             .Is($"Reset{noun}", "Restarts the whole charger.");
@@ -68,16 +76,20 @@ internal static class ToolRoutes
             .Takes<SettingBody>()
             .Is($"Put{noun}Setting", "Changes one of the charger's own settings.");
         group
-            .MapGet("/frames", async (Call call) => new ListOf<StationFrame>(await call.Grid.Tools.FramesAsync(call.Market, await DeviceAsync(call)), null))
+            .MapGet("/frames", async (Call call) =>
+                new ListOf<StationFrame>(await call.Grid.Tools.FramesAsync(call.Market, await DeviceAsync(call)), null)
+            )
             .Is($"List{noun}Frames", "The last 300 frames in both directions, oldest first, without passwords and id tags.");
     }
 
-    private static async Task<string> DeviceOfAsync(Call call, string station) => (await call.Grid.Stations.GetAsync(call.Market, station)).Devices.First();
+    private static async Task<string> DeviceOfAsync(Call call, string station) =>
+        (await call.Grid.Stations.GetAsync(call.Market, station)).Devices.First();
 
     private static async Task<CommandKind> AvailabilityAsync(Call call) =>
         await call.Request.JsonAsync(AvailabilityKeys, body => body.Switch("available") ?? throw body.Missing("available"))
             ? CommandKind.MakeAvailable
             : CommandKind.MakeUnavailable;
 
-    private static Task<string> ValueAsync(Call call) => call.Request.JsonAsync(SettingKeys, body => body.Text("value") ?? throw body.Missing("value"));
+    private static Task<string> ValueAsync(Call call) =>
+        call.Request.JsonAsync(SettingKeys, body => body.Text("value") ?? throw body.Missing("value"));
 }

@@ -1,8 +1,8 @@
 using OrleansGrid.Benchmarks.Service;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Alarms;
-using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Connectors;
+using OrleansGrid.Grains.Markets;
 
 namespace OrleansGrid.Benchmarks.Sites;
 

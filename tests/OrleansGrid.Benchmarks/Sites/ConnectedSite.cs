@@ -3,7 +3,6 @@ using OrleansGrid.Benchmarks.Service;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Alarms;
 using OrleansGrid.Grains.Markets;
-using OrleansGrid.Grains.Stations;
 
 namespace OrleansGrid.Benchmarks.Sites;
 
@@ -158,13 +157,11 @@ internal sealed class ConnectedSite : IAsyncDisposable
         string key = await _service.Grid.Keys.IssueAsync(_market, device.Id);
         if (_connection == Connection.Ocpp)
         {
-            await _service
-                .Get<StationOperations>()
-                .SetPreferencesAsync(_market, device.Id, new Preferences(Bid: bid, Kwh: kwh, ReadyBy: new TimeOnly(5, 0)));
+            await _service.Grid.Chargers.SetPreferencesAsync(_market, device.Id, new Preferences(Bid: bid, Kwh: kwh, ReadyBy: new TimeOnly(5, 0)));
             var charger = new OcppCharger(_clock);
             await charger.ConnectAsync(new Uri(_service.Url, $"/ocpp/{_market.Id}/{device.Id}"), device.Id, key);
             await charger.PlugInAsync(isReady: async () =>
-                (await _service.Grid.Stations.GetAsync(_market, device.Id)).Connector is { Confirmed: true }
+                (await _service.Grid.Chargers.GetAsync(_market, device.Id)).Control is { Confirmed: true }
             );
             return (device, key, charger);
         }

@@ -114,11 +114,16 @@ public sealed class ControlTests
     {
         Garage garage = Rivals(16);
         garage["a"].CarAmps = 0;
-        List<(int A, int B)> amps = [.. Enumerable.Range(0, 240).Select(minute =>
-        {
-            garage.RunUntil(minute + 0.5);
-            return (garage.Site.Site.Control.StatusOf("a", garage.Site.Now)!.Order!.Amps, garage["b"].Amps);
-        })];
+        List<(int A, int B)> amps =
+        [
+            .. Enumerable
+                .Range(0, 240)
+                .Select(minute =>
+                {
+                    garage.RunUntil(minute + 0.5);
+                    return (garage.Site.Site.Control.StatusOf("a", garage.Site.Now)!.Order!.Amps, garage["b"].Amps);
+                }),
+        ];
 
         IEnumerable<int> retries = Enumerable.Range(1, 239).Where(minute => amps[minute].A > 0 && amps[minute - 1].A == 0);
         Assert.Equal([(16, 0), (6, 10), (0, 16)], amps.Distinct());

@@ -23,7 +23,10 @@ public sealed class ConnectorMachineTests
         [
             Status(0, PlugStatus.Occupied),
             Own(Start(1)),
-            Own(Samples(10, 5_500)) with { Status = PlugStatus.Charging },
+            Own(Samples(10, 5_500)) with
+            {
+                Status = PlugStatus.Charging,
+            },
             Own(Samples(20, 6_000)),
             Own(Stop(30, 6_500, StopCause.CarLeft)),
             Status(30.1, PlugStatus.Available),
@@ -86,7 +89,10 @@ public sealed class ConnectorMachineTests
         TakeOnTime(Start(0));
         TakeOnTime(Start(30, wh: 6_500));
 
-        Assert.Equal((90_000, "ocpp-1", "ocpp-2", 0), (_state.Departure!.Meter.WattMinutes, _state.Departure.Visit.Session, _state.Visit!.Session, Kwh));
+        Assert.Equal(
+            (90_000, "ocpp-1", "ocpp-2", 0),
+            (_state.Departure!.Meter.WattMinutes, _state.Departure.Visit.Session, _state.Visit!.Session, Kwh)
+        );
     }
 
     [Fact]
@@ -122,7 +128,10 @@ public sealed class ConnectorMachineTests
     {
         _isHeldAtZero = isAtZero;
 
-        Array.ForEach([Status(0, PlugStatus.Preparing), Start(0), Stop(5, 5_000, Enum.Parse<StopCause>(cause)), Status(5, PlugStatus.Finishing)], TakeOnTime);
+        Array.ForEach(
+            [Status(0, PlugStatus.Preparing), Start(0), Stop(5, 5_000, Enum.Parse<StopCause>(cause)), Status(5, PlugStatus.Finishing)],
+            TakeOnTime
+        );
         Elapse(60);
 
         Assert.Equal(keepsPlace, _state.Visit is not null);
@@ -199,9 +208,16 @@ public sealed class ConnectorMachineTests
     [Fact]
     public void Samples_by_the_clock_may_count_from_elsewhere_than_the_periodic_ones()
     {
-        ConnectorNews ByClock(double minute, decimal wh) => Samples(minute, wh) with { Samples = [new Sample(TestSite.At(minute), wh) { Context = SampleContext.Clock }] };
+        ConnectorNews ByClock(double minute, decimal wh) =>
+            Samples(minute, wh) with
+            {
+                Samples = [new Sample(TestSite.At(minute), wh) { Context = SampleContext.Clock }],
+            };
 
-        Array.ForEach([Start(0, wh: 0), Samples(5, 400), ByClock(6, 900_480), Samples(10, 800), ByClock(21, 901_680), Stop(25, 2_000, StopCause.CarLeft)], TakeOnTime);
+        Array.ForEach(
+            [Start(0, wh: 0), Samples(5, 400), ByClock(6, 900_480), Samples(10, 800), ByClock(21, 901_680), Stop(25, 2_000, StopCause.CarLeft)],
+            TakeOnTime
+        );
 
         Assert.Equal((2m, null), (Kwh, _state.Transaction!.Meter.Doubt));
     }
@@ -216,14 +232,22 @@ public sealed class ConnectorMachineTests
         Assert.Equal(3_660, _state.Gauge.Latest!.Watts);
     }
 
-    private static ConnectorNews Own(ConnectorNews news) => news with { Connector = 1, Transaction = "own", HasOwnIds = true, StartKey = news.StartKey is null ? null : "own" };
+    private static ConnectorNews Own(ConnectorNews news) =>
+        news with
+        {
+            Connector = 1,
+            Transaction = "own",
+            HasOwnIds = true,
+            StartKey = news.StartKey is null ? null : "own",
+        };
 
     private static ConnectorNews Status(double minute, PlugStatus status) => new(1, TestSite.At(minute)) { Status = status };
 
     private static ConnectorNews Start(double minute, decimal wh = 5_000) =>
         new(1, TestSite.At(minute)) { StartKey = $"{minute}", Samples = [new Sample(TestSite.At(minute), wh) { Context = SampleContext.Begin }] };
 
-    private static ConnectorNews Samples(double minute, decimal wh) => new(1, TestSite.At(minute)) { Transaction = "1", Samples = [new Sample(TestSite.At(minute), wh)] };
+    private static ConnectorNews Samples(double minute, decimal wh) =>
+        new(1, TestSite.At(minute)) { Transaction = "1", Samples = [new Sample(TestSite.At(minute), wh)] };
 
     private static ConnectorNews Stop(double minute, decimal wh, StopCause cause) =>
         new(null, TestSite.At(minute))

@@ -46,6 +46,9 @@ public sealed class OcppPeerTests
                 }
             );
             await api.PutAsync($"/devices/{identity}/preferences", new { bid = 0.9, kwh = 20 });
+
+            // With a fallback it is also sent holds.
+            await api.PutAsync($"/devices/{identity}/charger", new { fallbackAmps = 6 });
             string password = (string)(await api.PostAsync($"/devices/{identity}/keys"))["key"]!;
             return new
             {
@@ -78,6 +81,44 @@ public sealed class OcppPeerTests
 
         Assert.Empty(await api.ListAsync("/alarms"));
         await serve.AssertAuditPassesAsync(api.Market);
+    }
+
+    [Fact]
+    public async Task Twin_stations_of_both_versions_exchange_every_notice_and_command()
+    {
+        using var folder = new TempFolder();
+        await using var serve = new ServeProcess("serve", "--data", Path.Combine(folder.Root, "data"));
+        Api api = (await serve.StartAsync()).Api;
+        await api.PostAsync("/import", Document.Replace("\"slotMinutes\": 1", "\"clearing\": \"minute\"", StringComparison.Ordinal));
+        async Task<object> StationAsync(string station, string[] connectors, string protocol)
+        {
+            string identity = $"DE*{station} 1";
+            await api.PutAsync($"/stations/{station}", new { connectors, identity });
+            return new
+            {
+                endpoint = $"ws{serve.Url[4..]}/ocpp/{api.Market}",
+                identity,
+                password = (string)(await api.PostAsync($"/stations/{station}/keys"))["key"]!,
+                protocol,
+                api = $"{api.Url}/v1/markets/{api.Market}",
+                operatorKey = Api.OperatorKey,
+                device = connectors[1],
+            };
+        }
+
+        object[] stations = [await StationAsync("old", ["rival-1", "old:1"], "ocpp1.6"), await StationAsync("new", ["rival-2", "new"], "ocpp2.0.1")];
+        string asked = await NodePeers.RunAsync("play-stations.js", folder.Write("stations.json", JsonSerializer.Serialize(stations)));
+
+        Assert.Equal(
+            [
+                "ChangeAvailability ChangeConfiguration ClearChargingProfile GetCompositeSchedule GetConfiguration RemoteStartTransaction "
+                    + "RemoteStopTransaction Reset SetChargingProfile TriggerMessage UnlockConnector",
+                "ChangeAvailability ClearChargingProfile GetBaseReport GetCompositeSchedule GetVariables RequestStartTransaction "
+                    + "RequestStopTransaction Reset SetChargingProfile SetVariables TriggerMessage UnlockConnector",
+            ],
+            asked.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+        );
+        Assert.Equal(["security-event"], (await api.ListAsync("/alarms")).Select(alarm => (string)alarm["kind"]!).Distinct());
     }
 
     private static (string Certificate, string Key) NewCertificate()

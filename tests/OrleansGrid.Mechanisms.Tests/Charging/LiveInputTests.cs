@@ -4,7 +4,7 @@ using OrleansGrid.Mechanisms.Tariffs;
 
 namespace OrleansGrid.Mechanisms.Tests.Charging;
 
-/// <summary>The rule with the inputs that only a live service has: reservations, caps within a slot, and cars that pause.</summary>
+/// <summary>The rule with the inputs that only a live service has: reservations, caps within a slot, and cars that pause or are slow.</summary>
 public class LiveInputTests
 {
     private static readonly DateTimeOffset Ever = DateTimeOffset.MaxValue;
@@ -101,7 +101,8 @@ public class LiveInputTests
         Stay[] stays = ChargingMechanism.StaysOf(market);
         foreach (Stay stay in stays.Where(stay => stay.EndSlot > stay.FirstSlot + 3 && random.Next(2) == 0))
         {
-            stay.Add([new Reading(stay.FirstSlot + 1, 0, 0, Paused: true), new Reading(stay.FirstSlot + 3, 0, 0, Paused: false)]);
+            var resumed = new Reading(stay.FirstSlot + 3, 0, 0, Paused: false) { MostAmps = random.Pick<int?>(null, 6, 10, 13) };
+            stay.Add([new Reading(stay.FirstSlot + 1, 0, 0, Paused: true), resumed]);
         }
 
         if (market.Rules.HasPlan)

@@ -98,7 +98,7 @@ public sealed class AgeTests : IAsyncLifetime
         var history = new StayHistory(
             [new Grant(2_140_004, 2_140_010, 16), new Grant(2_140_010, 2_140_011, 300), new Grant(2_150_000, 2_150_001, 6)],
             [new Trim(2_140_005, 7, 4)],
-            [new Reading(2_140_004, 5_000_000_000, 0, Paused: false), new Reading(2_140_009, 4_999_999_000, -3_450, Paused: true)],
+            [new Reading(2_140_004, 5_000_000_000, 0, Paused: false) { MostAmps = 12 }, new Reading(2_140_009, 4_999_999_000, -3_450, Paused: true)],
             [new CreditCap(2_140_010, 700)],
             [new Release(2_140_004, 16, 0, 50, 3_000), new Release(2_140_011, 0, 386_400, 90, 3_000)]
         );

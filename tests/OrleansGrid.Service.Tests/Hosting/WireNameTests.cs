@@ -40,7 +40,11 @@ public sealed class WireNameTests(SharedService shared) : IClassFixture<SharedSe
 
         IEnumerable<string> calls =
             from grain in Interfaces
-            from method in grain.GetInterfaces().Where(inherited => inherited.Assembly == grain.Assembly && !Interfaces.Contains(inherited)).Append(grain).SelectMany(own => own.GetMethods())
+            from method in grain
+                .GetInterfaces()
+                .Where(inherited => inherited.Assembly == grain.Assembly && !Interfaces.Contains(inherited))
+                .Append(grain)
+                .SelectMany(own => own.GetMethods())
             let alias = method.GetCustomAttribute<AliasAttribute>()?.Alias ?? $"{grain.FullName}.{method.Name}"
             let arguments = string.Join(", ", method.GetParameters().Select(parameter => NameOf(parameter.ParameterType)))
             let answer = string.Concat(method.ReturnType.GenericTypeArguments.Select(type => $" -> {NameOf(type)}"))

@@ -34,6 +34,12 @@ public sealed class AnySiloTests(Azurite azurite)
         await cars[1].ConnectAsync();
         await Eventually.PassesAsync(async () => Assert.True((bool)(await other.GetAsync("/devices/a/charger"))["inReach"]!));
 
+        foreach (Api api in new[] { site.Api, other })
+        {
+            Assert.Equal("Unlocked", (string)(await api.PostAsync("/devices/a/charger/unlock"))["status"]!);
+            Assert.Contains("UnlockConnector", (await api.GetAsync("/devices/a/charger/frames")).ToJsonString(), StringComparison.Ordinal);
+        }
+
         // The clock stands still, so no socket asks by itself.
         await other.PutAsync("/limits/fuse/caps/all", new { to = site.At(60), amps = 0 });
         await cars.EachAsync(car => SiteTests.BecomesAsync(car, 0));

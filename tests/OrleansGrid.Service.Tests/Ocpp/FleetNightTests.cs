@@ -18,7 +18,9 @@ public sealed class FleetNightTests(ITestOutputHelper output)
 
     private static readonly int[] Seeds =
     [
-        .. (Environment.GetEnvironmentVariable("ORLEANSGRID_FLEET_NIGHTS") ?? "0-19").Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture)),
+        .. (Environment.GetEnvironmentVariable("ORLEANSGRID_FLEET_NIGHTS") ?? "0-19")
+            .Split('-')
+            .Select(end => int.Parse(end, CultureInfo.InvariantCulture)),
     ];
 
     /// <summary>The ways of taking profiles rule each other out, so a charger has one at most.</summary>
@@ -74,10 +76,14 @@ public sealed class FleetNightTests(ITestOutputHelper output)
         {
             MemorySite sound = await PlayAsync(seed, isFaulty: false);
             MemorySite faulty = await PlayAsync(seed, isFaulty: true, Seeds.Length == 1 ? output.WriteLine : null);
-            failures.AddRange(FailuresOf(sound, isFaulty: false).Concat(FailuresOf(faulty, isFaulty: true)).Select(failure => $"Seed {seed}: {failure}"));
+            failures.AddRange(
+                FailuresOf(sound, isFaulty: false).Concat(FailuresOf(faulty, isFaulty: true)).Select(failure => $"Seed {seed}: {failure}")
+            );
             foreach ((SimulatedCharger well, SimulatedCharger ill) in Seeds.Length == 1 ? sound.Chargers.Zip(faulty.Chargers) : [])
             {
-                output.WriteLine($"{ill.Device.Id}: gave {ill.DeliveredKwh:0.00} kWh of {well.DeliveredKwh:0.00}, billed {faulty.BilledKwh(ill.Device.Id):0.00}");
+                output.WriteLine(
+                    $"{ill.Device.Id}: gave {ill.DeliveredKwh:0.00} kWh of {well.DeliveredKwh:0.00}, billed {faulty.BilledKwh(ill.Device.Id):0.00}"
+                );
             }
 
             SimulatedCharger[] metered = Array.FindAll(faulty.Chargers, charger => !charger.Station.Faults.HasNoMeter);
@@ -91,7 +97,9 @@ public sealed class FleetNightTests(ITestOutputHelper output)
         output.WriteLine($"{nights.Count} nights: {share:P2} of the sound chargers' energy, and {billedShare:P2} of what was metered is billed.");
         output.WriteLine($"Under 95%: {nights.Count(night => ShareOf([night]) < 0.95m)} nights.");
         output.WriteLine($"{withMeters.Count} nights with all chargers metered: {ShareOf(withMeters):P2}. The poorest of those:");
-        output.WriteLine(string.Join(", ", withMeters.OrderBy(night => ShareOf([night])).Take(8).Select(night => $"{night.Seed} ({ShareOf([night]):P0})")));
+        output.WriteLine(
+            string.Join(", ", withMeters.OrderBy(night => ShareOf([night])).Take(8).Select(night => $"{night.Seed} ({ShareOf([night]):P0})"))
+        );
         Assert.True(failures.Count == 0, string.Join('\n', failures));
         Assert.InRange(share, 0.95m, 1.05m);
         Assert.InRange(billedShare, 0.98m, 1.01m);
@@ -107,7 +115,11 @@ public sealed class FleetNightTests(ITestOutputHelper output)
     {
         site.Site.AssertAuditPasses();
         string[] expected = isFaulty ? [Alarm.NotCharging, Alarm.ChargerFault, Alarm.SuspectMeter] : [Alarm.NotCharging];
-        List<string> failures = [.. site.Overloads.Take(1), .. site.Site.Alarms.Where(alarm => !expected.Contains(alarm.Kind)).Take(1).Select(alarm => $"{alarm}")];
+        List<string> failures =
+        [
+            .. site.Overloads.Take(1),
+            .. site.Site.Alarms.Where(alarm => !expected.Contains(alarm.Kind)).Take(1).Select(alarm => $"{alarm}"),
+        ];
         foreach (SimulatedCharger charger in site.Chargers)
         {
             string device = charger.Device.Id;
@@ -128,7 +140,13 @@ public sealed class FleetNightTests(ITestOutputHelper output)
     {
         (var random, var mishaps) = (new Random(seed), new Random(~seed));
         var site = new MemorySite(Garage(random)) { Trace = trace };
-        string[][] stations = [["d0", "d1"], ["d2", "d3"], ["d4"], ["d5"]];
+        string[][] stations =
+        [
+            ["d0", "d1"],
+            ["d2", "d3"],
+            ["d4"],
+            ["d5"],
+        ];
         foreach (string[] devices in stations)
         {
             Faults faults = isFaulty ? DrawFaults(mishaps, site.Site.Devices[devices[0]], site.Site.Rules) : Faults.None;
@@ -136,7 +154,9 @@ public sealed class FleetNightTests(ITestOutputHelper output)
             await InstallAsync(site, random, devices, faults);
         }
 
-        ILookup<int, Func<Task>> script = site.Chargers.SelectMany(charger => VisitsOf(site, charger, random).ToArray()).ToLookup(each => each.Step, each => each.Act);
+        ILookup<int, Func<Task>> script = site
+            .Chargers.SelectMany(charger => VisitsOf(site, charger, random).ToArray())
+            .ToLookup(each => each.Step, each => each.Act);
         site.Site.Crashes = () => isFaulty && mishaps.Next(500) == 0;
         for (int step = 0; site.Now < TestSite.At(Minutes); step++)
         {
@@ -159,15 +179,23 @@ public sealed class FleetNightTests(ITestOutputHelper output)
         MarketRules rules = random.Pick(TestSite.UsualRules, TestSite.ByMinute, TestSite.Planned) with { SlotMinutes = random.Pick(5, 15) };
         int capFrom = random.Next(30, Minutes);
         Cap[] caps = random.Next(2) == 0 ? [] : [new Cap(TestSite.At(capFrom), TestSite.At(capFrom + 30), random.Next(10, 25))];
-        (Phases Phases, int Amps)[] wirings = [.. Enumerable.Range(0, 4).Select(_ => (random.Pick(Phases.L1, Phases.L1, Phases.All), random.Pick(16, 32)))];
+        (Phases Phases, int Amps)[] wirings =
+        [
+            .. Enumerable.Range(0, 4).Select(_ => (random.Pick(Phases.L1, Phases.L1, Phases.All), random.Pick(16, 32))),
+        ];
         int[] stationOf = [0, 0, 1, 1, 2, 3];
         return new Market(rules)
         {
             Limits = [new Limit(TestSite.Root, random.Next(25, 50)) { Caps = caps }, new Limit("twin", wirings[0].Amps) { Parent = TestSite.Root }],
             Devices =
             [
-                .. stationOf.Select((station, i) =>
-                    TestSite.Charger($"d{i}", station == 0 ? "twin" : TestSite.Root) with { Phases = wirings[station].Phases, MaxAmps = wirings[station].Amps }
+                .. stationOf.Select(
+                    (station, i) =>
+                        TestSite.Charger($"d{i}", station == 0 ? "twin" : TestSite.Root) with
+                        {
+                            Phases = wirings[station].Phases,
+                            MaxAmps = wirings[station].Amps,
+                        }
                 ),
             ],
         };
@@ -180,7 +208,11 @@ public sealed class FleetNightTests(ITestOutputHelper output)
         faults = random.Next(2) == 0 ? random.Pick(MeterKinds)(faults) : faults;
         faults = random.Next(3) > 0 ? random.Pick(ProfileKinds)(faults) : faults;
         int skew = (int)(SlotTimes.GraceOf(rules).TotalSeconds / 2);
-        return faults with { TakesOnlyWatts = faults.TakesOnlyWatts && device.Phases != Phases.All, ClockError = TimeSpan.FromSeconds(random.Next(-skew, skew + 1)) };
+        return faults with
+        {
+            TakesOnlyWatts = faults.TakesOnlyWatts && device.Phases != Phases.All,
+            ClockError = TimeSpan.FromSeconds(random.Next(-skew, skew + 1)),
+        };
     }
 
     private static async Task InstallAsync(MemorySite site, Random random, string[] devices, Faults faults)
@@ -197,7 +229,12 @@ public sealed class FleetNightTests(ITestOutputHelper output)
             await site.Connectors[device].ConfigureAsync(settings);
         }
 
-        SimulatedStation station = await site.AddStationAsync(devices.Length > 1 ? $"twin-{devices[0]}" : devices[0], devices, is201: random.Next(2) == 0, faults);
+        SimulatedStation station = await site.AddStationAsync(
+            devices.Length > 1 ? $"twin-{devices[0]}" : devices[0],
+            devices,
+            is201: random.Next(2) == 0,
+            faults
+        );
         foreach (SimulatedCharger charger in station.Connectors.Where(_ => isRotated))
         {
             charger.Wiring = [Phases.L2, Phases.L3, Phases.L1];
@@ -230,7 +267,13 @@ public sealed class FleetNightTests(ITestOutputHelper output)
     {
         SimulatedCharger charger = random.Pick(site.Chargers);
         SimulatedStation station = charger.Station;
-        station.NextLoss = () => random.Next(200) switch { 0 => Loss.Command, 1 => Loss.Answer, _ => Loss.None };
+        station.NextLoss = () =>
+            random.Next(200) switch
+            {
+                0 => Loss.Command,
+                1 => Loss.Answer,
+                _ => Loss.None,
+            };
         switch (random.Next(1_200))
         {
             case < 4:

@@ -16,7 +16,13 @@ public sealed class ProfileTests
         ["refuses relative"] = Faults.None with { RefusesRelativeProfiles = true },
         ["refuses numberPhases"] = Faults.None with { RefusesPhaseCount = true },
         ["defaults at level 0 alone"] = Faults.None with { RefusesTransactionProfiles = true, TakesOnlyLevel0 = true },
-        ["many at once"] = Faults.None with { RefusesConnector0 = true, RefusesRelativeProfiles = true, RefusesPhaseCount = true, TakesOnlyWatts = true },
+        ["many at once"] = Faults.None with
+        {
+            RefusesConnector0 = true,
+            RefusesRelativeProfiles = true,
+            RefusesPhaseCount = true,
+            TakesOnlyWatts = true,
+        },
         ["leftovers"] = Faults.None with { HasLeftoverProfiles = true, OffersNoReadBack = true },
     };
 
@@ -80,7 +86,11 @@ public sealed class ProfileTests
     [Theory]
     [InlineData(false, 0, 1)]
     [InlineData(true, 32, 0)]
-    public async Task A_charger_that_says_that_it_allows_more_has_its_rating_reserved_unless_the_operator_knows_better(bool skips, int left, int alarms)
+    public async Task A_charger_that_says_that_it_allows_more_has_its_rating_reserved_unless_the_operator_knows_better(
+        bool skips,
+        int left,
+        int alarms
+    )
     {
         var site = MemorySite.OnFuse(32, "a", "b");
         await site.Connectors["b"].ConfigureAsync(new ChargerSettings { SkipsReadBack = skips });
@@ -98,7 +108,16 @@ public sealed class ProfileTests
     public async Task A_charger_that_takes_only_a_ceiling_is_held_by_that(bool is201)
     {
         var site = MemorySite.OnFuse(16, "a");
-        SimulatedCharger a = await site.PlugInAsync("a", 0.5m, is201, Faults.None with { RefusesDefaultProfiles = true, RefusesTransactionProfiles = true });
+        SimulatedCharger a = await site.PlugInAsync(
+            "a",
+            0.5m,
+            is201,
+            Faults.None with
+            {
+                RefusesDefaultProfiles = true,
+                RefusesTransactionProfiles = true,
+            }
+        );
 
         await site.RunUntilAsync(2);
 
@@ -154,7 +173,14 @@ public sealed class ProfileTests
         var site = MemorySite.OnFuse(32, "a");
         SimulatedCharger a = await site.PlugInAsync("a", 0.5m, is201: true);
         object Event(string eventType, object? evse, object? idToken) =>
-            new { eventType, timestamp = site.Now, evse, idToken, transactionInfo = new { transactionId = "other", chargingState = "EVConnected" } };
+            new
+            {
+                eventType,
+                timestamp = site.Now,
+                evse,
+                idToken,
+                transactionInfo = new { transactionId = "other", chargingState = "EVConnected" },
+            };
 
         await a.Station.Wire!.CallAsync("TransactionEvent", Event("Started", new { id = 2 }, null));
         JsonNode answer = await a.Station.Wire.CallAsync("TransactionEvent", Event("Updated", null, new { idToken = "tag", type = "Local" }));

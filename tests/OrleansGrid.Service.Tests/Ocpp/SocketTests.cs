@@ -65,7 +65,7 @@ public sealed class SocketTests(SharedService shared) : SiteTests(shared)
             await socket.SendAsync(new string('x', bytes), type);
         }
 
-        Assert.Equal(status, await ClosedAsync(socket));
+        Assert.Equal(status, await socket.ClosedAsync());
         await AssertUndisturbedAsync();
     }
 
@@ -113,7 +113,7 @@ public sealed class SocketTests(SharedService shared) : SiteTests(shared)
 
         Assert.Equal(
             (WebSocketCloseStatus.PolicyViolation, WebSocketCloseStatus.PolicyViolation),
-            (await ClosedAsync(a.Socket!), await ClosedAsync(b.Socket!))
+            (await a.Socket!.ClosedAsync(), await b.Socket!.ClosedAsync())
         );
         await second.CallAsync("Heartbeat", new { });
     }
@@ -169,9 +169,6 @@ public sealed class SocketTests(SharedService shared) : SiteTests(shared)
 
         Assert.Equal("ocpp1.6", (string)(await site.Api.GetAsync("/devices/d5/charger"))["protocol"]!);
     }
-
-    private static Task<WebSocketCloseStatus?> ClosedAsync(ChargerSocket socket) =>
-        socket.Closed.WaitAsync(Eventually.Patience, TestContext.Current.CancellationToken);
 
     private async Task<ChargerSocket> BesideAChargingCarAsync(string protocol)
     {

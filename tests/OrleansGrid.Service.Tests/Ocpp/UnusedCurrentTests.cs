@@ -13,7 +13,13 @@ public sealed class UnusedCurrentTests
     private static readonly Car Full = new() { RoomKwh = 0 };
 
     public static TheoryData<bool, int, string> VersionsAndClearings =>
-        new() { { false, 1, "slot" }, { true, 1, "slot" }, { false, 15, "slot" }, { true, 15, "minute" } };
+        new()
+        {
+            { false, 1, "slot" },
+            { true, 1, "slot" },
+            { false, 15, "slot" },
+            { true, 15, "minute" },
+        };
 
     [Theory]
     [MemberData(nameof(VersionsAndClearings))]
@@ -128,9 +134,14 @@ public sealed class UnusedCurrentTests
     {
         Device On(string id, Phases phases) => TestSite.Charger(id) with { Phases = phases, MaxAmps = 32 };
         var site = new MemorySite(
-            new Market(TestSite.ByMinute) { Limits = [new Limit(TestSite.Root, 32)], Devices = [On("a", Phases.All), On("b", Phases.L1), On("c", Phases.L2)] }
+            new Market(TestSite.ByMinute)
+            {
+                Limits = [new Limit(TestSite.Root, 32)],
+                Devices = [On("a", Phases.All), On("b", Phases.L1), On("c", Phases.L2)],
+            }
         );
-        await site.Connectors["a"].ConfigureAsync(new ChargerSettings { Rotation = saysRotation ? new Rotation(Phases.L2, Phases.L3, Phases.L1) : null });
+        await site.Connectors["a"]
+            .ConfigureAsync(new ChargerSettings { Rotation = saysRotation ? new Rotation(Phases.L2, Phases.L3, Phases.L1) : null });
         SimulatedCharger a = await site.PlugInAsync("a", 0.9m, car: new Car { PhaseCount = 1 });
         a.Wiring = [Phases.L2, Phases.L3, Phases.L1];
         await site.RunUntilAsync(1);

@@ -100,7 +100,10 @@ public sealed class VisitTests
 
         Assert.Equal(
             [("ocpp-1", TestSite.At(20), 1.15m, 1.15m, 0m), ("ocpp-2", TestSite.At(70), 1.15m, 2.3m, 0m)],
-            site.BillsOf("a").Select(bill => (bill.Result.Id, bill.Stay.Session.Arrive, Round(bill.Result.Kwh), Round(bill.Result.EnergyCost), bill.Result.Payment))
+            site.BillsOf("a")
+                .Select(bill =>
+                    (bill.Result.Id, bill.Stay.Session.Arrive, Round(bill.Result.Kwh), Round(bill.Result.EnergyCost), bill.Result.Payment)
+                )
         );
         Assert.Empty(site.OpenSessionsOf("a"));
         site.AssertAllWell();
@@ -212,7 +215,16 @@ public sealed class VisitTests
     {
         var site = MemorySite.OnFuse(32, "a", "b");
         SimulatedCharger b = await site.PlugInAsync("b", 0.9m);
-        SimulatedCharger a = await site.PlugInAsync("a", 0.5m, is201, Faults.None with { EndsTransactionAtZero = true, TakesOnlyLevel0 = onlyLevel0 });
+        SimulatedCharger a = await site.PlugInAsync(
+            "a",
+            0.5m,
+            is201,
+            Faults.None with
+            {
+                EndsTransactionAtZero = true,
+                TakesOnlyLevel0 = onlyLevel0,
+            }
+        );
         foreach (int minute in new[] { 10, 30 })
         {
             await site.RunUntilAsync(minute);

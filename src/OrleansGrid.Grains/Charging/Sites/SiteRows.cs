@@ -49,7 +49,10 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
             Arrivals = await AllAsync<ArrivalsKept>(KeyRange.Prefix(Arrivals)),
         };
         long pricedFrom = schedule.NeedsPricesFrom(head, slots);
-        schedule = schedule with { Supply = await SupplySinceAsync(schedule.NeedsFrom(head, slots), pricedFrom, slots.StartOf(pricedFrom) - ExtraEnergy.Memory) };
+        schedule = schedule with
+        {
+            Supply = await SupplySinceAsync(schedule.NeedsFrom(head, slots), pricedFrom, slots.StartOf(pricedFrom) - ExtraEnergy.Memory),
+        };
 
         CalledCaps? called = await rows.ReadAsync<CalledCaps>(_partition, Called);
         Limit[] limits = called?.OwnLimits ?? (schedule.Supply.Limits is [.., var latest] ? latest.Limits : []);

@@ -66,7 +66,11 @@ internal sealed record StoredCheckpoint(byte[] Grants, byte[] Readings, Trim[] T
     private static long TermsOf(Reading reading) => (2L * (reading.MostAmps + 1 ?? 0)) + (reading.Paused ? 1 : 0);
 
     private static Reading WithTerms(Reading reading, long terms) =>
-        reading with { Paused = terms % 2 == 1, MostAmps = terms < 2 ? null : (int)(terms / 2) - 1 };
+        reading with
+        {
+            Paused = terms % 2 == 1,
+            MostAmps = terms < 2 ? null : (int)(terms / 2) - 1,
+        };
 
     private static byte[] PackDraws(Draw[] draws) =>
         Pack(draws, default, (draw, last) => [draw.FirstSlot - last.EndSlot, draw.EndSlot - draw.FirstSlot, draw.WattMinutesEachSlot]);

@@ -1,7 +1,5 @@
 using System.Text.Json;
 using OrleansGrid.Charging.Metering;
-using OrleansGrid.Grains.Core;
-using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Server.Ocpp.Dialects;
 
@@ -46,7 +44,13 @@ internal static class MeterValues
     private static Sample SampleOf(JsonElement[] values, DateTimeOffset stamp)
     {
         ByPhase amps = Read(values, "Current.Import", "A");
-        return new Sample(stamp, Read(values, Energy, "Wh").Total, Read(values, "Power.Active.Import", "W").Total, amps.Sum ?? amps.Whole, amps.Sum is not null)
+        return new Sample(
+            stamp,
+            Read(values, Energy, "Wh").Total,
+            Read(values, "Power.Active.Import", "W").Total,
+            amps.Sum ?? amps.Whole,
+            amps.Sum is not null
+        )
         {
             HighestAmps = amps.Highest ?? amps.Whole,
             LivePhases = amps is { L1: not null, L2: not null, L3: not null, Highest: >= LeastAmpsToTellPhases }

@@ -3,8 +3,6 @@ using System.Text.Json;
 using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Transactions;
 using OrleansGrid.Grains.Connectors;
-using OrleansGrid.Grains.Core;
-using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Ocpp.Wire;
 
 namespace OrleansGrid.Server.Ocpp.Dialects;

@@ -2,7 +2,6 @@ using System.Text.Json;
 using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Transactions;
 using OrleansGrid.Grains.Connectors;
-using OrleansGrid.Grains.Core;
 using OrleansGrid.Server.Ocpp.Wire;
 
 namespace OrleansGrid.Server.Ocpp.Dialects;
@@ -30,7 +29,9 @@ internal sealed class Ocpp201() : Dialect("ocpp2.0.1", new Requests201())
                 return Empty;
             case "StatusNotification":
                 PlugStatus? said = StatusOf(call.Text("connectorStatus") ?? throw Missing("connectorStatus"));
-                await listener.TakeAsync(new ConnectorNews(call.Whole("evseId"), call.Time("timestamp")) { Status = said, Socket = call.Whole("connectorId") });
+                await listener.TakeAsync(
+                    new ConnectorNews(call.Whole("evseId"), call.Time("timestamp")) { Status = said, Socket = call.Whole("connectorId") }
+                );
                 return Empty;
             case "BootNotification":
                 JsonElement station = call.At("chargingStation");
@@ -42,7 +43,10 @@ internal sealed class Ocpp201() : Dialect("ocpp2.0.1", new Requests201())
             case "NotifyEVChargingNeeds":
                 JsonElement needs = call.At("chargingNeeds") is { ValueKind: JsonValueKind.Object } given ? given : throw Missing("chargingNeeds");
                 decimal? wh = needs.At("acChargingParameters").Number("energyAmount") ?? needs.At("dcChargingParameters").Number("energyAmount");
-                return new { status = await listener.NeedsAsync(call.Whole("evseId"), wh / 1_000, needs.Time("departureTime")) ? "Accepted" : "Rejected" };
+                return new
+                {
+                    status = await listener.NeedsAsync(call.Whole("evseId"), wh / 1_000, needs.Time("departureTime")) ? "Accepted" : "Rejected",
+                };
             case "NotifyEvent":
                 foreach (ConnectorNews news in call.Items("eventData").Select(NewsOfVariable).OfType<ConnectorNews>())
                 {
@@ -51,7 +55,11 @@ internal sealed class Ocpp201() : Dialect("ocpp2.0.1", new Requests201())
 
                 return Empty;
             case "NotifyReport":
-                listener.NoteReport(call.Whole("requestId"), Requests201.SettingsInReport(call), hasMore: call.At("tbc").ValueKind == JsonValueKind.True);
+                listener.NoteReport(
+                    call.Whole("requestId"),
+                    Requests201.SettingsInReport(call),
+                    hasMore: call.At("tbc").ValueKind == JsonValueKind.True
+                );
                 return Empty;
             case "NotifyEVChargingSchedule":
                 return new { status = "Accepted" };
@@ -82,7 +90,8 @@ internal sealed class Ocpp201() : Dialect("ocpp2.0.1", new Requests201())
             return null;
         }
 
-        bool isOver = change.At("cleared").ValueKind == JsonValueKind.True || "false".Equals(change.Text("actualValue"), StringComparison.OrdinalIgnoreCase);
+        bool isOver =
+            change.At("cleared").ValueKind == JsonValueKind.True || "false".Equals(change.Text("actualValue"), StringComparison.OrdinalIgnoreCase);
         return news with { Stamp = null, ErrorCode = isOver ? "" : Short(change.Text("techCode") ?? $"{component.Text("name")}{variable}") };
     }
 

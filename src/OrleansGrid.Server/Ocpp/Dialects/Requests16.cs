@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Stations;
 using OrleansGrid.Server.Ocpp.Wire;
 
@@ -44,11 +43,21 @@ internal sealed class Requests16 : Requests
         new("ClearChargingProfile", new { connectorId = connector, chargingProfilePurpose = PurposeOf(kind, Ceiling) });
 
     public override OcppCall AskSchedule(int connector, int seconds, bool inWatts) =>
-        new("GetCompositeSchedule", new { connectorId = connector, duration = seconds, chargingRateUnit = inWatts ? "W" : "A" });
+        new(
+            "GetCompositeSchedule",
+            new
+            {
+                connectorId = connector,
+                duration = seconds,
+                chargingRateUnit = inWatts ? "W" : "A",
+            }
+        );
 
-    public override CompositeSchedule? ScheduleIn(Answer answer) => answer.IsAccepted ? CompositeSchedule.Read(answer.Result.At("chargingSchedule")) : null;
+    public override CompositeSchedule? ScheduleIn(Answer answer) =>
+        answer.IsAccepted ? CompositeSchedule.Read(answer.Result.At("chargingSchedule")) : null;
 
-    public override OcppCall AskStatus(int connector) => new("TriggerMessage", new { requestedMessage = "StatusNotification", connectorId = connector });
+    public override OcppCall AskStatus(int connector) =>
+        new("TriggerMessage", new { requestedMessage = "StatusNotification", connectorId = connector });
 
     public override OcppCall AskSettings(params string[] keys) => new("GetConfiguration", new { key = keys });
 

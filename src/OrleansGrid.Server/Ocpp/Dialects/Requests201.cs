@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Stations;
 using OrleansGrid.Server.Ocpp.Wire;
 
@@ -63,7 +62,15 @@ internal sealed partial class Requests201 : Requests
         new("ClearChargingProfile", new { chargingProfileCriteria = new { evseId = connector, chargingProfilePurpose = PurposeOf(kind, Ceiling) } });
 
     public override OcppCall AskSchedule(int connector, int seconds, bool inWatts) =>
-        new("GetCompositeSchedule", new { evseId = connector, duration = seconds, chargingRateUnit = inWatts ? "W" : "A" });
+        new(
+            "GetCompositeSchedule",
+            new
+            {
+                evseId = connector,
+                duration = seconds,
+                chargingRateUnit = inWatts ? "W" : "A",
+            }
+        );
 
     public override CompositeSchedule? ScheduleIn(Answer answer) => answer.IsAccepted ? CompositeSchedule.Read(answer.Result.At("schedule")) : null;
 
@@ -86,7 +93,15 @@ internal sealed partial class Requests201 : Requests
         answer.Result.Items("setVariableResult") is [var result, ..] ? result.Text("attributeStatus") : answer.Status;
 
     public override OcppCall Start(int connector) =>
-        new("RequestStartTransaction", new { evseId = connector, remoteStartId = connector, idToken = new { idToken = IdTag, type = "Central" } });
+        new(
+            "RequestStartTransaction",
+            new
+            {
+                evseId = connector,
+                remoteStartId = connector,
+                idToken = new { idToken = IdTag, type = "Central" },
+            }
+        );
 
     public override OcppCall Stop(string transaction) => new("RequestStopTransaction", new { transactionId = transaction });
 
@@ -95,7 +110,10 @@ internal sealed partial class Requests201 : Requests
     public override OcppCall Reset(bool isHard) => new("Reset", new { type = isHard ? "Immediate" : "OnIdle" });
 
     public override OcppCall MakeAvailable(int connector, bool isAvailable) =>
-        new("ChangeAvailability", new { operationalStatus = isAvailable ? "Operative" : "Inoperative", evse = connector == 0 ? null : new { id = connector } });
+        new(
+            "ChangeAvailability",
+            new { operationalStatus = isAvailable ? "Operative" : "Inoperative", evse = connector == 0 ? null : new { id = connector } }
+        );
 
     private static StationSetting SettingOf(JsonElement result) => new(KeyOf(result), result.Text("attributeValue"), ReadOnly: false);
 
@@ -120,7 +138,12 @@ internal sealed partial class Requests201 : Requests
         return new
         {
             attributeValue = value,
-            component = new { name = Text("component"), instance = Text("ofComponent"), evse },
+            component = new
+            {
+                name = Text("component"),
+                instance = Text("ofComponent"),
+                evse,
+            },
             variable = new { name = Text("variable"), instance = Text("ofVariable") },
         };
     }

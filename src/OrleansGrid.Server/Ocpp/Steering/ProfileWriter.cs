@@ -66,7 +66,12 @@ internal sealed class ProfileWriter(Line line, Seat seat, IConnector connector, 
     {
         // An order that has run out leaves the fallback, which a grant of as much puts in place of whatever is there.
         bool isLive = order.Until > line.Now;
-        _order = isLive ? order : new Order(order.Number, order.FallbackAmps, line.Now + ClockError, order.FallbackAmps, order.PhaseCount) { LiftsHold = order.LiftsHold };
+        _order = isLive
+            ? order
+            : new Order(order.Number, order.FallbackAmps, line.Now + ClockError, order.FallbackAmps, order.PhaseCount)
+            {
+                LiftsHold = order.LiftsHold,
+            };
         _instruction = instruction;
         if (_quirks is null || (_areQuirksStored && instruction.Quirks is null))
         {
@@ -232,7 +237,8 @@ internal sealed class ProfileWriter(Line line, Seat seat, IConnector connector, 
             return await GrantAsync(needsFloor);
         }
 
-        bool isStartGranted = _instruction.HasCar && _order.Amps > standingAmps && await TryAsync(QuirkSearch.DefaultGrants(Quirks, seat), needsFloor);
+        bool isStartGranted =
+            _instruction.HasCar && _order.Amps > standingAmps && await TryAsync(QuirkSearch.DefaultGrants(Quirks, seat), needsFloor);
         return isStartGranted || await WithdrawAsync();
     }
 
@@ -345,9 +351,10 @@ internal sealed class ProfileWriter(Line line, Seat seat, IConnector connector, 
 
         // At level 0 the grant takes the place of any floor.
         bool hasFloor = _floorOf == Transaction!.Id;
-        Profile grant = (needsFloor && !hasFloor) || (level == 0 && hasFloor)
-            ? Profiles.EndingInFallback(IdOf(GrantId), ProfileKind.Transaction, level)
-            : Profiles.Expiring(IdOf(GrantId), ProfileKind.Transaction, level);
+        Profile grant =
+            (needsFloor && !hasFloor) || (level == 0 && hasFloor)
+                ? Profiles.EndingInFallback(IdOf(GrantId), ProfileKind.Transaction, level)
+                : Profiles.Expiring(IdOf(GrantId), ProfileKind.Transaction, level);
         return await SetForTransactionAsync(grant);
     }
 

@@ -49,8 +49,14 @@ internal sealed class Profiles(Order order, Quirks quirks, Line line)
         }
 
         return quirks.MostPeriods < PeriodsWithStep
-            ? grant with { Seconds = SecondOf(step.At) }
-            : grant with { Periods = [.. grant.Periods, Period(SecondOf(step.At), step.Amps, phaseCount)] };
+            ? grant with
+            {
+                Seconds = SecondOf(step.At),
+            }
+            : grant with
+            {
+                Periods = [.. grant.Periods, Period(SecondOf(step.At), step.Amps, phaseCount)],
+            };
     }
 
     private SchedulePeriod Period(int start, int amps, int phaseCount) =>

@@ -17,7 +17,9 @@ internal static class QuirkSearch
     public static async Task<Quirks> AskAsync(Line line)
     {
         SettingKeys keys = line.Requests.Keys;
-        StationSetting[]? said = line.Requests.SettingsIn(await line.Charger.AskAsync(line.Requests.AskSettings(keys.Units, keys.StackLevel, keys.MostPeriods)));
+        StationSetting[]? said = line.Requests.SettingsIn(
+            await line.Charger.AskAsync(line.Requests.AskSettings(keys.Units, keys.StackLevel, keys.MostPeriods))
+        );
         int? Number(string key) => int.TryParse(said.ValueOf(key), CultureInfo.InvariantCulture, out int number) ? number : null;
 
         string[] units = (said.ValueOf(keys.Units) ?? "").ToUpperInvariant().Split(',', StringSplitOptions.TrimEntries);
@@ -41,13 +43,19 @@ internal static class QuirkSearch
             let fallback = new FallbackForm(usual.OnStation != otherPlace, usual.IsAbsolute != otherTimeBase, OtherIf(otherLevel, usual.StackLevel))
             select (
                 new[] { otherLevel, otherPhases, otherTimeBase, otherUnit, otherPlace }.Count(differs => differs),
-                Spelt(known, otherUnit, otherPhases) with { Fallback = fallback }
+                Spelt(known, otherUnit, otherPhases) with
+                {
+                    Fallback = fallback,
+                }
             );
         IEnumerable<Quirks> ceilings =
             from otherPhases in NoThenYes
             from otherUnit in NoThenYes
             where seat.IsAlone
-            select Spelt(known, otherUnit, otherPhases) with { Fallback = new FallbackForm(OnStation: true, IsAbsolute: true, AsCeiling: true) };
+            select Spelt(known, otherUnit, otherPhases) with
+            {
+                Fallback = new FallbackForm(OnStation: true, IsAbsolute: true, AsCeiling: true),
+            };
         IEnumerable<Quirks> all = defaults.OrderBy(candidate => candidate.Changes).Select(candidate => candidate.Quirks).Concat(ceilings);
         return (known.Fallback is null ? all : all.Prepend(known)).Distinct();
     }
@@ -58,14 +66,24 @@ internal static class QuirkSearch
         int lowest = quirks.Fallback?.StackLevel ?? 0;
         int[] levels = [Math.Max(lowest, quirks.TopStackLevel), Math.Min(lowest + 1, Math.Max(lowest, quirks.TopStackLevel)), lowest];
         return from onStation in NoThenYes
-            where seat.IsAlone || !onStation
-            from level in levels.Distinct()
-            select new GrantForm(AsDefault: true, level, onStation);
+               where seat.IsAlone || !onStation
+               from level in levels.Distinct()
+               select new GrantForm(AsDefault: true, level, onStation);
     }
 
     /// <summary>The same in the other unit, or with the phases named otherwise.</summary>
     public static Quirks Spelt(Quirks quirks, bool otherUnit, bool otherPhases) =>
-        quirks with { TakesWatts = quirks.TakesWatts != otherUnit, OmitsPhases = quirks.OmitsPhases != otherPhases };
+        quirks with
+        {
+            TakesWatts = quirks.TakesWatts != otherUnit,
+            OmitsPhases = quirks.OmitsPhases != otherPhases,
+        };
 
-    private static int OtherIf(bool isOther, int level) => (isOther, level) switch { (false, _) => level, (true, 0) => 1, _ => 0 };
+    private static int OtherIf(bool isOther, int level) =>
+        (isOther, level) switch
+        {
+            (false, _) => level,
+            (true, 0) => 1,
+            _ => 0,
+        };
 }

@@ -26,7 +26,8 @@ internal static class ReadBack
     private static readonly TimeSpan TimeAfterGrant = TimeSpan.FromMinutes(3);
 
     /// <summary>Whether the order is the same now on any clock that is allowed.</summary>
-    public static bool CanCheck(Order order, DateTimeOffset now) => order.Amps + order.FallbackAmps == 0 || order.AmpsAt(now + ClockError) == order.Amps;
+    public static bool CanCheck(Order order, DateTimeOffset now) =>
+        order.Amps + order.FallbackAmps == 0 || order.AmpsAt(now + ClockError) == order.Amps;
 
     public static async Task<Difference> CheckAsync(Line line, Order order, Instruction instruction, Quirks quirks)
     {

@@ -15,7 +15,13 @@ internal static class Sampling
     private const string Power = "Power.Active.Import";
 
     /// <summary>The best first. A charger refuses a whole list for one measurand that it lacks.</summary>
-    private static readonly string[][] Measurands = [[Energy, Current, Power], [Energy, Current], [Energy, Power], [Energy]];
+    private static readonly string[][] Measurands =
+    [
+        [Energy, Current, Power],
+        [Energy, Current],
+        [Energy, Power],
+        [Energy],
+    ];
 
     /// <summary>Makes one call for each step, so that an order can go between any two.</summary>
     public static async IAsyncEnumerable<bool> StepsAsync(Line line)
@@ -34,7 +40,10 @@ internal static class Sampling
             yield return isTaken || await ChangeAsync(keys.SampleSeconds, MostSeconds.ToString(CultureInfo.InvariantCulture));
         }
 
-        string[] sampled = (present.ValueOf(keys.Measurands) ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        string[] sampled = (present.ValueOf(keys.Measurands) ?? "").Split(
+            ',',
+            StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+        );
         foreach (string[] wanted in Measurands)
         {
             if (!wanted.Except(sampled).Any() || await ChangeAsync(keys.Measurands, string.Join(',', wanted.Union(sampled))))

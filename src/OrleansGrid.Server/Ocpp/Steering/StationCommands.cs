@@ -41,7 +41,10 @@ internal sealed class StationCommands(Line line)
     }
 
     private static StationSetting WithoutSecret(StationSetting setting) =>
-        setting with { Value = setting.Value is null || Secrets.IsSecret(setting.Key) ? null : Secrets.OutOfText(setting.Value) };
+        setting with
+        {
+            Value = setting.Value is null || Secrets.IsSecret(setting.Key) ? null : Secrets.OutOfText(setting.Value),
+        };
 
     private async Task<CommandResult> AnswerOfAsync(StationCommand command)
     {
@@ -51,7 +54,9 @@ internal sealed class StationCommands(Line line)
         }
 
         Answer answer = await line.Charger.CallAsync(RequestOf(command), Patience);
-        return new CommandResult((command.Kind == CommandKind.ChangeConfiguration ? line.Requests.StatusOfChange(answer) : answer.Status) ?? "Unknown");
+        return new CommandResult(
+            (command.Kind == CommandKind.ChangeConfiguration ? line.Requests.StatusOfChange(answer) : answer.Status) ?? "Unknown"
+        );
     }
 
     private OcppCall RequestOf(StationCommand command) =>
@@ -69,7 +74,10 @@ internal sealed class StationCommands(Line line)
     {
         var report = new Report(Interlocked.Increment(ref _reports));
         _report = key is null ? report : _report;
-        Answer answer = await line.Charger.CallAsync(key is null ? line.Requests.AskAllSettings(report.Number) : line.Requests.AskSettings(key), Patience);
+        Answer answer = await line.Charger.CallAsync(
+            key is null ? line.Requests.AskAllSettings(report.Number) : line.Requests.AskSettings(key),
+            Patience
+        );
         StationSetting[]? settings = line.Requests.SettingsIn(answer);
         if (settings is null && key is null && answer.IsAccepted)
         {
@@ -77,7 +85,12 @@ internal sealed class StationCommands(Line line)
             settings = [.. report.Settings];
         }
 
-        return settings is null ? new CommandResult(answer.Status ?? "Unknown") : ChargerTools.Accepted with { Settings = Array.ConvertAll(settings, WithoutSecret) };
+        return settings is null
+            ? new CommandResult(answer.Status ?? "Unknown")
+            : ChargerTools.Accepted with
+            {
+                Settings = Array.ConvertAll(settings, WithoutSecret),
+            };
     }
 
     /// <summary>In 2.0.1 all the settings come in calls of the charger's own.</summary>

@@ -3,7 +3,6 @@ using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Transactions;
 using OrleansGrid.Grains.Connectors;
 using OrleansGrid.Grains.Stations;
-using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Ocpp.Dialects;
 using OrleansGrid.Server.Ocpp.Wire;
 
@@ -112,7 +111,12 @@ internal sealed class StationSession(Hardware hardware, Line line, Connection co
         string said = Problems.Quote(type) + (detail is null ? "" : $": {Problems.Quote(Secrets.OutOfText(detail))}");
 
         // A routine event at each boot must not hide another in the same hour.
-        raise(new Alarm(Now, Alarm.SecurityEvent, hardware.Name, $"it reports {said}") { Topic = RoutineSecurityEvents.Contains(type) ? "routine" : null });
+        raise(
+            new Alarm(Now, Alarm.SecurityEvent, hardware.Name, $"it reports {said}")
+            {
+                Topic = RoutineSecurityEvents.Contains(type) ? "routine" : null,
+            }
+        );
     }
 
     public void NoteReport(int? request, StationSetting[] settings, bool hasMore) => Commands.NoteReport(request, settings, hasMore);
@@ -269,7 +273,13 @@ internal sealed class StationSession(Hardware hardware, Line line, Connection co
         }
 
         int id = StrayProfileId + (2 * Math.Min(connector, MostStrays)) + (int)kind;
-        _strayProfiles.Enqueue(new Profile(id, kind, 0, Start: null, InWatts: false, [new SchedulePeriod(0, 0, null)]) { Connector = connector, Transaction = transaction });
+        _strayProfiles.Enqueue(
+            new Profile(id, kind, 0, Start: null, InWatts: false, [new SchedulePeriod(0, 0, null)])
+            {
+                Connector = connector,
+                Transaction = transaction,
+            }
+        );
         _unanswered |= Followup.Steer;
         return true;
     }

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using OrleansGrid.Grains.Core;
 
 namespace OrleansGrid.Server.Ocpp.Wire;
 

@@ -1,8 +1,6 @@
 using System.Buffers;
-using System.Globalization;
 using System.Net.WebSockets;
 using System.Text.Json;
-using OrleansGrid.Formats.Documents;
 
 namespace OrleansGrid.Server.Ocpp.Wire;
 
@@ -158,10 +156,7 @@ internal sealed class RpcChannel(WebSocket socket, FrameErrors errors, FrameLog 
                 && id is not null
                 && frame is [_, _, { ValueKind: JsonValueKind.String } action, { ValueKind: JsonValueKind.Object } payload]
                     ? await answer(action.AsText() ?? "", payload)
-                    : throw new CallException(
-                        type is null or Call ? errors.Broken : errors.UnknownType,
-                        "a call is [2, \"id\", \"Action\", {...}]"
-                    );
+                    : throw new CallException(type is null or Call ? errors.Broken : errors.UnknownType, "a call is [2, \"id\", \"Action\", {...}]");
             await SendAsync([Result, id!, result]);
             answered();
             return true;

@@ -10,8 +10,7 @@
  * @typedef {{ from: string, to: string, amps: number }} Span
  * @typedef {{ price: number, kwh: number }} PriceStep
  * @typedef {{ kwh: number, payment: number, energyCost: number, timingAdjustment?: number, estimatedKwh?: number, heldKwh?: number,
- *   extraKwh?: number,
- *   schedule: Span[], steps: PriceStep[] }} Result
+ *   extraKwh?: number, schedule: Span[], steps: PriceStep[] }} Result
  * @typedef {Result & { id: string, name?: string, state: 'booked' | 'running' | 'unplugged' | 'ended', arrive: string, depart: string,
  *   askedKwh: number, bid: number, now?: boolean, ampsNow: number, grantedKwh: number }} Session
  * @typedef {Result & { id: string, at: string,
@@ -21,6 +20,8 @@
  * @typedef {{ selected: boolean, slot: number | null, payment: number }} Outcome
  * @typedef {{ id: string, name?: string, bid?: number | null, links: string[], limit?: string, phases?: string[], maxAmps?: number,
  *   outcome: Outcome, session?: Session }} Device
+ * @typedef {{ inReach: boolean, station?: string, status?: string, errorCode?: string, lastContact?: string,
+ *   measured?: { watts: number }, nameplate?: { firmware?: string } }} Charger
  * @typedef {{ id: string, name?: string, bid?: number, hops: number, links: number, outcome: Outcome }} Neighbour
  * @typedef {{ devices: Neighbour[], links: [string, string][], truncated: boolean }} Neighbourhood
  *

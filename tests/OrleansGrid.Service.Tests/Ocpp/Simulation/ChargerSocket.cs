@@ -45,7 +45,10 @@ internal sealed class ChargerSocket : IStationWire
 
         if (basic is var (user, password))
         {
-            _socket.Options.SetRequestHeader("Authorization", "Basic " + Convert.ToBase64String([.. Encoding.UTF8.GetBytes($"{user}:"), .. password]));
+            _socket.Options.SetRequestHeader(
+                "Authorization",
+                "Basic " + Convert.ToBase64String([.. Encoding.UTF8.GetBytes($"{user}:"), .. password])
+            );
         }
 
         try
@@ -91,6 +94,8 @@ internal sealed class ChargerSocket : IStationWire
 
         return answer;
     }
+
+    public Task<WebSocketCloseStatus?> ClosedAsync() => Closed.WaitAsync(Eventually.Patience);
 
     public void Dispose() => _socket.Dispose();
 

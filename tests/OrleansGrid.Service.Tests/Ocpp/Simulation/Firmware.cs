@@ -26,7 +26,9 @@ internal sealed record SentProfile(
         Assert.Equal(end, (DateTimeOffset?)profile["validTo"]);
         (int Second, decimal, int?)[] periods =
         [
-            .. schedule["chargingSchedulePeriod"]!.AsArray().Select(period => ((int)period!["startPeriod"]!, (decimal)period["limit"]!, (int?)period["numberPhases"])),
+            .. schedule["chargingSchedulePeriod"]!
+                .AsArray()
+                .Select(period => ((int)period!["startPeriod"]!, (decimal)period["limit"]!, (int?)period["numberPhases"])),
         ];
         Assert.True(periods[0].Second == 0 && periods.Zip(periods.Skip(1)).All(pair => pair.First.Second < pair.Second.Second));
         return new SentProfile(
@@ -52,7 +54,9 @@ internal sealed record SentProfile(
             return Periods[0].Limit;
         }
 
-        return time < start || time >= End || start.Year < 2010 ? null : Array.FindLast(Periods, period => start.AddSeconds(period.Second) <= time).Limit;
+        return time < start || time >= End || start.Year < 2010
+            ? null
+            : Array.FindLast(Periods, period => start.AddSeconds(period.Second) <= time).Limit;
     }
 }
 
@@ -112,8 +116,12 @@ internal sealed class Firmware
         }
 
         JsonNode criteria = call["chargingProfileCriteria"] ?? call;
-        (int? connector, string purpose) = ((int?)(criteria["connectorId"] ?? criteria["evseId"]), SentProfile.PurposeOf((string)criteria["chargingProfilePurpose"]!));
-        return !_faults.ClearsOnlyById && _profiles.RemoveAll(profile => profile.Purpose == purpose && (connector ?? profile.Connector) == profile.Connector) > 0;
+        (int? connector, string purpose) = (
+            (int?)(criteria["connectorId"] ?? criteria["evseId"]),
+            SentProfile.PurposeOf((string)criteria["chargingProfilePurpose"]!)
+        );
+        return !_faults.ClearsOnlyById
+            && _profiles.RemoveAll(profile => profile.Purpose == purpose && (connector ?? profile.Connector) == profile.Connector) > 0;
     }
 
     public bool Set(SentProfile profile, DateTimeOffset now)
@@ -125,7 +133,9 @@ internal sealed class Firmware
 
         bool wasStalled = _stalled.Remove(profile.Connector);
         decimal? before = LimitAt(profile.Connector, now);
-        _profiles.RemoveAll(old => old.Id == profile.Id || (old.Purpose, old.Level, old.Connector) == (profile.Purpose, profile.Level, profile.Connector));
+        _profiles.RemoveAll(old =>
+            old.Id == profile.Id || (old.Purpose, old.Level, old.Connector) == (profile.Purpose, profile.Level, profile.Connector)
+        );
         _profiles.Add(profile);
         bool isGrant = profile.Purpose == "TxProfile" && profile.Level > 0;
         if (isGrant ? _faults.IgnoresFirstLimitAfterPause && before == 0 && LimitAt(profile.Connector, now) > 0 : wasStalled)
@@ -155,7 +165,12 @@ internal sealed class Firmware
         foreach (SentProfile profile in profiles)
         {
             int rank = (2 * profile.Level) + Math.Min(1, profile.Connector);
-            if (profile.Purpose == purpose && (profile.Connector == 0 || profile.Connector == connector) && rank > best.Rank && profile.LimitAt(time) is { } limit)
+            if (
+                profile.Purpose == purpose
+                && (profile.Connector == 0 || profile.Connector == connector)
+                && rank > best.Rank
+                && profile.LimitAt(time) is { } limit
+            )
             {
                 best = (rank, limit);
             }
@@ -168,7 +183,9 @@ internal sealed class Firmware
     private bool BreaksProtocol(SentProfile profile)
     {
         bool Clashes(SentProfile old) =>
-            old.Id != profile.Id && (old.Purpose, old.Level) == (profile.Purpose, profile.Level) && (old.Connector == profile.Connector || old.Connector * profile.Connector == 0);
+            old.Id != profile.Id
+            && (old.Purpose, old.Level) == (profile.Purpose, profile.Level)
+            && (old.Connector == profile.Connector || old.Connector * profile.Connector == 0);
 
         string? running = TransactionOn(profile.Connector);
         return (profile.Purpose == "Max" && (profile.Connector != 0 || profile.Start is null))

@@ -38,7 +38,8 @@ internal sealed class MemorySite : SimulatedWorld
     public (string Kind, string Subject)[] Alarms => [.. Site.Alarms.Select(alarm => (alarm.Kind, alarm.Subject)).Distinct()];
 
     /// <summary>Chargers of 32 A on one phase of one fuse, with slots of a minute.</summary>
-    public static MemorySite OnFuse(int amps, params string[] devices) => OnFuse(TestSite.UsualRules with { SlotMinutes = 1 }, Phases.L1, amps, devices);
+    public static MemorySite OnFuse(int amps, params string[] devices) =>
+        OnFuse(TestSite.UsualRules with { SlotMinutes = 1 }, Phases.L1, amps, devices);
 
     public static MemorySite OnFuse(MarketRules rules, Phases phases, int amps, params string[] devices) =>
         new(

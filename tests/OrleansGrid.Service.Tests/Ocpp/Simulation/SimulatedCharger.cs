@@ -67,7 +67,8 @@ internal sealed class SimulatedCharger(SimulatedWorld world, SimulatedStation st
         };
 
     /// <summary>The current on each phase that its car may take. Watts are shared among the phases that the car uses.</summary>
-    public int OfferedAt(DateTimeOffset time) => _transaction is null || Fault is not null || station.Firmware.IsStalled(number) ? 0 : AllowedAt(time);
+    public int OfferedAt(DateTimeOffset time) =>
+        _transaction is null || Fault is not null || station.Firmware.IsStalled(number) ? 0 : AllowedAt(time);
 
     public int AmpsAt(DateTimeOffset time)
     {
@@ -156,8 +157,20 @@ internal sealed class SimulatedCharger(SimulatedWorld world, SimulatedStation st
         string status = _saidStatus = Status;
         string timestamp = SimulatedTransaction.Stamp(world.Now + Faults.ClockError);
         return station.Is201
-            ? new { timestamp, evseId = number, connectorId = 1, connectorStatus = status is "Available" or "Faulted" ? status : "Occupied" }
-            : new { timestamp, connectorId = number, errorCode = Fault ?? "NoError", status };
+            ? new
+            {
+                timestamp,
+                evseId = number,
+                connectorId = 1,
+                connectorStatus = status is "Available" or "Faulted" ? status : "Occupied",
+            }
+            : new
+            {
+                timestamp,
+                connectorId = number,
+                errorCode = Fault ?? "NoError",
+                status,
+            };
     }
 
     /// <summary>Goes offline.</summary>

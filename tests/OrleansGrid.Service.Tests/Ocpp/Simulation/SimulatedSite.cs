@@ -50,7 +50,10 @@ internal sealed class SimulatedSite(TestService service, string market, Market d
     public override async Task<IStationWire> ConnectAsync(SimulatedStation station, Api? through)
     {
         var socket = new ChargerSocket { OnCall = station.Answer };
-        Assert.Equal(101, await socket.ConnectAsync(through ?? Api, station.Identity, Encoding.ASCII.GetBytes(station.Key), station.Is201 ? "ocpp2.0.1" : "ocpp1.6"));
+        Assert.Equal(
+            101,
+            await socket.ConnectAsync(through ?? Api, station.Identity, Encoding.ASCII.GetBytes(station.Key), station.Is201 ? "ocpp2.0.1" : "ocpp1.6")
+        );
         return socket;
     }
 

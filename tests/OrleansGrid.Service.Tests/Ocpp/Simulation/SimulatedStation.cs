@@ -37,7 +37,13 @@ internal sealed class SimulatedStation : IDisposable
         (_world, Identity, Key, Is201, Faults, Firmware) = (world, identity, key, is201, faults, new Firmware(faults, is201));
         Connectors = [.. devices.Select((device, index) => new SimulatedCharger(world, this, index + 1, device))];
         string[] keys = is201
-            ? ["SmartChargingCtrlr.RateUnit", "SmartChargingCtrlr.ProfileStackLevel", "SampledDataCtrlr.TxUpdatedInterval", "SampledDataCtrlr.TxUpdatedMeasurands"]
+            ?
+            [
+                "SmartChargingCtrlr.RateUnit",
+                "SmartChargingCtrlr.ProfileStackLevel",
+                "SampledDataCtrlr.TxUpdatedInterval",
+                "SampledDataCtrlr.TxUpdatedMeasurands",
+            ]
             : ["ChargingScheduleAllowedChargingRateUnit", "ChargeProfileMaxStackLevel", "MeterValueSampleInterval", "MeterValuesSampledData"];
         string amps = is201 ? "A" : "Current";
         string[] values = [faults.TakesOnlyWatts ? "W" : amps, "3", faults.SamplesOnlyOnceAsked ? "0" : "60", "Energy.Active.Import.Register"];
@@ -71,7 +77,8 @@ internal sealed class SimulatedStation : IDisposable
 
     public int SampleSeconds => int.Parse(Settings.GetAt(2).Value, CultureInfo.InvariantCulture);
 
-    public JsonNode[] CallsOf(string action) => _world.Locked(() => _calls.Where(call => call.Action == action).Select(call => call.Payload).ToArray());
+    public JsonNode[] CallsOf(string action) =>
+        _world.Locked(() => _calls.Where(call => call.Action == action).Select(call => call.Payload).ToArray());
 
     /// <summary>Tries again if the service hangs up, as it does when it cannot store the connection.</summary>
     public async Task ConnectAsync(Api? through = null)
@@ -152,12 +159,24 @@ internal sealed class SimulatedStation : IDisposable
             "SetChargingProfile" => Status(Set(SentProfile.Read(call))),
             "ClearChargingProfile" => Status(Firmware.Clear(call), "Unknown"),
             "GetCompositeSchedule" when !Faults.OffersNoReadBack => Composite(call),
-            "GetConfiguration" => new { configurationKey = Settings.Select(setting => new { key = setting.Key, value = setting.Value, @readonly = false }).ToArray() },
+            "GetConfiguration" => new
+            {
+                configurationKey = Settings
+                    .Select(setting => new
+                    {
+                        key = setting.Key,
+                        value = setting.Value,
+                        @readonly = false,
+                    })
+                    .ToArray(),
+            },
             "ChangeConfiguration" => Status(Change((string)call["key"]!, (string)call["value"]!)),
             "GetVariables" => new { getVariableResult = call["getVariableData"]!.AsArray().Select(Variable).ToArray() },
             "SetVariables" => new { setVariableResult = call["setVariableData"]!.AsArray().Select(SetVariable).ToArray() },
             "RemoteStartTransaction" or "RequestStartTransaction" => Status(ConnectorOf(call)?.AskToStart() == true),
-            "RemoteStopTransaction" or "RequestStopTransaction" => Status(Array.Exists(Connectors, connector => connector.AskToStop(call["transactionId"]!.ToString()))),
+            "RemoteStopTransaction" or "RequestStopTransaction" => Status(
+                Array.Exists(Connectors, connector => connector.AskToStop(call["transactionId"]!.ToString()))
+            ),
             "TriggerMessage" => Status(ConnectorOf(call)?.AskForStatus() == true),
             "UnlockConnector" => new { status = "Unlocked" },
             "Reset" or "ChangeAvailability" or "GetBaseReport" => Status(true),
@@ -193,7 +212,12 @@ internal sealed class SimulatedStation : IDisposable
         };
 
     private object SetVariable(JsonNode? asked) =>
-        new { attributeStatus = Change(KeyOf(asked), (string)asked!["attributeValue"]!) ? "Accepted" : "Rejected", component = asked["component"], variable = asked["variable"] };
+        new
+        {
+            attributeStatus = Change(KeyOf(asked), (string)asked!["attributeValue"]!) ? "Accepted" : "Rejected",
+            component = asked["component"],
+            variable = asked["variable"],
+        };
 
     private object Composite(JsonNode call)
     {

@@ -36,7 +36,16 @@ internal sealed class SimulatedTransaction(SimulatedWorld world, SimulatedStatio
         {
             string own = _id;
             wire.OnResult = result => world.Locked(() => station.Firmware.Rename(connector, own, _id = result["transactionId"]?.ToString() ?? own));
-            await wire.CallAsync("StartTransaction", new { connectorId = connector, idTag = "car", meterStart = (int)wh, timestamp });
+            await wire.CallAsync(
+                "StartTransaction",
+                new
+                {
+                    connectorId = connector,
+                    idTag = "car",
+                    meterStart = (int)wh,
+                    timestamp,
+                }
+            );
             wire.OnResult = null;
         });
     }
@@ -67,7 +76,17 @@ internal sealed class SimulatedTransaction(SimulatedWorld world, SimulatedStatio
         }
 
         var meterValue = new[] { new { timestamp, sampledValue = values } };
-        station.Enqueue(wire => wire.CallAsync("MeterValues", new { connectorId = connector, transactionId = Number(), meterValue }));
+        station.Enqueue(wire =>
+            wire.CallAsync(
+                "MeterValues",
+                new
+                {
+                    connectorId = connector,
+                    transactionId = Number(),
+                    meterValue,
+                }
+            )
+        );
     }
 
     public void Stop(MeterReading reading, string? reason)
@@ -79,7 +98,18 @@ internal sealed class SimulatedTransaction(SimulatedWorld world, SimulatedStatio
             return;
         }
 
-        station.Enqueue(wire => wire.CallAsync("StopTransaction", new { transactionId = Faults.StopsWithMinusOne ? -1 : Number(), meterStop = (int)wh, timestamp, reason }));
+        station.Enqueue(wire =>
+            wire.CallAsync(
+                "StopTransaction",
+                new
+                {
+                    transactionId = Faults.StopsWithMinusOne ? -1 : Number(),
+                    meterStop = (int)wh,
+                    timestamp,
+                    reason,
+                }
+            )
+        );
     }
 
     private string StampOf(DateTimeOffset time) => Stamp(time + Faults.ClockError);
@@ -101,13 +131,25 @@ internal sealed class SimulatedTransaction(SimulatedWorld world, SimulatedStatio
     {
         int multiplier = measurand is null ? 2 : 0;
         JsonObject sampled = station.Is201
-            ? new() { ["value"] = measurand is null ? value / 100 : value, ["unitOfMeasure"] = new JsonObject { ["unit"] = unit, ["multiplier"] = multiplier } }
+            ? new()
+            {
+                ["value"] = measurand is null ? value / 100 : value,
+                ["unitOfMeasure"] = new JsonObject { ["unit"] = unit, ["multiplier"] = multiplier },
+            }
             : new() { ["value"] = value.ToString(CultureInfo.InvariantCulture), ["unit"] = unit };
         (sampled["measurand"], sampled["phase"], sampled["context"]) = (measurand, phase, context);
         return sampled;
     }
 
-    private void Queue(string eventType, string timestamp, string? state, bool namesEvse, JsonObject[] values, string? sampledAt = null, string? reason = null)
+    private void Queue(
+        string eventType,
+        string timestamp,
+        string? state,
+        bool namesEvse,
+        JsonObject[] values,
+        string? sampledAt = null,
+        string? reason = null
+    )
     {
         var call = new
         {
@@ -116,7 +158,12 @@ internal sealed class SimulatedTransaction(SimulatedWorld world, SimulatedStatio
             triggerReason = "Trigger",
             seqNo = _events++,
             evse = namesEvse ? new { id = connector } : null,
-            transactionInfo = new { transactionId = _id, chargingState = state, stoppedReason = reason },
+            transactionInfo = new
+            {
+                transactionId = _id,
+                chargingState = state,
+                stoppedReason = reason,
+            },
             meterValue = values.Length == 0 ? null : new[] { new { timestamp = sampledAt ?? timestamp, sampledValue = values } },
         };
         station.Enqueue(wire => wire.CallAsync("TransactionEvent", call));

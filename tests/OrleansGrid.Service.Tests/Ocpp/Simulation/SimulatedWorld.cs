@@ -29,7 +29,8 @@ internal abstract class SimulatedWorld(Market document)
 
     protected Market Document => document;
 
-    private Dictionary<string, Limit[]> LimitsAbove => field ??= document.Limits.ToDictionary(limit => limit.Id, limit => PathFrom(limit.Id).ToArray());
+    private Dictionary<string, Limit[]> LimitsAbove =>
+        field ??= document.Limits.ToDictionary(limit => limit.Id, limit => PathFrom(limit.Id).ToArray());
 
     /// <summary>Opens a connection for a station, and gives it the service's calls.</summary>
     public abstract Task<IStationWire> ConnectAsync(SimulatedStation station, Api? through);
@@ -67,7 +68,10 @@ internal abstract class SimulatedWorld(Market document)
         {
             Limit limit = LimitsAbove[id][0];
             IEnumerable<Cap> caps = limit.Caps.Concat(Caps.Where(called => called.Limit == id).Select(called => called.Cap));
-            int allowed = caps.Where(cap => cap.From <= time && time < cap.To && cap.Phase.HasFlag(phase)).Select(cap => cap.Amps).Append(limit.Amps).Min();
+            int allowed = caps.Where(cap => cap.From <= time && time < cap.To && cap.Phase.HasFlag(phase))
+                .Select(cap => cap.Amps)
+                .Append(limit.Amps)
+                .Min();
             PeakShare = Math.Max(PeakShare, (decimal)amps / limit.Amps);
             _overloads.AddRange(amps > allowed ? [$"{time:T} {id} {phase}: {amps} A of {allowed}"] : []);
         }
@@ -93,7 +97,14 @@ internal abstract class SimulatedWorld(Market document)
 
     protected SimulatedStation Install(string identity, string[] devices, string key, bool is201, Faults faults)
     {
-        var station = new SimulatedStation(this, identity, [.. devices.Select(id => document.Devices.Single(each => each.Id == id))], key, is201, faults);
+        var station = new SimulatedStation(
+            this,
+            identity,
+            [.. devices.Select(id => document.Devices.Single(each => each.Id == id))],
+            key,
+            is201,
+            faults
+        );
         Locked(() => (Stations, Chargers) = ([.. Stations, station], [.. Chargers, .. station.Connectors]));
         return station;
     }

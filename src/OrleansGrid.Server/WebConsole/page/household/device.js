@@ -14,8 +14,8 @@ import { preferencesCard, sessionCard } from './terms.js';
 /** @param {Market} market @param {string} id @returns {Screen} */
 export const deviceScreen = (market, id) => ({ id: 'device', title: id, load: devicePage(market, id) });
 
-/** @param {Market} market @param {string} id @param {unknown} [more] A card to end with. */
-export function devicePage(market, id, more) {
+/** @param {Market} market @param {string} id @param {() => Promise<unknown>} [loadMore] Gives cards to end with. */
+export function devicePage(market, id, loadMore) {
   const path = pathOf(market.id, 'devices', id);
   const [bills, entries] = [billsCard(market, path), entriesList(market, path)];
 
@@ -26,8 +26,8 @@ export function devicePage(market, id, more) {
   }
 
   return async () => {
-    /** @type {[Device, Statement, unknown]} */
-    const [device, statement, payments] = await Promise.all([get(path), get(`${path}/statement`), entries()]);
+    /** @type {[Device, Statement, unknown, unknown]} */
+    const [device, statement, payments, more] = await Promise.all([get(path), get(`${path}/statement`), entries(), loadMore?.()]);
     const [first, second] = isCharging(market) ? await chargerCards(device) : [bidderCards(market, device), []];
     const account = card('Account', html`
       ${figures([['Not yet settled', roughMoney(statement.unsettled)], ['Settled', roughMoney(statement.settled)]])}${payments}`);

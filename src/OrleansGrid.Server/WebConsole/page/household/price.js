@@ -7,7 +7,11 @@ import { kwh, money, number } from '../parts/words.js';
 export const totalOf = result => result.energyCost + result.payment;
 
 /** Why a stay costs what it does. @param {Result} result */
-export const priceSteps = result => html`${energyCost(result)}${congestion(result)}`;
+export const priceSteps = result => html`${energyCost(result)}${congestion(result)}${extraEnergy(result)}`;
+
+/** @param {Result} result */
+const extraEnergy = ({ extraKwh }) =>
+  (extraKwh && extraKwh >= 0.05 ? html`<p class="hint">${kwh(extraKwh)} came outside the auction, and has no congestion charge.</p>` : '');
 
 /** @param {Result} result */
 function energyCost({ kwh: energy, energyCost: cost, estimatedKwh }) {

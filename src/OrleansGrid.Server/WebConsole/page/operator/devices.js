@@ -5,14 +5,15 @@ import { card, heading, table } from '../parts/blocks.js';
 import { action, finder } from '../parts/forms.js';
 import { Pager } from '../parts/pager.js';
 import { inOrder, isCharging, number } from '../parts/words.js';
+import { chargerCard } from './charger.js';
 import { addressOf, deviceLink } from './links.js';
 /** @import { Column } from '../parts/blocks.js' */
-/** @import { Device, Market } from '../replies.js' */
+/** @import { Charger, Device, Market } from '../replies.js' */
 
 /** The list of devices, or one of them as its household sees it. @param {Market} market @param {string} [id] */
 export function devicesPage(market, id) {
   if (id) {
-    return devicePage(market, id, keyCard(market, id));
+    return devicePage(market, id, () => operatorCards(market, id));
   }
 
   const pager = new Pager(50);
@@ -43,9 +44,23 @@ function columnsOf(market) {
 }
 
 /** @param {Market} market @param {string} id */
-const keyCard = (market, id) => card('Key', html`
-  <p class="hint">The household signs in with this key, and its charger connects with it. A key is shown once.</p>
+async function operatorCards(market, id) {
+  if (!isCharging(market)) {
+    return keyCard(market, id);
+  }
+
+  /** @type {Charger} */
+  const charger = await get(pathOf(market.id, 'devices', id, 'charger'));
+  return [chargerCard(market, charger), keyCard(market, id, charger.station)];
+}
+
+/** @param {Market} market @param {string} id @param {string} [station] */
+const keyCard = (market, id, station) => card('Key', html`
+  <p class="hint">
+    The household signs in with this key${station ? html`. Its charger uses the key of station <bdi>${station}</bdi>` : ', and its charger connects with it'}.
+    A key is shown once.
+  </p>
   ${action(
     'Make a new key',
     async () => (await send('POST', pathOf(market.id, 'devices', id, 'keys'))).key,
-    `Any key that ${id} has now will stop working, for its charger too. Make a new one?`)}`);
+    `Any key that ${id} has now will stop working${station ? '' : ', for its charger too'}. Make a new one?`)}`);
