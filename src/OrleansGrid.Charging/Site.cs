@@ -3,13 +3,17 @@ using OrleansGrid.Charging.Caps;
 using OrleansGrid.Charging.Changes;
 using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Faults;
+using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
 
 namespace OrleansGrid.Charging;
 
 /// <summary>All that is stored of a site.</summary>
-internal sealed record StoredSite(SiteHead Head, SiteLayout Layout, StoredSchedule Schedule, IReadOnlyList<Connector> Connectors);
+internal sealed record StoredSite(SiteHead Head, SiteLayout Layout, StoredSchedule Schedule, IReadOnlyList<Connector> Connectors)
+{
+    public IReadOnlyList<UsualDay> UsualDays { get; init; } = [];
+}
 
 /// <summary>What a site asks of the world. The changes come first: nothing else may be acted on until they are stored.</summary>
 /// <param name="Changes">To store, in this order.</param>
@@ -24,6 +28,9 @@ internal readonly record struct DeviceGrant(long Slot, int Amps, string? Session
 {
     /// <summary>How long after the slot it may go on, so that the next grant comes with no pause.</summary>
     public TimeSpan Overlap { get; init; }
+
+    /// <summary>Under a meter, when it ends if that is before the slot does.</summary>
+    public DateTimeOffset? Until { get; init; }
 }
 
 /// <summary>
@@ -43,6 +50,8 @@ internal sealed class Site
     private bool _hasDispatched;
     private bool _isCheckpointDue;
     private bool _isBilling;
+    private bool _hasNewLoads;
+    private bool _hasNewSamples;
 
     /// <param name="rules">Its market's.</param>
     /// <param name="roundZero">The round in which its market was made, counted from the Unix epoch. Bills count their rounds from it.</param>
@@ -54,8 +63,10 @@ internal sealed class Site
         _connectors = new Connectors(stored.Connectors, _changes);
         Schedule = new SiteSchedule(rules, stored.Schedule, _changes);
         Sessions = new Sessions(Schedule);
-        Control = new SiteControl(_connectors, Schedule, _alarms);
-        _headStarts = new HeadStarts(Schedule, _connectors);
+        Meters = new LimitMeters(_connectors, Schedule, stored.UsualDays, _changes, _alarms);
+        Schedule.ExpectedLimits = Meters.Expected;
+        Control = new SiteControl(_connectors, Schedule, Meters, _alarms);
+        _headStarts = new HeadStarts(Schedule, _connectors, Meters);
         _visits = new Visits(Schedule, Sessions, _connectors, _alarms);
     }
 
@@ -67,8 +78,13 @@ internal sealed class Site
 
     public SiteControl Control { get; }
 
+    public LimitMeters Meters { get; }
+
     /// <summary>The slot of the last gate whose bills are all in the ledger.</summary>
     public long PostedThrough => Schedule.Unbilled is [var oldest, ..] ? oldest.EndedIn!.Value - 1 : Schedule.PresentSlot;
+
+    /// <summary>Whether an event has changed anything. Most readings of a meter do not.</summary>
+    public bool HasNews => !_changes.IsEmpty || _alarms.Count > 0 || _outputVersion != Schedule.Version || _hasNewLoads;
 
     private bool IsBillingDue => !_isBilling && (Schedule.Unbilled.Count > 0 || _isCheckpointDue);
 
@@ -76,6 +92,14 @@ internal sealed class Site
     /// <exception cref="SiteRefusedException">The event changed nothing. The gate may have.</exception>
     public void Handle(SiteEvent happened, DateTimeOffset now)
     {
+        Meters.Follow(Layout, now);
+
+        // It comes before the gate, which would otherwise use an older one.
+        if (happened is LimitMeasured measured && Meters.Find(measured.Limit) is not null)
+        {
+            Meters.Take(measured.Limit, measured.Amps, Control.Unmetered, now);
+        }
+
         CatchUp(now);
         switch (happened)
         {
@@ -112,7 +136,7 @@ internal sealed class Site
                 break;
             case FallbackSet fallback:
                 Layout.Require(fallback.Device);
-                Control.SetFallback(fallback.Device, fallback.Amps, Layout.Limits, now);
+                Control.SetFallback(fallback.Device, fallback.Amps, Layout, now);
                 break;
             case ConnectorRetired retired:
                 Control.Retire(retired.Device);
@@ -126,17 +150,13 @@ internal sealed class Site
     }
 
     /// <summary>An idle gate has an output too, with nothing in it, so that those who follow the site hear of the new slot.</summary>
-    public bool HasOutput(DateTimeOffset now) =>
-        !_changes.IsEmpty
-        || _alarms.Count > 0
-        || _outputVersion != Schedule.Version
-        || IsBillingDue
-        || _headStarts.IsDue(now)
-        || Control.HasWork(now);
+    public bool HasOutput(DateTimeOffset now) => HasNews || IsBillingDue || _headStarts.IsDue(now) || Control.HasWork(now);
 
     public SiteOutput TakeOutput(DateTimeOffset now)
     {
-        if (_headStarts.Give(now))
+        ReconsiderMeters(now);
+        bool hasShed = Meters.Loads.Length > 0 && Schedule.ShedFor(Meters.Loads, now);
+        if (_headStarts.Give(now) || hasShed)
         {
             Control.NoteNewGrants();
         }
@@ -152,7 +172,7 @@ internal sealed class Site
 
         var output = new SiteOutput(_changes.Take(), ordered, [.. _alarms], billing, _missedGates);
         _alarms.Clear();
-        (_missedGates, _outputVersion) = (0, Schedule.Version);
+        (_missedGates, _outputVersion, _hasNewLoads) = (0, Schedule.Version, false);
         return output;
     }
 
@@ -172,7 +192,7 @@ internal sealed class Site
     public void StoreHead() => _changes.Add();
 
     /// <summary>Whether time alone can never give it anything to do.</summary>
-    public bool IsIdle(DateTimeOffset now) => Schedule.NextBusySlot() is null && Schedule.Unbilled.Count == 0 && Control.Held(now).Length == 0;
+    public bool IsIdle(DateTimeOffset now) => Layout.Meters.Length == 0 && Schedule.NextBusySlot() is null && Schedule.Unbilled.Count == 0 && Control.Held(now).Length == 0;
 
     public OrderReply ReplyTo(string device, DateTimeOffset now)
     {
@@ -194,7 +214,7 @@ internal sealed class Site
             amps += part.Record.Session.Id == session ? AmpsNow(part) : 0;
         }
 
-        return new DeviceGrant(Schedule.PresentSlot, amps, session) { Overlap = amps > 0 ? Control.OverlapOf(device) : TimeSpan.Zero };
+        return new DeviceGrant(Schedule.PresentSlot, amps, session) { Overlap = amps > 0 ? Control.OverlapOf(device) : TimeSpan.Zero, Until = amps > 0 ? EndUnderMeter(device, now) : null };
     }
 
     public UnbilledPart[] UnbilledPartsOf(string device, string session) =>
@@ -212,14 +232,50 @@ internal sealed class Site
 
     private int AmpsNow(Booking part) => part.IsUnplugged ? 0 : Control.Released(part.Device, part.AmpsIn(Schedule.PresentSlot));
 
+    /// <summary>It moves only once in each period of renewal, since a stream is told of every change.</summary>
+    private DateTimeOffset? EndUnderMeter(string device, DateTimeOffset now)
+    {
+        if (Layout.Wiring.GetValueOrDefault(device) is not { } limit || Meters.RenewalUnder(limit) is not { } period)
+        {
+            return null;
+        }
+
+        var periods = new SlotGrid((int)period.TotalMinutes);
+        DateTimeOffset end = periods.StartOf(periods.Containing(now) + 1) + SlotTimes.GraceOf(Schedule.Rules);
+        return end < Schedule.Slots.StartOf(Schedule.NextSlot) ? end : null;
+    }
+
+    /// <summary>It looks at every connector, so it waits until orders are to be made.</summary>
+    private void ReconsiderMeters(DateTimeOffset now)
+    {
+        if (_hasNewSamples && Meters.Loads.Length > 0)
+        {
+            _hasNewSamples = false;
+            Meters.Reconsider(now);
+            ReviewMeters(now);
+        }
+    }
+
+    private void ReviewMeters(DateTimeOffset now)
+    {
+        if (Meters.Review(now))
+        {
+            _hasNewLoads = true;
+            Control.NoteNewRoom();
+            _headStarts.LookAgain();
+        }
+    }
+
     private void CatchUp(DateTimeOffset now)
     {
+        ReviewMeters(now);
         long version = _hasDispatched ? Schedule.Version : -1;
         if (Schedule.IsGateDue(now))
         {
+            ReconsiderMeters(now);
             bool opensRound = Schedule.Rules.StartOfRound(Schedule.Slots.Containing(now)) > Schedule.PresentSlot;
             var reader = new GateReader(_connectors, Schedule, opensRound, now);
-            _missedGates += Schedule.RunGate(now, reader.Reserved(), _connectors.All.Count == 0 ? null : reader.Read);
+            _missedGates += Schedule.RunGate(now, reader.Reserved(), Meters.Loads, _connectors.All.Count == 0 ? null : reader.Read);
             _isCheckpointDue = opensRound ? BillingJob.DueForCheckpoint(Schedule).Length > 0 : _isCheckpointDue;
             _hasDispatched = false;
         }
@@ -280,8 +336,16 @@ internal sealed class Site
             changes.Add(new CalledCaps(layout.Limits, layout.Called));
         }
 
+        if (!layout.Meters.SequenceEqual(Layout.Meters))
+        {
+            changes.Add(new MetersKept(layout.Meters));
+            Schedule.NoteUnforeseenChange();
+        }
+
         Layout = layout;
         _changes.Add([.. changes]);
+        Meters.Follow(Layout, now);
+        ReviewMeters(now);
         Control.StartOver(Layout, now, mustStore: true);
     }
 
@@ -299,6 +363,7 @@ internal sealed class Site
         Layout.Require(report.Device);
         Control.Take(report, now);
         _visits.Follow(report, billed, now);
+        _hasNewSamples = true;
         if (report.Ends is not null)
         {
             Control.NoteNewGrants();

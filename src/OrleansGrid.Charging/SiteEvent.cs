@@ -39,6 +39,9 @@ internal sealed record NeedsStated(string Device, string Session, CarNeeds Needs
 /// <summary>A reading, a confirmation, or a car that came or went. <c>Billed</c> is for the charging session that the report opens.</summary>
 internal sealed record ConnectorReported(ConnectorReport Report, StayRecord? Billed = null) : SiteEvent;
 
+/// <summary>A reading of a limit's meter, with null for a phase that it does not give.</summary>
+internal sealed record LimitMeasured(string Limit, decimal?[] Amps) : SiteEvent;
+
 internal sealed record FallbackSet(Device Device, int Amps) : SiteEvent;
 
 internal sealed record ConnectorRetired(string Device) : SiteEvent;

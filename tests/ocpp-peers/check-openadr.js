@@ -1,5 +1,5 @@
 // Usage: node check-openadr.js OPENAPI.yaml REPLIES.json
-// Prints a list of the replies that the OpenAPI file does not allow.
+// Prints a list of the replies that the OpenAPI file does not allow. One with no status is a request.
 import { readFileSync } from 'node:fs';
 import Ajv from 'ajv';
 import addFormats from 'ajv-formats';
@@ -14,7 +14,7 @@ const ajv = addFormats(new Ajv({ strict: false }));
 const checks = new Map();
 
 function faultOf({ method, path, status, body }) {
-  const listed = paths[path]?.[method]?.responses[status];
+  const listed = status ? paths[path]?.[method]?.responses[status] : paths[path]?.[method]?.requestBody;
   const response = listed?.$ref ? components.responses[listed.$ref.split('/').pop()] : listed;
   if (!response) {
     return `${method} ${path} has no reply ${status}`;

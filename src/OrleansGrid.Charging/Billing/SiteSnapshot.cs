@@ -26,7 +26,7 @@ internal sealed class SiteSnapshot
     public SiteSnapshot(SiteSchedule schedule, string root, long roundZero)
     {
         (_root, _roundZero) = (root, roundZero);
-        (Rules, Supply, NextSlot) = (schedule.Rules, schedule.Supply.Copy(), schedule.NextSlot);
+        (Rules, Supply, NextSlot) = (schedule.Rules, schedule.SupplyAhead(), schedule.NextSlot);
         _bookings = schedule.Bookings.All.ToDictionary(booking => booking.Key, booking => booking.Copy());
         Stays = [.. _bookings.Values.Select(booking => booking.Stay)];
         (_plan, _isPlanStale, _runUntil) = (schedule.Planning?.CopyFor(Supply), schedule.Planning?.IsStale == true, NextSlot);

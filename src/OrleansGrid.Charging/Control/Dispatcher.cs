@@ -9,16 +9,20 @@ namespace OrleansGrid.Charging.Control;
 /// may still draw, in this slot and in the start of the next, where grants overlap. After that all are on their fallbacks, which fit.
 /// Clearing by the minute, "this slot" is all the time that an order is made for, as <see cref="SlotTimes"/> has it.
 /// </summary>
-internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes times, List<Alarm> alarms)
+internal sealed class Dispatcher(Connectors connectors, Supply supply, LimitMeters meters, SlotTimes times, List<Alarm> alarms)
 {
-    private readonly SlotRoom _room = new(supply, times);
+    private readonly SlotRoom _room = new(supply, meters, times);
     private readonly Dictionary<string, int> _released = [];
     private readonly Dictionary<string, int> _lingering = [];
     private readonly HashSet<string> _overlapping = [];
+    private readonly List<LimitAmps> _unmetered = [];
     private DateTimeOffset _now;
 
     /// <summary>Whether somebody is waiting for room that a confirmation could free.</summary>
     public bool IsWaiting { get; private set; }
+
+    /// <summary>What each device that is not on OCPP may draw now.</summary>
+    public IReadOnlyList<LimitAmps> Unmetered => _unmetered;
 
     /// <summary>What a car may draw now. One that is not on OCPP reads this for itself, and waits like any other.</summary>
     public int AmpsOf(string device) => _released.GetValueOrDefault(device);
@@ -35,6 +39,7 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
         (_now, IsWaiting) = (now, false);
         _released.Clear();
         _overlapping.Clear();
+        _unmetered.Clear();
         RaiseAlarms();
         List<Target> targets = new Targets(connectors, _room, times, now).Of(granted, present);
 
@@ -69,6 +74,7 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
         int lingering = _lingering.GetValueOrDefault(device);
         int free = Math.Max(Math.Min(amps, lingering), stay.Within(amps, _room.ThisSlot.Room(stay.Limit, stay.Phases) + lingering));
         _released[device] = free;
+        _unmetered.Add(new LimitAmps(stay.Limit, stay.Phases, free));
         IsWaiting |= free < amps;
         _room.ThisSlot.Take(stay.Limit, stay.Phases, Math.Max(0, amps - lingering));
         bool reachesEnd = times.EndSlot == times.Slot + 1;
@@ -148,11 +154,24 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
         }
 
         bool stepsDown = nextAmps < amps && nextAmps > fallbackAmps;
-        return new Terms(amps, nextAmps >= amps || stepsDown ? times.GrantEnd : times.ShortGrantEnd, fallbackAmps)
+        DateTimeOffset until = Times.Earlier(nextAmps >= amps || stepsDown ? times.GrantEnd : times.ShortGrantEnd, LatestEndUnderMeter(connector, amps));
+        return new Terms(amps, until, fallbackAmps)
         {
-            Step = stepsDown ? new StepDown(times.ShortGrantEnd, nextAmps) : null,
+            Step = stepsDown && until > times.ShortGrantEnd ? new StepDown(times.ShortGrantEnd, nextAmps) : null,
             CarPhaseCount = connector.CarPhases?.Count,
         };
+    }
+
+    /// <summary>Under a meter a grant is short, since nothing cuts it once the service is gone. One that still has time is left as it is.</summary>
+    private DateTimeOffset LatestEndUnderMeter(Connector connector, int amps)
+    {
+        if (meters.RenewalUnder(connector.Device.Limit!) is not { } period)
+        {
+            return DateTimeOffset.MaxValue;
+        }
+
+        DateTimeOffset fresh = DateTimeOffset.FromUnixTimeSeconds((_now + period + times.Grace).ToUnixTimeSeconds());
+        return connector.Order is { } order && order.Amps == amps && order.Until > _now + times.Grace && order.Until <= fresh ? order.Until : fresh;
     }
 
     /// <summary>As much of these terms as the charger's live order already allows.</summary>
@@ -190,7 +209,7 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, SlotTimes
             return false;
         }
 
-        int inNextSlot = terms.Until > times.End ? terms.Step?.Amps ?? inThisSlot : terms.FallbackAmps;
+        int inNextSlot = terms.Until > times.ShortGrantEnd ? terms.Step?.Amps ?? inThisSlot : terms.FallbackAmps;
         int hasInNextSlot = connector.Ceiling(times.End, times.AllRunOut);
         return inNextSlot <= Math.Min(connector.InstalledFallbackAmps, hasInNextSlot)
             || inNextSlot <= _room.NextSlot.Room(limit, phases) + hasInNextSlot;

@@ -7,7 +7,7 @@ namespace OrleansGrid.Charging.Control;
 /// Clearing by the minute, gives a car that has energy due the room that nobody holds, from its arrival until its first slot.
 /// No bid plays a part, so the energy pays no congestion charge.
 /// </summary>
-internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors)
+internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors, LimitMeters meters)
 {
     // Finding what is due takes a whole plan, so a large site lets the cars that come close together share one.
     private const int FewestCarsToWait = 100;
@@ -72,9 +72,7 @@ internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors)
 
     private Headroom? RoomThatNobodyHolds()
     {
-        Headroom? room = schedule.Supply.OpenSqueezes(schedule.PresentSlot) is [.., var last]
-            ? last.Headroom
-            : schedule.Supply.Open(schedule.PresentSlot);
+        Headroom? room = schedule.Supply.OpenBeside(meters.Loads, schedule.PresentSlot);
         foreach (Booking holder in schedule.Bookings.Unended.Where(booking => !booking.IsUnplugged))
         {
             room?.Take(holder.Stay.Limit, holder.Stay.Phases, holder.AmpsIn(schedule.PresentSlot));
@@ -121,7 +119,7 @@ internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors)
         Dictionary<Booking, Stay> copies = schedule
             .Bookings.Unended.Where(booking => booking.Stay.IsPresent(slot))
             .ToDictionary(booking => booking, booking => booking.Stay.Copy());
-        SitePlan plan = planning.CopyFor(schedule.Supply.Copy());
+        SitePlan plan = planning.CopyFor(schedule.SupplyAhead());
         plan.Run(copies.Values, slot, slot + 1, replanFirst: true);
         _notBefore = copies.Count < FewestCarsToWait ? now : now + (copies.Count * WaitForEachCar);
         return booking => copies[booking].ReleasedThrough(slot);

@@ -10,7 +10,7 @@ namespace OrleansGrid.Charging.Control;
 /// What a site does for its devices on OCPP: it takes their reports, and decides when orders are due. Dispatching looks at every
 /// connector, so reports only mark it due, and all that came meanwhile share one run.
 /// </summary>
-internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, List<Alarm> alarms)
+internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, LimitMeters meters, List<Alarm> alarms)
 {
     // Time alone runs leases out, and puts a silent charger out of reach.
     private static readonly TimeSpan DispatchPeriod = TimeSpan.FromSeconds(1);
@@ -28,7 +28,12 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
     private SlotTimes Times => _times ??= new SlotTimes(schedule.Rules, schedule.Supply, schedule.PresentSlot);
 
     /// <summary>Clearing by the minute, a raise may have to wait for a device that is not on OCPP too.</summary>
-    private bool IsNeeded => connectors.All.Count > 0 || schedule.Rules.ClearsByMinute;
+    private bool IsNeeded => FollowsClock || schedule.Rules.ClearsByMinute;
+
+    private bool FollowsClock => connectors.All.Count > 0 || meters.Loads.Length > 0;
+
+    /// <inheritdoc cref="Dispatcher.Unmetered"/>
+    public IReadOnlyList<LimitAmps> Unmetered => _dispatcher?.Unmetered ?? [];
 
     public bool HasWork(DateTimeOffset now) => _mustStore || connectors.HasNewOrders || IsDispatchDue(now);
 
@@ -45,6 +50,9 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
             Restraint = connector.Car.Restraint,
         };
     }
+
+    public IEnumerable<ChargerState> States(DateTimeOffset now) =>
+        connectors.All.Where(connector => !connector.Retired).Select(connector => ChargerStates.Of(connector, now, Times));
 
     /// <summary>Whether a connector's order is to be sent again. It says so only once.</summary>
     public bool TakeSendAgain(string device) => _toSendAgain.Remove(device);
@@ -86,10 +94,10 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         _isDue |= before.WaitingSince != after.WaitingSince && MayUnblock(before, after, now);
     }
 
-    public void SetFallback(Device device, int amps, Limit[] limits, DateTimeOffset now)
+    public void SetFallback(Device device, int amps, SiteLayout layout, DateTimeOffset now)
     {
         Connector connector = Wired(device, now) ?? throw SiteRefusedException.Rewiring("device", device.Id);
-        Fallbacks.RequireRoom(limits, [.. Held(now).Where(held => held.Device.Id != device.Id), new HeldDevice(device, amps)], "fallbackAmps");
+        Fallbacks.RequireRoom(layout.Limits, layout.Meters, [.. Held(now).Where(held => held.Device.Id != device.Id), new HeldDevice(device, amps)], "fallbackAmps");
         Change(connector with { FallbackAmps = amps, Retired = false });
     }
 
@@ -112,6 +120,8 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
             );
         }
     }
+
+    public void NoteNewRoom() => _isDue = true;
 
     public void NoteNewGrants() => (_granted, _present, _isDue) = (null, null, true);
 
@@ -251,13 +261,13 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
 
     private bool IsDispatchDue(DateTimeOffset now)
     {
-        bool followsClock = connectors.All.Count > 0 || _dispatcher?.IsWaiting == true;
+        bool followsClock = FollowsClock || _dispatcher?.IsWaiting == true;
         return IsNeeded && (_isDue || (followsClock && now - _dispatchedAt >= DispatchPeriod));
     }
 
     private void Dispatch(DateTimeOffset now)
     {
-        _dispatcher ??= new Dispatcher(connectors, schedule.Supply, Times, alarms);
+        _dispatcher ??= new Dispatcher(connectors, schedule.Supply, meters, Times, alarms);
         _granted ??= [.. schedule.Granted().Concat(schedule.HeadStarted()).Where(booking => !booking.IsUnplugged)];
         bool mayOverlap = schedule.Rules.ClearsByMinute && now < Times.Start + SlotTimes.StreamOverlap;
         _idleCars.Review(Times, now);
@@ -270,9 +280,10 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         (_isDue, _dispatchedAt) = (false, now);
     }
 
-    /// <summary>Only what cars leave unused makes room that the auction has not handed out.</summary>
+    /// <summary>Only what cars leave unused, or a load that has fallen since the gate, makes room that the auction has not handed out.</summary>
     private bool MayHaveSpareRoom() =>
-        connectors.All.Any(connector =>
+        (meters.Loads.Length > 0 && (!meters.Loads.SequenceEqual(schedule.Supply.LastMetered) || schedule.Supply.OpenSqueezes(Times.Slot).Length > 0))
+        || connectors.All.Any(connector =>
             connector.Plugged && (connector.IsOutOfOrder || connector.Car.Restraint is not null || connector.Car.FreedAt >= Times.Start)
         );
 

@@ -3,7 +3,7 @@ using OrleansGrid.Charging.Schedule;
 namespace OrleansGrid.Charging.Control;
 
 /// <summary>What is left in the time that orders are made for, and in the start of the next slot, into which they reach.</summary>
-internal sealed class SlotRoom(Supply supply, SlotTimes times)
+internal sealed class SlotRoom(Supply supply, LimitMeters meters, SlotTimes times)
 {
     public Headroom ThisSlot { get; } = new(supply.TreeIn(times.Slot));
 
@@ -12,7 +12,9 @@ internal sealed class SlotRoom(Supply supply, SlotTimes times)
     public void Begin()
     {
         ThisSlot.Begin(times.Slot);
+        ThisSlot.Measure(meters.Loads);
         NextSlot.Begin(times.EndSlot, times.AllRunOutSlot);
+        NextSlot.Measure(meters.Loads);
     }
 
     /// <summary>Takes the most that a charger may draw or, with a sign of -1, gives it back.</summary>

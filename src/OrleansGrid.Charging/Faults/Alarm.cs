@@ -2,7 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace OrleansGrid.Charging.Faults;
 
-/// <summary>Something that the service cannot put right alone. <c>Subject</c> is a device's or a station's id, or a utility's event.</summary>
+/// <summary>Something that the service cannot put right alone. <c>Subject</c> is a device's, a station's or a limit's id, a feed, or a utility's event.</summary>
 internal sealed record Alarm(DateTimeOffset At, string Kind, string Subject, string Detail)
 {
     public const string OverLimit = "over-limit";
@@ -13,6 +13,8 @@ internal sealed record Alarm(DateTimeOffset At, string Kind, string Subject, str
     public const string ChargerFault = "charger-fault";
     public const string NotCharging = "not-charging";
     public const string SecurityEvent = "security-event";
+    public const string MeterFailed = "meter-failed";
+    public const string FeedFailed = "feed-failed";
     public const string MissingPrice = "missing-price";
     public const string UtilityFailed = "utility-failed";
     public const string BadEvent = "bad-event";

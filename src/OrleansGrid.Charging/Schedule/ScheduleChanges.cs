@@ -82,6 +82,8 @@ internal sealed record SupplyHistory(
 
     public IReadOnlyList<SunShare> SunShares { get; init; } = [];
 
+    public IReadOnlyList<LoadLog> MeteredLoads { get; init; } = [];
+
     public Supply ToSupply(MarketRules rules)
     {
         var supply = new Supply(rules.Slots);
@@ -100,6 +102,11 @@ internal sealed record SupplyHistory(
         foreach (Reservation reservation in Reservations)
         {
             supply.Reserve(reservation);
+        }
+
+        foreach (MeteredLoad load in MeteredLoads.SelectMany(log => log.Changes()))
+        {
+            supply.Measure(load);
         }
 
         foreach (LateCap late in LateCaps)

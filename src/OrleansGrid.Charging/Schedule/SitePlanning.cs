@@ -18,16 +18,24 @@ internal sealed class SitePlanning(MarketRules rules, Supply supply, IReadOnlyLi
     /// <summary>One that can be run ahead on a copy of the supply.</summary>
     public SitePlan CopyFor(Supply copy) => new(rules, copy, new Arrivals(_plan.Arrivals.Recent));
 
-    /// <summary>Makes the plans that are due from <paramref name="firstSlot"/> up to the gate of <paramref name="slot"/>.</summary>
+    /// <summary>Makes the plans that are due from <paramref name="firstSlot"/> up to the gate of <paramref name="slot"/>, on the
+    /// <paramref name="expected"/> limits if the site has meters.</summary>
     /// <returns>The releases that begin in those slots, and what else must be stored with the gate.</returns>
-    public (Dictionary<string, Release[]> Releases, List<SiteChange> Changes) Run(Booking[] begun, long firstSlot, long slot)
+    public (Dictionary<string, Release[]> Releases, List<SiteChange> Changes) Run(Booking[] begun, long firstSlot, long slot, LimitTree? expected)
     {
         while (_storedArrivals.TryPeek(out long oldest) && oldest < firstSlot - rules.Slots.CountIn(Arrivals.Memory))
         {
             changes.Add(new ArrivalsDropped(_storedArrivals.Dequeue()));
         }
 
-        _plan.Run(begun.Select(booking => booking.Stay), firstSlot, slot + 1, replanFirst: IsStale);
+        Supply ahead = supply;
+        if (expected is not null)
+        {
+            ahead = supply.CopyWith(supply.Prices);
+            ahead.Expect(firstSlot, expected);
+        }
+
+        new SitePlan(rules, ahead, _plan.Arrivals).Run(begun.Select(booking => booking.Stay), firstSlot, slot + 1, replanFirst: IsStale);
         IsStale = false;
         var alsoStored = new List<SiteChange>();
         if (_plan.Arrivals.Between(firstSlot, slot + 1).ToArray() is [_, ..] arrivals)

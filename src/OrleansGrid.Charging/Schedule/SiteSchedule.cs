@@ -10,11 +10,13 @@ internal sealed class SiteSchedule
     private readonly PendingChanges _changes;
     private readonly GateLog _gates;
     private readonly List<Booking> _unbilled = [];
+    private LoadLog? _loadLog;
 
     public SiteSchedule(MarketRules rules, StoredSchedule stored, PendingChanges changes)
     {
         (Rules, Slots, _changes) = (rules, rules.Slots, changes);
         Supply = stored.Supply.ToSupply(rules);
+        _loadLog = stored.Supply.MeteredLoads is [.., var lastLog] ? lastLog : null;
         Planning = rules.HasPlan ? new SitePlanning(rules, Supply, stored.Arrivals, changes) : null;
         _gates = new GateLog(rules, Bookings, changes);
         foreach (StayRecord record in stored.Stays)
@@ -46,6 +48,9 @@ internal sealed class SiteSchedule
     public SitePlanning? Planning { get; }
 
     public Bookings Bookings { get; } = new();
+
+    /// <summary>Gives the limits with the forecasts of their meters, if the site has any.</summary>
+    public Func<LimitTree?> ExpectedLimits { get; set; } = () => null;
 
     /// <summary>Rises with every change that could alter a quote.</summary>
     public long Version { get; private set; }
@@ -97,6 +102,22 @@ internal sealed class SiteSchedule
     public IEnumerable<Booking> HeadStarted() =>
         Bookings.Unended.Where(booking => booking.Stay.FirstSlot == NextSlot && booking.AmpsIn(PresentSlot) > 0);
 
+    /// <summary>A copy of the supply, with forecasts from the next slot on.</summary>
+    public Supply SupplyAhead()
+    {
+        Supply copy = Supply.Copy();
+        if (ExpectedLimits() is { } expected)
+        {
+            copy.Expect(NextSlot, expected);
+        }
+        else if (Supply.LastMetered.Length > 0)
+        {
+            copy.Measure(new MeteredLoad(NextSlot, []));
+        }
+
+        return copy;
+    }
+
     /// <summary>Takes a part whose first gate has not run, in place of any with its key.</summary>
     public Booking Put(StayRecord record)
     {
@@ -129,15 +150,19 @@ internal sealed class SiteSchedule
     /// <summary>Runs the gate that is due. Returns how many gates were missed while cars waited.</summary>
     /// <param name="now">The time.</param>
     /// <param name="reserved">What the auction must leave free.</param>
+    /// <param name="metered">What the meters show to be other load.</param>
     /// <param name="read">What is known of a stay's charger, if the site has any on OCPP.</param>
-    public long RunGate(DateTimeOffset now, LimitAmps[] reserved, Func<Booking, Reading?>? read)
+    public long RunGate(DateTimeOffset now, LimitAmps[] reserved, MeteredAmps[] metered, Func<Booking, Reading?>? read)
     {
         (long slot, long openSlot) = (Slots.Containing(now), OpenSlot);
         _gates.Extend(NextSlot, Math.Min(slot, openSlot));
         Booking[] begun = [.. Bookings.Unended.Where(booking => booking.Stay.FirstSlot <= slot)];
         Dictionary<string, Reading>? readings = read is null ? null : TakeReadings(begun, read);
         bool isReservedAlike = reserved.SequenceEqual(Supply.LastReserved);
-        if (slot < openSlot && isReservedAlike && !(readings?.Count > 0))
+
+        // With no car to serve, no price will ever ask what the load was.
+        bool isMeteredAlike = metered.SequenceEqual(Supply.LastMetered) || !begun.Any(booking => booking.Stay.EndSlot > slot);
+        if (slot < openSlot && isReservedAlike && isMeteredAlike && !(readings?.Count > 0))
         {
             _gates.Extend(slot, slot + 1);
             _changes.Head = _changes.Head with { NextSlot = slot + 1 };
@@ -153,6 +178,13 @@ internal sealed class SiteSchedule
             changes.Add(new ReservationKept(reservation));
         }
 
+        if (!isMeteredAlike)
+        {
+            var load = new MeteredLoad(slot, metered);
+            Supply.Measure(load);
+            changes.Add(_loadLog = LoadLog.After(_loadLog, load));
+        }
+
         Outage? outage = OutageUntil(begun, openSlot, now);
         if (outage is not null)
         {
@@ -166,7 +198,7 @@ internal sealed class SiteSchedule
         }
 
         Planning?.IsStale |= outage is not null || !isReservedAlike;
-        (Dictionary<string, Release[]>? releases, List<SiteChange> planned) = Planning?.Run(begun, openSlot, slot) ?? (null!, []);
+        (Dictionary<string, Release[]>? releases, List<SiteChange> planned) = Planning?.Run(begun, openSlot, slot, begun.Length == 0 ? null : ExpectedLimits()) ?? (null!, []);
         changes.AddRange(planned);
         var gate = new Gate(slot, _gates.ChangesTo(Allocate(begun, slot), slot)) { Readings = readings, Releases = releases };
         if (EndStays(slot) || gate.Amps.Count > 0 || readings?.Count > 0 || releases?.Count > 0)
@@ -211,18 +243,30 @@ internal sealed class SiteSchedule
             _changes.Add(new StayKept(EndHeadStart(booking, now).Record));
         }
 
-        long minute = (now - Slots.StartOf(PresentSlot)).Ticks / TimeSpan.TicksPerMinute;
-        var late = new LateCap(PresentSlot, (int)Math.Clamp(minute, LastCapMinute, Slots.Minutes - 1), lowered);
-        Supply.AddLateCap(late);
-        Squeeze[] squeezes = Supply.OpenSqueezes(PresentSlot);
-        changes.Add(new LateCapKept(late, squeezes.Length));
-        if (Granted() is { Length: > 0 } granted)
+        return [.. changes, .. Shed(new LateCap(PresentSlot, MinuteOf(now), lowered))];
+    }
+
+    /// <summary>
+    /// Clearing by slot, takes back the grants that a risen load has no room for, so that nobody is billed for them. It does so once a
+    /// minute at most. Clearing by the minute, the next gate is as soon.
+    /// </summary>
+    public bool ShedFor(MeteredAmps[] metered, DateTimeOffset now)
+    {
+        bool isDue = !Rules.ClearsByMinute && !(Supply.OpenSqueezes(PresentSlot) is [.., var last] && last.Minute >= MinuteOf(now));
+        if (!isDue || Granted() is not [_, ..] granted || Supply.OpenBeside(metered, PresentSlot) is not { } room)
         {
-            Allocation.Shed(granted.Select(booking => booking.Stay), PresentSlot, squeezes[^1]);
-            changes.Add(_gates.WithTrims());
+            return false;
         }
 
-        return changes;
+        Stay[] drawing = [.. granted.Where(booking => !booking.IsUnplugged).Select(booking => booking.Stay)];
+        Array.ForEach(drawing, stay => room.Take(stay.Limit, stay.Phases, stay.AmpsIn(PresentSlot)));
+        if (!Array.Exists(drawing, stay => room.Room(stay.Limit, stay.Phases) < 0))
+        {
+            return false;
+        }
+
+        Record([.. Shed(new LateCap(PresentSlot, MinuteOf(now), []) { Metered = metered })]);
+        return true;
     }
 
     /// <summary>Takes the prices that are news. No gate that has run can have known them, whatever the clock says.</summary>
@@ -274,6 +318,24 @@ internal sealed class SiteSchedule
         }
 
         return readings;
+    }
+
+    private int MinuteOf(DateTimeOffset now) =>
+        (int)Math.Clamp((now - Slots.StartOf(PresentSlot)).Ticks / TimeSpan.TicksPerMinute, LastCapMinute, Slots.Minutes - 1);
+
+    /// <summary>Returns what must be stored.</summary>
+    private List<SiteChange> Shed(LateCap late)
+    {
+        Supply.AddLateCap(late);
+        Squeeze[] squeezes = Supply.OpenSqueezes(PresentSlot);
+        List<SiteChange> changes = [new LateCapKept(late, squeezes.Length)];
+        if (Granted() is { Length: > 0 } granted)
+        {
+            Allocation.Shed(granted.Select(booking => booking.Stay), PresentSlot, squeezes[^1]);
+            changes.Add(_gates.WithTrims());
+        }
+
+        return changes;
     }
 
     private void ClearAgainIn(long slot) => _changes.Head = _changes.Head with { SteadyUntil = Math.Min(_changes.Head.SteadyUntil, slot) };

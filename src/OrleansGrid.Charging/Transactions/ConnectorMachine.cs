@@ -40,6 +40,8 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
 
     private DateTimeOffset Now => at.Now;
 
+    private bool MayHaveStoppedAtZero => at.IsHeldAtZero || State.Transaction?.Meter.Total.WattMinutes <= at.JustGrantedAtWattMinutes;
+
     /// <summary>Takes a message that is of this connector, or of its whole station.</summary>
     public ConnectorMachine Take(ConnectorNews news)
     {
@@ -116,6 +118,17 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
             case { ConfirmBy: { } by } when Now >= Times.Later(by, connectedAt + TimeForStatus):
                 Leave();
                 break;
+        }
+
+        return this;
+    }
+
+    /// <summary>A stop that gave no reason, and that no status has followed, was the car's leaving if the charger goes too.</summary>
+    public ConnectorMachine Disconnect()
+    {
+        if (State.Visit is { ConfirmBy: not null, WaitsForGrant: false })
+        {
+            Leave();
         }
 
         return this;
@@ -474,8 +487,8 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
         && cause switch
         {
             StopCause.Interrupted => true,
-            StopCause.Other => at.IsHeldAtZero || State.Status == PlugStatus.Faulted,
-            StopCause.Unclear => (at.IsHeldAtZero && State.GivesStatus) || State.Status == PlugStatus.Faulted,
+            StopCause.Other => MayHaveStoppedAtZero || State.Status == PlugStatus.Faulted,
+            StopCause.Unclear => (MayHaveStoppedAtZero && State.GivesStatus) || State.Status == PlugStatus.Faulted,
             _ => false,
         };
 

@@ -97,6 +97,9 @@ internal sealed record Circumstances(DateTimeOffset Now, Rating Rating)
     /// <summary>Whether it has been allowed no current, now or a moment ago.</summary>
     public bool IsHeldAtZero { get; init; }
 
+    /// <summary>Where its meter stood when a grant came, if that was so lately that the charger may still act on the 0 A before it.</summary>
+    public long? JustGrantedAtWattMinutes { get; init; }
+
     /// <summary>Its number in its station. Null for a device with no station, which is whichever connector is in use.</summary>
     public int? Place { get; init; }
 

@@ -13,6 +13,8 @@ internal sealed record SiteLayout(string Root, Limit[] Limits, Dictionary<string
     /// <summary>The devices whose phases or currents have been changed, as they are now. Whoever still has one as it was is turned away.</summary>
     public Device[] Rewired { get; init; } = [];
 
+    public LimitMeter[] Meters { get; init; } = [];
+
     public static bool AreWiredAlike(Device a, Device b) => (a.Limit, a.Phases, a.MinAmps, a.MaxAmps) == (b.Limit, b.Phases, b.MinAmps, b.MaxAmps);
 
     public bool HasLimit(string limit) => Array.Exists(Limits, own => own.Id == limit);

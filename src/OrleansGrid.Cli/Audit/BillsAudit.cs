@@ -9,7 +9,7 @@ namespace OrleansGrid.Cli.Audit;
 
 /// <summary>
 /// Runs each site of a charging market again from its first day, with its recorded stays, readings, releases, limits, outages,
-/// reservations, late caps and prices.
+/// reservations, metered loads, late caps and prices.
 /// </summary>
 internal sealed class BillsAudit(RemoteMarket remote, MarketRules rules, AuditReport report)
 {

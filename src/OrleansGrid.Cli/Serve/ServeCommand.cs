@@ -2,8 +2,11 @@ using System.CommandLine;
 using Microsoft.AspNetCore.Builder;
 using OrleansGrid.Cli.Inputs;
 using OrleansGrid.Grains.Core;
+using OrleansGrid.Server.Access;
 using OrleansGrid.Server.Hosting;
+using OrleansGrid.Server.Options;
 using OrleansGrid.Storage;
+using OrleansGrid.Storage.Embedded;
 
 namespace OrleansGrid.Cli.Serve;
 
@@ -33,8 +36,10 @@ internal sealed class ServeCommand : Command
     {
         Action<ISiloBuilder>? tls = _storage.Tls(parsed);
         await using IGridStorage storage = await _storage.OpenAsync(parsed, _data.Of(parsed));
-        GridOptions options = parsed.GetValue(_keepRoundsDays) is { } days ? new() { KeepRounds = TimeSpan.FromDays(days) } : new();
-        WebApplication app = GridHost.Server(storage, options, _http.Read(parsed, _data.Of(parsed)), tls);
+        ServerOptions server = _http.Read(parsed, _data.Of(parsed));
+        var options = new GridOptions { SecretKeys = SecretKeys.Of(_data.Of(parsed), storage is EmbeddedStorage, server.OperatorKey) };
+        options = parsed.GetValue(_keepRoundsDays) is { } days ? options with { KeepRounds = TimeSpan.FromDays(days) } : options;
+        WebApplication app = GridHost.Server(storage, options, server, tls);
         return await Hosts.RunAsync(
             app,
             async () =>

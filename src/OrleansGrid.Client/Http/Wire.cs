@@ -19,6 +19,8 @@ namespace OrleansGrid.Client.Http;
 [JsonSerializable(typeof(IssuedKey))]
 [JsonSerializable(typeof(LimitSettings))]
 [JsonSerializable(typeof(MarketSettings))]
+[JsonSerializable(typeof(MeterSettings))]
+[JsonSerializable(typeof(MeterState))]
 [JsonSerializable(typeof(Page<Alarm>))]
 [JsonSerializable(typeof(Page<ChargerFrame>))]
 [JsonSerializable(typeof(Page<DeviceOutcome>))]
@@ -28,6 +30,7 @@ namespace OrleansGrid.Client.Http;
 [JsonSerializable(typeof(Page<StationState>))]
 [JsonSerializable(typeof(Preferences))]
 [JsonSerializable(typeof(ProblemDetails))]
+[JsonSerializable(typeof(ReadingBody))]
 [JsonSerializable(typeof(ResetBody))]
 [JsonSerializable(typeof(RoundOutcome))]
 [JsonSerializable(typeof(RoundSummary))]
@@ -43,6 +46,8 @@ internal sealed record Page<T>([property: JsonRequired] IReadOnlyList<T> Items, 
 internal sealed record ProblemDetails(string? Detail, IReadOnlyList<FieldError>? Errors);
 
 internal sealed record TariffBody([property: JsonRequired] IReadOnlyList<TariffPrice> Prices);
+
+internal sealed record ReadingBody(IReadOnlyList<decimal?> Amps);
 
 internal sealed record BidBody(decimal Bid);
 

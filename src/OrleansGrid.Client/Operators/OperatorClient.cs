@@ -49,6 +49,9 @@ public sealed class OperatorClient : IDisposable
         return (await _connection.SendAsync(request, Wire.Default.IssuedKey, cancellationToken).ConfigureAwait(false)).Key;
     }
 
+    /// <summary>The meter of a limit. It need not have one yet.</summary>
+    public MeterClient Meter(string limit) => new(_connection, $"/limits/{Ids.Require("limit", limit)}");
+
     /// <summary>The OCPP side of a device.</summary>
     public ChargerClient Charger(string device) => new(_connection, $"{DevicePath(device)}/charger");
 

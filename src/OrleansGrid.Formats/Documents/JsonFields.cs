@@ -136,6 +136,20 @@ internal readonly partial struct JsonFields
             : throw Wrong(_at.Dot(key), value, "a time with Z or an offset, such as 2026-01-12T17:04:00Z");
     }
 
+    public TimeOnly? TimeOfDay(string key)
+    {
+        if (Text(key) is not { } text)
+        {
+            return null;
+        }
+
+        return TimeOnly.TryParseExact(text.Trim(), ["HH:mm", "H:mm"], CultureInfo.InvariantCulture, DateTimeStyles.None, out TimeOnly time)
+            ? time
+            : throw new InvalidInputException(_at.Dot(key), $"{key} {Problems.Quote(text)} is not a time of day such as 07:00");
+    }
+
+    public JsonFields? Object(string key, string[] keys) => Value(key) is { } value ? new JsonFields(value, FieldPath.Inside(_at.Dot(key)), keys) : null;
+
     public List<T> List<T>(string key, Func<JsonElement, FieldPath, T> read)
     {
         if (Value(key) is not { } value)

@@ -16,6 +16,7 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
 
     /// <summary>A stop that 0 A has caused can cross with the next grant.</summary>
     private static readonly TimeSpan TimeToStopAtZero = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan TimeToSendGrant = TimeSpan.FromSeconds(5);
 
     private string _device = null!;
     private MarketRules _rules = null!;
@@ -23,7 +24,7 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
     private StoredConnector _stored = null!;
     private ConnectorState _state = null!;
     private Order? _order;
-    private DateTimeOffset _grantedSince;
+    private Odometer _grantedSince = new(default, 0);
     private (string? Transaction, DateTimeOffset Since)? _refusing;
     private bool _mustSendAgain;
 
@@ -43,7 +44,7 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
     {
         if (_stored.Connection is { } live && live.Id == connection)
         {
-            await SaveAsync(_stored with { Connection = null, LastContact = new LastContact(lastContact, live.Host) });
+            await SaveAsync(_stored with { Connection = null, LastContact = new LastContact(lastContact, live.Host) }, new ConnectorMachine(_state, new Circumstances(Now, default)).Disconnect().State);
             await TellOfVisitsAsync();
             await ReportAsync(report => report with { MustStore = true });
         }
@@ -281,7 +282,7 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
 
     private void Note(Order? order, OrderReply? reply)
     {
-        _grantedSince = IsGranted ? _grantedSince : Now;
+        _grantedSince = IsGranted ? _grantedSince : new Odometer(Now, _state.Transaction?.Meter.Total.WattMinutes ?? 0);
         _order = order;
         _mustSendAgain |= reply?.SendAgain == true;
     }
@@ -292,7 +293,8 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
         var at = new Circumstances(Now, new Rating(_rules.Volts, BitOperations.PopCount((uint)device.Phases), device.MaxAmps!.Value))
         {
             ConnectedAt = _stored.Connection?.Since,
-            IsHeldAtZero = !IsGranted || Now - _grantedSince < TimeToStopAtZero,
+            IsHeldAtZero = !IsGranted || Now - _grantedSince.At < TimeToSendGrant,
+            JustGrantedAtWattMinutes = Now - _grantedSince.At < TimeToStopAtZero ? _grantedSince.WattMinutes : null,
             Place = _stored.Place?.Number,
             NeedsTag = _stored.Settings.NeedsTag,
         };

@@ -6,6 +6,7 @@ internal static class ServiceLimits
     public const int LinksOfDevice = 5_000;
     public const int DevicesInSite = 2_000;
     public const int LimitsInSite = 1_000;
+    public const int MetersInSite = 32;
 
     /// <summary>Half of what a row takes, since a device keeps two copies of its inputs while a round closes.</summary>
     public const int StoredBytes = RowLimits.ValueBytes / 2;

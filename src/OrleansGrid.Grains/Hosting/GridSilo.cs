@@ -5,8 +5,10 @@ using OrleansGrid.Grains.Books;
 using OrleansGrid.Grains.Charging.Bills;
 using OrleansGrid.Grains.Charging.Caps;
 using OrleansGrid.Grains.Charging.Devices;
+using OrleansGrid.Grains.Charging.Feeds;
 using OrleansGrid.Grains.Charging.Kind;
 using OrleansGrid.Grains.Charging.Load;
+using OrleansGrid.Grains.Charging.Meters;
 using OrleansGrid.Grains.Charging.OpenAdr;
 using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Charging.Tariffs;
@@ -20,6 +22,7 @@ using OrleansGrid.Grains.Graphs.Rounds;
 using OrleansGrid.Grains.Ledger;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Operations;
+using OrleansGrid.Grains.Outgoing;
 using OrleansGrid.Grains.Stations;
 using OrleansGrid.Grains.Upkeep;
 using OrleansGrid.Storage;
@@ -47,6 +50,7 @@ internal static class GridSilo
             (services, cancellation) => services.GetRequiredService<Upgrade>().RunAsync(cancellation),
             ServiceLifecycleStage.RuntimeInitialize
         );
+        silo.AddStartupTask((services, cancellation) => services.GetRequiredService<SecretsUpgrade>().RunAsync(cancellation));
         silo.Services.AddSingleton<IConfigureGrainContextProvider, YieldOnActivation>()
             .AddSingleton<IActivationWorkingSetObserver, LeavingNotice>()
             .AddSingleton(options)
@@ -55,9 +59,11 @@ internal static class GridSilo
             .AddGraphs()
             .AddCharging()
             .AddStations()
+            .AddOutgoing()
             .AddSingleton(KindsOf)
             .AddSingleton<Grid>()
             .AddSingleton<Upgrade>()
+            .AddSingleton<SecretsUpgrade>()
             .AddSingleton<StartupRecovery>()
             .AddHostedService(services => services.GetRequiredService<StartupRecovery>());
         return silo;
@@ -110,9 +116,6 @@ internal static class GridSilo
             .AddSingleton<TariffStore>()
             .AddSingleton<TariffOperations>()
             .AddSingleton<LoadOperations>()
-            .AddSingleton<UtilityCaps>()
-            .AddSingleton<UtilityGrain.Shared>()
-            .AddSingleton<UtilityOperations>()
             .AddSingleton<ChargingDevices>()
             .AddSingleton<ChargingRounds>()
             .AddSingleton<SiteOperations>();
@@ -125,4 +128,18 @@ internal static class GridSilo
             .AddSingleton<StationDirectory>()
             .AddSingleton<StationOperations>()
             .AddSingleton<ChargerTools>();
+
+    private static IServiceCollection AddOutgoing(this IServiceCollection services) =>
+        services
+            .AddSingleton<SecretBox>()
+            .AddSingleton<MeterReadings>()
+            .AddSingleton<MeterFetcher.Shared>()
+            .AddSingleton<MeterOperations>()
+            .AddSingleton<FeedGrain.Shared>()
+            .AddSingleton<FeedOperations>()
+            .AddSingleton<UtilityTargets>()
+            .AddSingleton<UtilityCaps>()
+            .AddSingleton<UsageReports>()
+            .AddSingleton<UtilityPoll.Shared>()
+            .AddSingleton<UtilityOperations>();
 }

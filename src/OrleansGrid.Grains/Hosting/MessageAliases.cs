@@ -1,11 +1,14 @@
 using OrleansGrid.Charging.Billing;
 using OrleansGrid.Charging.Caps;
 using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Transactions;
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Grains.Books;
 using OrleansGrid.Grains.Charging.Devices;
+using OrleansGrid.Grains.Charging.Feeds;
+using OrleansGrid.Grains.Charging.Meters;
 using OrleansGrid.Grains.Charging.OpenAdr;
 using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Connectors;
@@ -49,6 +52,8 @@ internal static class MessageAliases
             ["orleansgrid.device-change"] = typeof(DeviceChange),
             ["orleansgrid.device-fields"] = typeof(DeviceFields),
             ["orleansgrid.envelope"] = typeof(Envelope),
+            ["orleansgrid.feed-settings"] = typeof(FeedSettings),
+            ["orleansgrid.feed-status"] = typeof(FeedStatus),
             ["orleansgrid.forecast"] = typeof(Forecast),
             ["orleansgrid.grant-reply"] = typeof(GrantReply),
             ["orleansgrid.graph-device-status"] = typeof(GraphDeviceStatus),
@@ -57,6 +62,8 @@ internal static class MessageAliases
             ["orleansgrid.ledger-entry"] = typeof(LedgerEntry),
             ["orleansgrid.market"] = typeof(Market),
             ["orleansgrid.market-settings"] = typeof(MarketSettings),
+            ["orleansgrid.meter-source-state"] = typeof(MeterSourceState),
+            ["orleansgrid.meter-status"] = typeof(MeterStatus),
             ["orleansgrid.named-caps"] = typeof(NamedCaps),
             ["orleansgrid.nameplate"] = typeof(Nameplate),
             ["orleansgrid.neighbourhood"] = typeof(Neighbourhood),
@@ -70,6 +77,7 @@ internal static class MessageAliases
             ["orleansgrid.progress"] = typeof(Progress),
             ["orleansgrid.quirks"] = typeof(Quirks),
             ["orleansgrid.quote-urgency"] = typeof(QuoteUrgency),
+            ["orleansgrid.reading-fate"] = typeof(ReadingFate),
             ["orleansgrid.receipt"] = typeof(Receipt),
             ["orleansgrid.recorded"] = typeof(Recorded),
             ["orleansgrid.refusal"] = typeof(Refusal),
@@ -79,6 +87,7 @@ internal static class MessageAliases
             ["orleansgrid.settlement"] = typeof(Settlement),
             ["orleansgrid.site-layout"] = typeof(SiteLayout),
             ["orleansgrid.site-occupancy"] = typeof(SiteOccupancy),
+            ["orleansgrid.source-status"] = typeof(SourceStatus),
             ["orleansgrid.station-command"] = typeof(StationCommand),
             ["orleansgrid.station-frame"] = typeof(StationFrame),
             ["orleansgrid.station-place"] = typeof(StationPlace),
@@ -87,6 +96,7 @@ internal static class MessageAliases
             ["orleansgrid.tally"] = typeof(Tally),
             ["orleansgrid.tariff-period"] = typeof(TariffPeriod),
             ["orleansgrid.turn"] = typeof(Turn),
+            ["orleansgrid.utility-prices"] = typeof(UtilityPrices),
             ["orleansgrid.utility-settings"] = typeof(UtilitySettings),
             ["orleansgrid.utility-status"] = typeof(UtilityStatus),
         };

@@ -11,7 +11,7 @@ internal sealed class Upgrade(IRowStore rows, BillStore bills)
 {
     private const string WholeStore = "_all";
 
-    private static readonly Partition Done = new(Table.Markets, "_upgraded");
+    public static readonly Partition Done = new(Table.Markets, "_upgraded");
 
     public async Task RunAsync(CancellationToken cancellation)
     {

@@ -16,12 +16,19 @@ internal sealed record Change(long Number)
     public bool IsImport { get; init; }
 }
 
-/// <summary>One of the things below. Operators ask for limits and prices; planning turns those into sites, homes and news.</summary>
+/// <summary>One of the things below. Operators ask for limits, meters and prices; planning turns those into sites, homes and news.</summary>
 internal sealed record Step
 {
     public Limit? PutLimit { get; init; }
 
     public string? RemoveLimit { get; init; }
+
+    /// <summary>It keeps its key.</summary>
+    public LimitMeter? PutMeter { get; init; }
+
+    public MeterKey? PutMeterKey { get; init; }
+
+    public string? RemoveMeter { get; init; }
 
     [JsonPropertyName("tree")]
     public SiteLayout? Site { get; init; }

@@ -5,7 +5,11 @@ using OrleansGrid.Grains.Devices;
 
 namespace OrleansGrid.Grains.Markets;
 
-internal sealed record KeyHolder(string Market, string Device);
+internal sealed record KeyHolder(string Market, string Device)
+{
+    /// <summary>The limit whose meter has the key, if it is no device's.</summary>
+    public string? Meter { get; init; }
+}
 
 /// <summary>Makes and checks device keys. Only hashes are stored; a key is random enough to need no salt or slow hash.</summary>
 internal sealed class DeviceKeys(MarketCatalog catalog, IRowStore rows)
@@ -25,17 +29,22 @@ internal sealed class DeviceKeys(MarketCatalog catalog, IRowStore rows)
     {
         IDeviceGrain grain = market.Device(Ids.Require("device", device));
         _ = await grain.FindAsync() ?? throw RefusedException.NoSuch("device", device);
+        string key = await NewKeyAsync(new KeyHolder(market.Id, device));
+        await grain.SetKeyAsync(Hash(key));
+        return key;
+    }
+
+    /// <summary>A key that is known to be this holder's, and that opens nothing until the holder has its hash.</summary>
+    public async Task<string> NewKeyAsync(KeyHolder holder)
+    {
         string key = NewKey();
-        string hash = Hash(key);
-        await rows.CommitAsync(PartitionOf(hash), [RowWrite.Put(hash, new KeyHolder(market.Id, device))]);
-        await grain.SetKeyAsync(hash);
+        await rows.CommitAsync(PartitionOf(Hash(key)), [RowWrite.Put(Hash(key), holder)]);
         return key;
     }
 
     /// <summary>Whom a key was issued to, which never changes. A key that never was costs one read, and wakes no grain.</summary>
-    public async ValueTask<KeyHolder?> IssuedToAsync(string key)
+    public async ValueTask<KeyHolder?> IssuedToAsync(string key, string hash)
     {
-        string hash = Hash(key);
         if (_issuedTo.TryGet(hash, out KeyHolder? holder) || key.Length != Length)
         {
             return holder;

@@ -2,8 +2,10 @@ using OrleansGrid.Grains.Alarms;
 using OrleansGrid.Grains.Books;
 using OrleansGrid.Grains.Charging.Caps;
 using OrleansGrid.Grains.Charging.Devices;
+using OrleansGrid.Grains.Charging.Feeds;
 using OrleansGrid.Grains.Charging.Kind;
 using OrleansGrid.Grains.Charging.Load;
+using OrleansGrid.Grains.Charging.Meters;
 using OrleansGrid.Grains.Charging.OpenAdr;
 using OrleansGrid.Grains.Charging.Tariffs;
 using OrleansGrid.Grains.Connectors;
@@ -28,6 +30,8 @@ internal sealed record Grid(
     SessionOperations Sessions,
     CapOperations Caps,
     TariffOperations Tariffs,
+    FeedOperations Feeds,
+    MeterOperations Meters,
     LoadOperations Load,
     UtilityOperations Utility,
     ChargerOperations Chargers,

@@ -8,6 +8,7 @@ internal sealed class Allowance
     // Period i lasts until _changes[i], and has three entries in each of the other arrays.
     private readonly long[] _changes;
     private readonly int[] _amps;
+    private readonly int[] _cappedAmps;
     private readonly decimal[] _highestOtherAmps;
 
     public Allowance(Limit limit, IReadOnlyList<OtherLoad> otherLoad, SlotGrid grid)
@@ -33,6 +34,7 @@ internal sealed class Allowance
             }
         }
 
+        _cappedAmps = otherLoad.Count == 0 ? _amps : [.. _amps];
         _highestOtherAmps = HighestOf(otherLoad, grid);
         HasSurplus = _highestOtherAmps.Min() < 0;
         for (int i = 0; i < _amps.Length; i++)
@@ -52,6 +54,9 @@ internal sealed class Allowance
     public static bool Includes(Phases phases, int phase) => ((int)phases >> phase & 1) == 1;
 
     public ReadOnlySpan<int> At(long slot) => _amps.AsSpan(PeriodOf(slot) * PhaseCount, PhaseCount);
+
+    /// <summary>What it allows the chargers and the other load together.</summary>
+    public ReadOnlySpan<int> CappedAt(long slot) => _cappedAmps.AsSpan(PeriodOf(slot) * PhaseCount, PhaseCount);
 
     /// <summary>The generation that nothing else uses, all through a slot.</summary>
     public decimal SurplusAmps(long slot, int phase) => Math.Max(0, -_highestOtherAmps[(PeriodOf(slot) * PhaseCount) + phase]);

@@ -145,7 +145,7 @@ internal sealed class Claim(Stay stay, long hadWattMinutes)
         end = slot < edge ? Math.Min(end, edge) : end;
         Reading? reading = stay.ReadingIn(slot);
         _takesPart = stay.IsPresent(slot) && reading?.Paused != true;
-        _mostAmps = Math.Min(stay.MaxAmps, reading?.MostAmps ?? int.MaxValue);
+        _mostAmps = Math.Min(stay.MaxAmps, Math.Max(Math.Max(1, stay.MinAmps), reading?.MostAmps ?? int.MaxValue));
         (_releasedAtFirst, _releasedEachSlot, MinimumAmps) = (stay.NeedWattMinutes, 0, 0);
         if (_takesPart && stay.Releases is { } releases)
         {

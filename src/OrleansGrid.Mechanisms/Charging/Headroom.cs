@@ -17,6 +17,27 @@ internal sealed class Headroom(LimitTree tree)
     /// <summary>Starts handing out what every one of these slots has.</summary>
     public void Begin(long firstSlot, long endSlot) => (_firstSlot, _endSlot, _pass) = (firstSlot, endSlot, _pass + 1);
 
+    /// <summary>Puts what meters show in place of their limits' forecasts. It comes straight after <c>Begin</c>.</summary>
+    public void Measure(MeteredAmps[] loads)
+    {
+        foreach (MeteredAmps load in loads)
+        {
+            int place = tree.PlaceOf(load.Limit);
+            for (int phase = 0; place != LimitTree.Nowhere && phase < Allowance.PhaseCount; phase++)
+            {
+                int capped = LeastCapped(tree.AllowanceAt(place), phase);
+                int beyondForecast = load.On(phase) - (capped - LeftOn(place)[phase]);
+                LeftOn(place)[phase] = Math.Max(0, capped - load.On(phase));
+
+                // It flows through the limits above too, up to one that knows its own.
+                for (int above = tree.ParentOf(place); beyondForecast > 0 && KnowsNoOtherLoad(above, loads); above = tree.ParentOf(above))
+                {
+                    LeftOn(above)[phase] = Math.Max(0, LeftOn(above)[phase] - beyondForecast);
+                }
+            }
+        }
+    }
+
     /// <summary>The least that is left on these phases, at this limit or above. An unknown limit has nothing.</summary>
     public int Room(string limit, Phases phases) => Room(tree.PlaceOf(limit), phases);
 
@@ -60,6 +81,20 @@ internal sealed class Headroom(LimitTree tree)
         }
 
         return left;
+    }
+
+    private bool KnowsNoOtherLoad(int place, MeteredAmps[] loads) =>
+        place != LimitTree.Nowhere && tree.Limits[place] is { OtherLoad.Count: 0 } limit && !Array.Exists(loads, load => load.Limit == limit.Id);
+
+    private int LeastCapped(Allowance allowance, int phase)
+    {
+        int least = int.MaxValue;
+        for (long slot = _firstSlot; slot < _endSlot || slot == _firstSlot; slot++)
+        {
+            least = Math.Min(least, allowance.CappedAt(slot)[phase]);
+        }
+
+        return least;
     }
 
     private void Fill(Span<int> left, Allowance allowance)

@@ -52,8 +52,17 @@ internal readonly record struct FieldPath(string? List, int Index)
 {
     public static FieldPath Root => default;
 
-    public string Dot(string field) =>
-        List is null ? field
-        : field.Length == 0 ? $"{List}[{Index}]"
-        : $"{List}[{Index}].{field}";
+    /// <summary>An object that is in no list.</summary>
+    public static FieldPath Inside(string owner) => new(owner, Index: -1);
+
+    public string Dot(string field)
+    {
+        if (List is null)
+        {
+            return field;
+        }
+
+        string owner = Index < 0 ? List : $"{List}[{Index}]";
+        return field.Length == 0 ? owner : $"{owner}.{field}";
+    }
 }

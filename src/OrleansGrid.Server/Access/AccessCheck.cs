@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
+using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Server.Http;
 using OrleansGrid.Server.Options;
@@ -10,8 +11,6 @@ namespace OrleansGrid.Server.Access;
 internal sealed class AccessCheck(RequestDelegate next, ServerOptions options, DeviceKeys deviceKeys, RequestBudget budget)
 {
     private const string Scheme = "Bearer ";
-
-    private static readonly Problem UnknownKey = new(StatusCodes.Status401Unauthorized, "the key is not known, or has been replaced");
 
     private readonly byte[] _operatorHash = HashOf(options.OperatorKey);
     private readonly OpenIdSignIn? _openId = options.OpenId is null ? null : new OpenIdSignIn(options.OpenId);
@@ -39,7 +38,8 @@ internal sealed class AccessCheck(RequestDelegate next, ServerOptions options, D
             return new Problem(StatusCodes.Status401Unauthorized, "send a key, as Authorization: Bearer KEY");
         }
 
-        if (CryptographicOperations.FixedTimeEquals(HashOf(key), _operatorHash))
+        byte[] hash = HashOf(key);
+        if (CryptographicOperations.FixedTimeEquals(hash, _operatorHash))
         {
             return budget.SpendAsOperator("key");
         }
@@ -50,17 +50,31 @@ internal sealed class AccessCheck(RequestDelegate next, ServerOptions options, D
             return problem ?? budget.SpendAsOperator($"token {subject}");
         }
 
-        return await deviceKeys.IssuedToAsync(key) is { } holder
-            // The budget comes before the device's own word, so that a flood never reaches its grain.
-            ? budget.SpendAsDevice(key) ?? await RefusalOfDeviceAsync(context, key, holder, audience)
-            : UnknownKey;
+        string hashText = Convert.ToHexStringLower(hash);
+        if (await deviceKeys.IssuedToAsync(key, hashText) is not { } holder)
+        {
+            return Problem.UnknownKey;
+        }
+
+        // The budget comes before the holder's own word, so that a flood never reaches its grain.
+        return budget.SpendAsDevice(key)
+            ?? (holder.Meter is { } limit ? RefusalOfMeter(context, holder.Market, new MeterKey(limit, hashText), audience) : await RefusalOfDeviceAsync(context, key, holder, audience));
+    }
+
+    private static Problem? RefusalOfMeter(HttpContext context, string market, MeterKey key, Audience? audience)
+    {
+        context.Features.Set(key);
+        RouteValueDictionary path = context.Request.RouteValues;
+        return audience == Audience.ThatMeter && market.Equals(path["market"]) && key.Limit.Equals(path["limit"])
+            ? null
+            : new Problem(StatusCodes.Status403Forbidden, $"this key was made for the meter of limit {Problems.Quote(key.Limit)}, and only posts its readings");
     }
 
     private async Task<Problem?> RefusalOfDeviceAsync(HttpContext context, string key, KeyHolder holder, Audience? audience)
     {
         if (!await deviceKeys.StillHoldsAsync(holder, key))
         {
-            return UnknownKey;
+            return Problem.UnknownKey;
         }
 
         context.Features.Set(holder);

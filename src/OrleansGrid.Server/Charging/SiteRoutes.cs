@@ -25,6 +25,9 @@ internal sealed record TreeHistoryView(
 
     public IReadOnlyList<SunShare> SunShares { get; init; } = [];
 
+    /// <summary>The other load that meters showed, as gates used it.</summary>
+    public IReadOnlyList<LoadLog> MeteredLoads { get; init; } = [];
+
     public static TreeHistoryView Of(SiteHistory site) =>
         new(
             site.Root,
@@ -38,10 +41,11 @@ internal sealed record TreeHistoryView(
             LateCaps = site.Supply.LateCaps,
             Prices = site.Supply.Prices,
             SunShares = site.Supply.SunShares,
+            MeteredLoads = site.Supply.MeteredLoads,
         };
 
     public SupplyHistory ToSupplyHistory() =>
-        new([.. Limits.Select(version => version.ToVersion())], Outages, Reservations, LateCaps) { Prices = Prices, SunShares = SunShares };
+        new([.. Limits.Select(version => version.ToVersion())], Outages, Reservations, LateCaps) { Prices = Prices, SunShares = SunShares, MeteredLoads = MeteredLoads };
 }
 
 internal sealed record LimitsView(long FirstSlot, IReadOnlyList<LimitDocument> Limits)
@@ -66,7 +70,7 @@ internal static class SiteRoutes
                 call.Request.ListAsync(async page => (await call.Grid.Sites.HistoriesAsync(call.Market, page)).Select(TreeHistoryView.Of))
             )
             .Lists<TreeHistoryView>()
-            .Is("ListTrees", "Each root limit's past limits, outages, reservations, late caps, prices and running stays, for an audit.");
+            .Is("ListTrees", "Each root limit's past limits, outages, reservations, metered loads, late caps, prices and running stays, for an audit.");
     }
 
     public static Task<IResult> BillsAsync(Call call, long? round) =>

@@ -24,12 +24,16 @@ internal sealed record UtilityBody(
     int? PollSeconds = null,
     IReadOnlyList<UtilityTarget>? Targets = null,
     string? DefaultLimit = null,
-    int? PhaseCount = null
+    int? PhaseCount = null,
+    string? VenName = null
 );
 
 /// <summary><c>PolledAt</c> is the last poll that worked since the silo took this market up; <c>Failure</c> is why the latest did not.</summary>
 internal sealed record UtilityView(UtilityBody Settings, DateTimeOffset? PolledAt, string? Failure, int Events, IReadOnlyList<string> CappedLimits)
 {
+    /// <summary>The targets that a 3.1 server says that it has granted.</summary>
+    public IReadOnlyList<string>? GrantedTargets { get; init; }
+
     public static UtilityView Of(UtilityStatus status)
     {
         UtilitySettings set = status.Settings;
@@ -43,9 +47,10 @@ internal sealed record UtilityView(UtilityBody Settings, DateTimeOffset? PolledA
             set.PollSeconds,
             set.Targets,
             set.DefaultLimit,
-            set.PhaseCount
+            set.PhaseCount,
+            set.VenName
         );
-        return new UtilityView(settings, status.PolledAt, status.Failure, status.Events, status.CappedLimits);
+        return new UtilityView(settings, status.PolledAt, status.Failure, status.Events, status.CappedLimits) { GrantedTargets = status.GrantedTargets };
     }
 }
 
@@ -66,6 +71,7 @@ internal static class DemandRoutes
         "targets",
         "defaultLimit",
         "phaseCount",
+        "venName",
     ];
 
     public static void Map(RouteGroupBuilder market)
@@ -124,14 +130,15 @@ internal static class DemandRoutes
     private static UtilitySettings ReadUtility(JsonFields body)
     {
         var settings = new UtilitySettings(
-            UrlOf(body, "url") ?? throw body.Missing("url"),
+            body.Url("url") ?? throw body.Missing("url"),
             body.Text("clientId") ?? throw body.Missing("clientId"),
-            SecretOf(body)
+            body.Secret("clientSecret") ?? throw body.Missing("clientSecret")
         );
         return settings with
         {
-            TokenUrl = UrlOf(body, "tokenUrl"),
+            TokenUrl = body.Url("tokenUrl"),
             Scope = body.Text("scope"),
+            VenName = body.Text("venName"),
             ProgramId = body.Text("programId"),
             PollSeconds = body.Whole("pollSeconds") ?? settings.PollSeconds,
             Targets = [.. body.List("targets", (value, at) => ReadTarget(new JsonFields(value, at, TargetKeys)))],
@@ -142,36 +149,4 @@ internal static class DemandRoutes
 
     private static UtilityTarget ReadTarget(JsonFields fields) =>
         new(fields.Text("target") ?? throw fields.Missing("target"), fields.Text("limit") ?? throw fields.Missing("limit"));
-
-    // The usual refusal would quote the value.
-    private static string SecretOf(JsonFields body)
-    {
-        try
-        {
-            return body.Text("clientSecret") ?? throw body.Missing("clientSecret");
-        }
-        catch (InvalidInputException)
-        {
-            throw new InvalidInputException("clientSecret", "clientSecret is missing, or is not text in quotes");
-        }
-    }
-
-    private static Uri? UrlOf(JsonFields body, string key)
-    {
-        if (body.Text(key) is not { } text)
-        {
-            return null;
-        }
-
-        if (!Uri.TryCreate(text, UriKind.Absolute, out Uri? url))
-        {
-            string withoutPassword = text[(text.LastIndexOf('@') + 1)..];
-            throw new InvalidInputException(
-                key,
-                $"{key} {Problems.Quote(withoutPassword)} is not an address such as https://vtn.example.com/openadr3"
-            );
-        }
-
-        return url;
-    }
 }

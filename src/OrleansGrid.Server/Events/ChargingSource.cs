@@ -47,6 +47,7 @@ internal sealed class ChargingSource(Subscription wanted, DeviceStreams.OpenStre
         long slot = slots.SlotNow(wanted.Market);
         GrantReply reply = await _device.GrantAsync(stream.Arm());
         DateTimeOffset until = wanted.Market.Slots.StartOf(Math.Min(slot, reply.Grant.Slot) + 1) + reply.Grant.Overlap;
+        until = reply.Grant.Until < until ? reply.Grant.Until.Value : until;
         _noBillAfterRound = reply.NoBillAfterRound;
         if (wanted.Topics.HasFlag(Topics.Outcome))
         {

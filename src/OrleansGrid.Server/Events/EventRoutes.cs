@@ -103,6 +103,6 @@ internal static class EventRoutes
     private static async Task<string?> DeviceKeyOfAsync(Call call)
     {
         string key = call.Request.Headers.Authorization.ToString()["Bearer ".Length..].Trim();
-        return await call.Grid.Keys.IssuedToAsync(key) is null ? null : key;
+        return await call.Grid.Keys.IssuedToAsync(key, DeviceKeys.Hash(key)) is null ? null : key;
     }
 }

@@ -8,6 +8,7 @@ using OrleansGrid.Server.Health;
 using OrleansGrid.Server.Http;
 using OrleansGrid.Server.Ledger;
 using OrleansGrid.Server.Markets;
+using OrleansGrid.Server.Meters;
 using OrleansGrid.Server.Ocpp;
 using OrleansGrid.Server.Peers;
 using OrleansGrid.Server.Rounds;
@@ -43,6 +44,8 @@ internal static class ApiRoutes
         ToolRoutes.Map(market.MapGroup("").WithTags("Chargers"));
         DemandRoutes.Map(market.MapGroup("").WithTags("Demand response"));
         TariffRoutes.Map(market.MapGroup("").WithTags("Tariff"));
+        FeedRoutes.Map(market.MapGroup("").WithTags("Tariff"));
+        MeterRoutes.Map(market.MapGroup("").WithTags("Meters"));
         LoadRoutes.Map(market.MapGroup("").WithTags("Views"));
         NeighbourhoodRoutes.Map(market.MapGroup("").WithTags("Views"));
         RoundRoutes.Map(market.MapGroup("").WithTags("Rounds"));

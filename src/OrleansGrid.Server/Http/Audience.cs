@@ -13,5 +13,8 @@ internal sealed class Audience
     /// <summary>The device that the path names.</summary>
     public static Audience ThatDevice { get; } = new();
 
+    /// <summary>The meter of the limit that the path names. The route finds its <c>MeterKey</c> among the features, and must have it checked.</summary>
+    public static Audience ThatMeter { get; } = new();
+
     public static Audience? Of(HttpContext context) => context.GetEndpoint()?.Metadata.GetMetadata<Audience>();
 }

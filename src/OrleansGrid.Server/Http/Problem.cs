@@ -7,6 +7,8 @@ internal sealed record Problem(int Status, string Detail, IReadOnlyList<InputPro
 {
     public const string MediaType = "application/problem+json";
 
+    public static Problem UnknownKey { get; } = new(StatusCodes.Status401Unauthorized, "the key is not known, or has been replaced");
+
     public string Type { get; } = "about:blank";
 
     public string Title => ReasonPhrases.GetReasonPhrase(Status);

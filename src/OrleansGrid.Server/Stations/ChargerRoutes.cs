@@ -11,7 +11,7 @@ namespace OrleansGrid.Server.Stations;
 /// <summary>Times are hours and minutes in the market's time zone.</summary>
 internal sealed record PreferencesView(decimal Bid, decimal Kwh, string? ReadyBy = null, string? NotBefore = null, bool? Now = null)
 {
-    public const string TimeFormat = "HH:mm";
+    private const string TimeFormat = "HH:mm";
 
     public static PreferencesView Of(Preferences preferences) =>
         new(preferences.Bid, preferences.Kwh, TextOf(preferences.ReadyBy), TextOf(preferences.NotBefore), preferences.Now ? true : null);
@@ -62,27 +62,14 @@ internal static class ChargerRoutes
         Preferences preferences = await call.Request.JsonAsync(PreferenceKeys, body => new Preferences(
             body.Number("bid") ?? throw body.Missing("bid"),
             body.Number("kwh") ?? throw body.Missing("kwh"),
-            TimeOf(body, "readyBy"),
-            TimeOf(body, "notBefore")
+            body.TimeOfDay("readyBy"),
+            body.TimeOfDay("notBefore")
         )
         {
             Now = body.Switch("now") ?? false,
         });
         await call.Grid.Chargers.SetPreferencesAsync(call.Market, device, preferences);
         return PreferencesView.Of(preferences);
-    }
-
-    private static TimeOnly? TimeOf(JsonFields body, string key)
-    {
-        if (body.Text(key) is not { } text)
-        {
-            return null;
-        }
-
-        string[] formats = [PreferencesView.TimeFormat, "H:mm"];
-        return TimeOnly.TryParseExact(text.Trim(), formats, CultureInfo.InvariantCulture, DateTimeStyles.None, out TimeOnly time)
-            ? time
-            : throw new InvalidInputException(key, $"{key} {Problems.Quote(text)} is not a time of day such as 07:00");
     }
 
     private static async Task<ChargerView> GetChargerAsync(Call call, string device) =>

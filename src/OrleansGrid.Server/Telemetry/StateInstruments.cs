@@ -1,4 +1,6 @@
 using System.Diagnostics.Metrics;
+using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Grains.Books;
 using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Markets;
@@ -37,6 +39,13 @@ internal sealed class StateInstruments(
         );
         Gauge("cars", "{car}", "Open charging sessions.", () => Enum.GetValues<CarState>().SelectMany(Cars));
 
+        Gauge("chargers", "{charger}", "Connectors on OCPP.", () => Enum.GetValues<ChargerState>().SelectMany(Chargers));
+        Gauge("limit.measured", "A", "What a limit's meter last gave.", () => Measured(reading => reading.Amps));
+        Gauge("limit.other", "A", "That less what the chargers draw.", () => Measured(reading => reading.OtherAmps));
+        Gauge("limit.measured.utilization", "1", "The fullest phase of any limit with a meter, by its fresh readings.", () => OfMeters(UtilizationOf));
+        Gauge("meter.age", "s", "The age of the oldest of the meters' latest readings.", () => OfMeters(each => SecondsSince(each.Latest?.At ?? each.Since)));
+        Gauge("energy.price", "{currency}", "The tariff's price of a kWh now.", () => OfPriced(site => (double)site.Price!.Value));
+        Gauge("prices.ahead", "s", "How far ahead prices are known.", () => OfPriced(site => Math.Max(0, (site.PricedUntil!.Value - Now).TotalSeconds)));
         Gauge("ledger.lag", "s", "How long a closed round, or a gate that is due, has been missing from the ledger.", LedgerLags);
         Gauge("settlement.lag", "s", "The age of the oldest entry that is not settled.", () => OfBooks(read => SecondsSince(read.UnsettledSince)));
         Gauge("settlement.period", "s", "The time between scheduled settlements.", () => OfBooks(read => (double?)read.SettleMinutes * 60));
@@ -60,9 +69,32 @@ internal sealed class StateInstruments(
     private IEnumerable<Measurement<double>> OfBooks(Func<BooksMetrics, double?> measure) =>
         meter.ByMarket(books.Metrics.Where(read => measure(read) is not null), read => read.Market, same => same.Max(measure)!.Value);
 
-    private IEnumerable<Measurement<double>> Cars(CarState state) =>
-        OfSites(same => same.Sum(site => site.Cars[(int)state]))
-            .Select(cars => new Measurement<double>(cars.Value, cars.Tags[0], new("state", state.ToString().ToLowerInvariant())));
+    private IEnumerable<Measurement<double>> Cars(CarState state) => InState(state, site => site.Cars[(int)state]);
+
+    private IEnumerable<Measurement<double>> Chargers(ChargerState state) => InState(state, site => site.Chargers[(int)state]);
+
+    private IEnumerable<Measurement<double>> InState(Enum state, Func<SiteMetrics, int> count) =>
+        OfSites(same => same.Sum(count)).Select(sum => new Measurement<double>(sum.Value, sum.Tags[0], new("state", state.ToString().ToLowerInvariant())));
+
+    /// <summary>Of a market's meters, the highest.</summary>
+    private IEnumerable<Measurement<double>> OfMeters(Func<WatchedLimit, double> measure) =>
+        meter.ByMarket(sites.All.Where(site => site.Meters.Length > 0), site => site.Market.Id, same => same.SelectMany(site => site.Meters).Max(measure));
+
+    private IEnumerable<Measurement<double>> OfPriced(Func<SiteMetrics, double> measure) =>
+        meter.ByMarket(sites.All.Where(site => site.Price is not null), site => site.Market.Id, same => same.Max(measure));
+
+    private double UtilizationOf(WatchedLimit limit) =>
+        limit.Latest is { } latest && SecondsSince(latest.At) < limit.Meter.StaleSeconds
+            ? latest.Amps.Max(amps => (double)Math.Abs(amps ?? 0)) / Math.Max(1, limit.LimitAmps)
+            : 0;
+
+    private IEnumerable<Measurement<double>> Measured(Func<MeterReading, decimal?[]> ampsOf) =>
+        from site in sites.All
+        where site.Meters.Length > 0 && IsNamed(site)
+        from limit in site.Meters
+        from phase in (limit.Latest is { } latest ? ampsOf(latest) : []).Index()
+        where phase.Item is not null
+        select new Measurement<double>((double)phase.Item!.Value, new("market", site.Market.Id), new("limit", limit.Meter.Limit), new("phase", $"L{phase.Index + 1}"));
 
     private IEnumerable<Measurement<double>> LedgerLags() =>
         meter.ByMarket(

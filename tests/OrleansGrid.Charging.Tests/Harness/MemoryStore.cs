@@ -1,5 +1,6 @@
 using OrleansGrid.Charging.Changes;
 using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Mechanisms;
@@ -22,6 +23,9 @@ internal sealed class MemoryStore(SiteHead head)
     private readonly List<TariffPeriod> _prices = [];
     private readonly List<SunShare> _sunShares = [];
     private readonly SortedDictionary<long, ArrivalsKept> _arrivals = [];
+    private readonly SortedDictionary<long, LoadLog> _loadLogs = [];
+    private readonly Dictionary<string, UsualDay> _usualDays = [];
+    private LimitMeter[] _meters = [];
     private SiteHead _head = head;
     private WiringKept _wiring = new([], []);
     private CalledCaps? _called;
@@ -32,7 +36,7 @@ internal sealed class MemoryStore(SiteHead head)
     public int ScheduleRows => _stays.Count + _checkpoints.Count + _gates.Count;
 
     public SupplyHistory Supply =>
-        new([.. _limits.Values], [.. _outages], [.. _reservations], [.. _lateCaps.Values]) { Prices = [.. _prices], SunShares = [.. _sunShares] };
+        new([.. _limits.Values], [.. _outages], [.. _reservations], [.. _lateCaps.Values]) { Prices = [.. _prices], SunShares = [.. _sunShares], MeteredLoads = [.. _loadLogs.Values] };
 
     public void Apply(ChangeSet set)
     {
@@ -43,7 +47,7 @@ internal sealed class MemoryStore(SiteHead head)
     public StoredSite Load(string root)
     {
         Limit[] limits = _called?.OwnLimits ?? _limits.Values.LastOrDefault()?.Limits ?? [];
-        var layout = new SiteLayout(root, limits, _wiring.Wiring) { Called = _called?.Caps ?? [], Rewired = _wiring.Rewired };
+        var layout = new SiteLayout(root, limits, _wiring.Wiring) { Called = _called?.Caps ?? [], Rewired = _wiring.Rewired, Meters = _meters };
         var schedule = new StoredSchedule
         {
             Stays = [.. _stays.Values],
@@ -52,7 +56,7 @@ internal sealed class MemoryStore(SiteHead head)
             Arrivals = [.. _arrivals.Values],
             Supply = Supply,
         };
-        return new StoredSite(_head, layout, schedule, [.. _connectors.Values]);
+        return new StoredSite(_head, layout, schedule, [.. _connectors.Values]) { UsualDays = [.. _usualDays.Values] };
     }
 
     private void Apply(SiteChange change)
@@ -104,6 +108,18 @@ internal sealed class MemoryStore(SiteHead head)
                 break;
             case CalledCaps called:
                 _called = called.Caps.Length > 0 ? called : null;
+                break;
+            case MetersKept kept:
+                _meters = kept.Meters;
+                break;
+            case LoadLog log:
+                _loadLogs[log.FirstSlot] = log;
+                break;
+            case UsualDay day:
+                _usualDays[day.Limit] = day;
+                break;
+            case UsualDayDropped dropped:
+                _usualDays.Remove(dropped.Limit);
                 break;
             case Connector connector:
                 _connectors[connector.Device.Id] = connector;

@@ -93,6 +93,8 @@ internal sealed class TestSite
             )
         );
 
+    public void SetMeters(params LimitMeter[] meters) => Handle(new LayoutChanged(Site.Layout with { Meters = meters }, ++_changes));
+
     public void Book(string device, decimal kwh, decimal bid, double depart, double? arrive = null, string? id = null)
     {
         var session = new ChargingSession(id ?? device, device, arrive is null ? Now : At(arrive.Value), At(depart), kwh, bid);

@@ -152,6 +152,28 @@ public sealed class ConnectorMachineTests
     }
 
     [Fact]
+    public void A_car_that_kept_its_place_has_left_if_its_charger_goes_offline_before_it_says_more()
+    {
+        _isHeldAtZero = true;
+        Array.ForEach([Status(0, PlugStatus.Preparing), Start(0), Stop(5, 5_000, StopCause.Unclear)], TakeOnTime);
+
+        Assert.Null(new ConnectorMachine(_state, Now).Disconnect().State.Visit);
+    }
+
+    [Theory]
+    [InlineData(5_000, true)]
+    [InlineData(5_020, false)]
+    public void A_stop_just_after_a_grant_was_at_0_A_only_if_the_car_has_drawn_nothing_of_it(decimal lastWh, bool keepsPlace)
+    {
+        Array.ForEach([Status(0, PlugStatus.Preparing), Start(0)], TakeOnTime);
+        _minute = 5;
+
+        ConnectorMachine machine = new ConnectorMachine(_state, Now with { JustGrantedAtWattMinutes = 0 }).Take(Stop(5, lastWh, StopCause.Unclear));
+
+        Assert.Equal(keepsPlace, machine.State.Visit is not null);
+    }
+
+    [Fact]
     public void A_tag_with_no_car_opens_no_visit()
     {
         TakeOnTime(Status(0, PlugStatus.Preparing));

@@ -2,6 +2,7 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace OrleansGrid.Cli.Tests.Processes;
 
@@ -70,13 +71,12 @@ public sealed class OcppPeerTests
         Assert.Equal("[16,16]", granted.Trim());
         foreach (string device in new[] { "old:1", "new" })
         {
+            await Eventually.PassesAsync(async () => Assert.Single(await api.ListAsync($"/devices/{device}/bills")));
+            JsonNode bill = (await api.ListAsync($"/devices/{device}/bills"))[0];
+
             // 20 Wh at the rival's bid, or a tick more to win the tie.
-            await Eventually.PassesAsync(async () =>
-                Assert.InRange((decimal)(await api.GetAsync($"/devices/{device}/statement"))["unsettled"]!, 0.01m, 0.0102m)
-            );
-            await Eventually.PassesAsync(async () =>
-                Assert.Equal(0.02m, (decimal)Assert.Single(await api.ListAsync($"/devices/{device}/bills"))["kwh"]!)
-            );
+            Assert.True((decimal)bill["kwh"]! == 0.02m && (decimal)bill["payment"]! is >= 0.01m and <= 0.0102m, bill.ToJsonString());
+            Assert.Equal((decimal)bill["payment"]!, (decimal)(await api.GetAsync($"/devices/{device}/statement"))["unsettled"]!);
         }
 
         Assert.Empty(await api.ListAsync("/alarms"));

@@ -4,7 +4,7 @@ using OrleansGrid.Mechanisms.Tariffs;
 
 namespace OrleansGrid.Mechanisms.Tests.Charging;
 
-/// <summary>The rule with the inputs that only a live service has: reservations, caps within a slot, and cars that pause or are slow.</summary>
+/// <summary>The rule with the inputs that only a live service has: reservations, metered load, caps within a slot, and cars that pause or are slow.</summary>
 public class LiveInputTests
 {
     private static readonly DateTimeOffset Ever = DateTimeOffset.MaxValue;
@@ -87,6 +87,7 @@ public class LiveInputTests
         var supply = Supply.Constant(market.Limits, grid);
         supply.Prices.Tariff = new Tariff(market.Tariff, market.Rules.Rounds);
         LimitAmps[] Some(int most) => [new LimitAmps(random.Pick(market.Limits).Id, random.Pick(Phases.L1, Phases.All), random.Next(most))];
+        MeteredAmps[] Metered() => [new MeteredAmps(random.Pick(market.Limits).Id, random.Next(12), random.Next(12), 0)];
         for (
             long slot = grid.Containing(RandomMarkets.Evening), end = slot + (20 * market.Rules.SlotsInRound);
             slot < end;
@@ -94,8 +95,9 @@ public class LiveInputTests
         )
         {
             supply.Reserve(new Reservation(slot, Some(8)));
+            supply.Measure(new MeteredLoad(slot, Metered()));
             supply.AddLateCap(new LateCap(slot, random.Next(5) % grid.Minutes, Some(40)));
-            supply.AddLateCap(new LateCap(slot, random.Next(5, 10) % grid.Minutes, Some(30)));
+            supply.AddLateCap(new LateCap(slot, random.Next(5, 10) % grid.Minutes, Some(30)) { Metered = random.Next(2) == 0 ? Metered() : null });
         }
 
         Stay[] stays = ChargingMechanism.StaysOf(market);

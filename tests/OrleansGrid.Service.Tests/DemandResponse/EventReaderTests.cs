@@ -12,6 +12,7 @@ public sealed class EventReaderTests
     [Theory]
     [InlineData("""{"start":"2031-01-12T01:00:00Z","duration":"PT3H"}""", "[30,20,10]", null, "1-2:30 2-3:20 3-4:10")]
     [InlineData("""{"start":"2031-01-12T02:00:00+01:00","duration":"P1W"}""", "[7.9]", null, "1-169:7")]
+    [InlineData("""{"start":"0000-00-00T00:00:00Z","duration":"PT2H"}""", "[30]", null, "0-2:30")]
     [InlineData("""{"start":"0001-01-01","duration":"PT2H"}""", "[30,20]", "PT90M", "0-1:30 1-1.5:20")]
     [InlineData("""{"start":"2031-01-11T21:00:00Z","duration":"PT2H"}""", "[30,20]", "PT6H", "0-1:20 1-2:30 2-3:20")]
     [InlineData("""{"start":"2031-01-11T00:00:00Z","duration":"PT1H"}""", "[30]", null, "")]
@@ -49,16 +50,15 @@ public sealed class EventReaderTests
     private static Cap[] Read(string period, string values, string? duration) =>
         new EventReader(230, 3, Now)
             .Read(
-                JsonElement.Parse(
+                new ListedEvent(JsonElement.Parse(
                     $$"""
                     { "duration": {{JsonSerializer.Serialize(
                         duration
                     )}}, "payloadDescriptors": [{ "payloadType": "IMPORT_CAPACITY_LIMIT", "units": "AMPS" }],
                       "intervals": [{ "id": 0, "intervalPeriod": {{period}}, "payloads": [{ "type": "IMPORT_CAPACITY_LIMIT", "values": {{values}} }] }] }
                     """
-                ),
-                "e",
-                known: null
+                )),
+                seenAt: Now
             )!
             .Caps;
 }

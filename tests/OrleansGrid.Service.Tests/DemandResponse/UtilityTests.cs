@@ -2,14 +2,16 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Logging;
 using OrleansGrid.Grains.Charging.OpenAdr;
+using OrleansGrid.Grains.Outgoing;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Service.Tests.Ocpp;
+
 using static OrleansGrid.Service.Tests.DemandResponse.MockUtility;
 
 namespace OrleansGrid.Service.Tests.DemandResponse;
 
 /// <summary>On a fuse of 32 A, of which 1 A is 0.69 kW.</summary>
-public sealed class UtilityTests(SharedService shared) : SiteTests(shared)
+public sealed class UtilityTests(SharedService shared) : UtilitySiteTests(shared)
 {
     [Theory]
     [InlineData(false)]
@@ -144,7 +146,7 @@ public sealed class UtilityTests(SharedService shared) : SiteTests(shared)
     public async Task It_polls_by_itself_and_maps_targets_and_reports_one_that_it_cannot_place()
     {
         await OpenAsync(FuseOf(32));
-        await using MockUtility utility = await new MockUtility(is31: true).StartAsync();
+        await using MockUtility utility = await new MockUtility(is31: true) { Granted = ["Meter 17", "Meter 18"] }.StartAsync();
         var targets = new[] { new { target = "Meter 17", limit = "fuse" } };
         await Api.PutAsync(
             "/utility",
@@ -191,7 +193,7 @@ public sealed class UtilityTests(SharedService shared) : SiteTests(shared)
 
         refused[0].AssertProblem(422, "url");
         refused[1].AssertProblem(422, "clientSecret");
-        Assert.False(UtilitySettings.IsSafe(new Uri("http://utility.invalid")));
+        Assert.False(AddressGuard.IsPrivateToSend(new Uri("http://utility.invalid")));
         Assert.All(replies, reply => Assert.Contains("check clientId and clientSecret", reply.Text, StringComparison.Ordinal));
         Assert.DoesNotContain([.. service.Log.Lines, .. refused.Concat(replies).Select(reply => reply.Text)], text =>
             text.Contains(Wrong, StringComparison.Ordinal)
@@ -230,38 +232,4 @@ public sealed class UtilityTests(SharedService shared) : SiteTests(shared)
         Assert.Equal((16, 16, 2), (a.Amps, b.Amps, utility.TokensIssued));
         await Site.AssertAllWellAsync();
     }
-
-    private async Task<MockUtility> ConnectAsync()
-    {
-        await OpenAsync(FuseOf(32));
-        MockUtility utility = await new MockUtility(is31: true).StartAsync();
-        await SignUpAsync(utility);
-        return utility;
-    }
-
-    private async Task SignUpAsync(MockUtility utility) =>
-        Assert.Null(
-            (
-                await Api.PutAsync(
-                    "/utility",
-                    new
-                    {
-                        url = utility.Url,
-                        clientId = "grid",
-                        clientSecret = Secret,
-                        pollSeconds = 3_600,
-                    }
-                )
-            )["failure"]
-        );
-
-    private Cap CapOf(int from, int to, int amps) => new(Site.At(from), Site.At(to), amps);
-
-    private async Task<Cap[]> PollAsync()
-    {
-        await Api.PostAsync("/utility/polls");
-        return await CapsAsync();
-    }
-
-    private async Task<Cap[]> CapsAsync() => [.. (await Api.ListAsync("/limits/fuse/caps")).Select(MarketReads.As<Cap>)];
 }

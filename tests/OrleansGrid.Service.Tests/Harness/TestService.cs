@@ -34,6 +34,8 @@ internal sealed class TestService : IAsyncDisposable
 
     public static ServerOptions Defaults => new(["http://127.0.0.1:0"], Api.OperatorKey);
 
+    public string[] SecretKeys { get; set; } = ["the-tests-secrets-key"];
+
     public Hooks Hooks { get; } = new();
 
     public CapturedLog Log { get; } = new();
@@ -59,7 +61,7 @@ internal sealed class TestService : IAsyncDisposable
                 TablePrefix,
                 new SiloEndpoint(System.Net.IPAddress.Loopback, _siloPort)
             );
-        _app = GridHost.Server(_storage, new GridOptions { Clock = Clock }, Options, silo =>
+        _app = GridHost.Server(_storage, new GridOptions { Clock = Clock, SecretKeys = SecretKeys }, Options, silo =>
         {
             Hooks.Attach(silo, _storage.Rows, grainStateToo: Tables is null);
             silo.ConfigureLogging(logging => logging.ClearProviders().AddProvider(Log).SetMinimumLevel(LogLevel));

@@ -65,6 +65,7 @@ internal sealed class ChargingDevices(LimitDirectory limits, TariffStore tariffs
                     await forest.RemoveAsync(removed);
                 }
 
+                await PlanMeterAsync(forest, step);
                 prices.AddRange(step.PutPrices ?? []);
             }
         }
@@ -88,6 +89,15 @@ internal sealed class ChargingDevices(LimitDirectory limits, TariffStore tariffs
             await Step.DevicesOf(steps).EachAsync(change => Device(market, change.Id).ApplyAsync(change, stamp));
         }
     }
+
+    private static Task PlanMeterAsync(ForestPlan forest, Step step) =>
+        step switch
+        {
+            { PutMeter: { } meter } => forest.ChangeMeterAsync(meter.Limit, before => meter with { KeyHash = before?.KeyHash }),
+            { PutMeterKey: { } key } => forest.ChangeMeterAsync(key.Limit, before => before is null ? null : before with { KeyHash = key.Hash }),
+            { RemoveMeter: { } limit } => forest.ChangeMeterAsync(limit, _ => null),
+            _ => Task.CompletedTask,
+        };
 
     /// <summary>A limit that has become a root gets the tariff so far, and every site gets the news.</summary>
     private async Task GivePricesAsync(string market, MarketRules rules, TariffPeriod[] news, LimitHome[] homes)

@@ -1,4 +1,5 @@
 using OrleansGrid.Charging.Billing;
+using OrleansGrid.Charging.Clocks;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Mechanisms.Charging;
@@ -49,6 +50,16 @@ internal sealed class SiteLoad(
         }
 
         return load;
+    }
+
+    /// <summary>The energy of the stays under a limit between two times, each spread as its grants were. Null if that reaches before <see cref="From"/>.</summary>
+    public decimal? KwhUnder(string limit, DateTimeOffset from, DateTimeOffset to)
+    {
+        static decimal AmpTicks(PlannedStay stay, DateTimeOffset from, DateTimeOffset to) =>
+            stay.Schedule.Sum(span => (decimal)span.Amps * Math.Max(0, (Times.Earlier(span.To, to) - Times.Later(span.From, from)).Ticks));
+        return from < From
+            ? null
+            : StaysUnder(limit).Sum(stay => AmpTicks(stay, from, to) is > 0 and var part ? stay.Kwh * (part / AmpTicks(stay, DateTimeOffset.MinValue, DateTimeOffset.MaxValue)) : 0);
     }
 
     /// <summary>The present slot, for every limit of the site.</summary>

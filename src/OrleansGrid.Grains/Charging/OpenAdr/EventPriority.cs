@@ -2,21 +2,23 @@ namespace OrleansGrid.Grains.Charging.OpenAdr;
 
 internal static class EventPriority
 {
+    private const long AfterAllLimits = 1L << 32;
+
     /// <summary>
     /// The caps that hold on one limit after <paramref name="now"/>. Where events overlap the lower priority wins, and among equals the
-    /// lower cap.
+    /// lower cap. Any limit wins over a subscribed capacity.
     /// </summary>
     public static Cap[] Resolve(IEnumerable<UtilityEvent> events, DateTimeOffset now)
     {
-        var toCome = new Queue<(int Priority, Cap Cap)>(
-            events.SelectMany(each => each.Caps.Select(cap => (each.Priority, Cap: cap))).OrderBy(each => each.Cap.From)
+        var toCome = new Queue<(long Priority, Cap Cap)>(
+            events.SelectMany(Ranked).OrderBy(each => each.Cap.From)
         );
         DateTimeOffset[] edges = [.. toCome.SelectMany(each => new[] { each.Cap.From, each.Cap.To }).Distinct().Order()];
-        var begun = new PriorityQueue<Cap, (int, int)>();
+        var begun = new PriorityQueue<Cap, (long, int)>();
         var caps = new List<Cap>();
         foreach ((DateTimeOffset from, DateTimeOffset to) in edges.Zip(edges.Skip(1)))
         {
-            while (toCome.TryPeek(out (int Priority, Cap Cap) next) && next.Cap.From <= from)
+            while (toCome.TryPeek(out (long Priority, Cap Cap) next) && next.Cap.From <= from)
             {
                 begun.Enqueue(toCome.Dequeue().Cap, (next.Priority, next.Cap.Amps));
             }
@@ -43,4 +45,7 @@ internal static class EventPriority
 
         return [.. caps];
     }
+
+    private static IEnumerable<(long Priority, Cap Cap)> Ranked(UtilityEvent each) =>
+        each.Caps.Select(cap => ((long)each.Priority, cap)).Concat(each.Subscribed.Select(cap => (each.Priority + AfterAllLimits, cap)));
 }

@@ -1,108 +1,83 @@
 using System.Net;
 using System.Net.Http.Headers;
+using System.Net.Http.Json;
 using System.Text.Json;
+using OrleansGrid.Grains.Outgoing;
 
 namespace OrleansGrid.Grains.Charging.OpenAdr;
 
-/// <summary>A poll that failed. Its message has nothing that the server said, since that could repeat a secret.</summary>
-internal sealed class UtilityException(string message) : Exception(message);
-
-/// <summary>Reads a utility's events, with the routes that OpenADR 3.0 and 3.1 share.</summary>
-internal sealed class OpenAdrClient(UtilitySettings settings, TimeProvider clock)
+/// <summary>Signs in to a utility's server, and reads and writes its objects. Any failure is an <see cref="OutgoingException"/>.</summary>
+internal sealed class OpenAdrClient(UtilitySettings settings, SecretBox secrets, TimeProvider clock)
 {
-    public const int EventsInPage = 50;
-    public const int MostEvents = 5_000;
-
-    private const int LargestReplyBytes = 16 * 1024 * 1024;
+    public const int ObjectsInPage = 50;
+    public const int MostObjects = 5_000;
 
     private static readonly TimeSpan TokenMargin = TimeSpan.FromSeconds(30);
 
-    // A redirect could take the secret somewhere else.
-    private static readonly HttpClient Http = new(
-        new SocketsHttpHandler
-        {
-            AllowAutoRedirect = false,
-            UseCookies = false,
-            PooledConnectionLifetime = TimeSpan.FromMinutes(5),
-        }
-    )
-    {
-        Timeout = TimeSpan.FromSeconds(20),
-        MaxResponseContentBufferSize = LargestReplyBytes,
-    };
-
     private (string Value, DateTimeOffset Until)? _token;
+    private JsonElement? _authServer;
 
-    /// <summary>Every event, or an exception: half a list would look like cancellations.</summary>
-    public async Task<List<JsonElement>> EventsAsync(CancellationToken cancellation)
+    /// <summary>Whether the server is of version 3.1 or later, which alone says where tokens come from.</summary>
+    public async Task<bool> Is31Async(CancellationToken cancellation) => (await AuthServerAsync(cancellation)).Text("tokenURL") is not null;
+
+    /// <summary>A whole list, since half of one would look like cancellations.</summary>
+    /// <param name="name">Its path.</param>
+    /// <param name="query">Further parameters, each after an ampersand.</param>
+    /// <param name="isOptional">Whether it is null if the server has none such, or keeps it from this client.</param>
+    /// <param name="cancellation">Ends the poll.</param>
+    public async Task<List<JsonElement>?> ListAsync(string name, string query, bool isOptional, CancellationToken cancellation)
     {
-        string program = settings.ProgramId is { } id ? $"&programID={Uri.EscapeDataString(id)}" : "";
-        var events = new List<JsonElement>();
-        while (events.Count <= MostEvents)
+        var objects = new List<JsonElement>();
+        while (objects.Count <= MostObjects)
         {
-            JsonElement page = await GetAsync(Below($"events?skip={events.Count}&limit={EventsInPage}{program}"), cancellation);
-            if (page.ValueKind != JsonValueKind.Array)
+            OutgoingReply reply = await SendAsync(HttpMethod.Get, $"{name}?skip={objects.Count}&limit={ObjectsInPage}{query}", null, cancellation);
+            if (isOptional && objects.Count == 0 && IsAbsent(reply))
             {
-                throw new UtilityException("its list of events is not a list");
+                return null;
             }
 
-            events.AddRange(page.EnumerateArray());
-            if (page.GetArrayLength() < EventsInPage)
+            JsonElement page = reply.Json() is { ValueKind: JsonValueKind.Array } list ? list : throw new OutgoingException($"its list of {name} is not a list");
+            objects.AddRange(page.EnumerateArray());
+            if (page.GetArrayLength() < ObjectsInPage)
             {
-                return events;
+                return objects;
             }
         }
 
-        throw new UtilityException($"it has more than {MostEvents} events; set programId, or have it delete past ones");
+        throw new OutgoingException($"it has more than {MostObjects} {name}; set programId, or have it delete past ones");
     }
 
-    private static async Task<(HttpStatusCode Status, JsonElement Body)> SendAsync(HttpRequestMessage request, CancellationToken cancellation)
-    {
-        try
-        {
-            using HttpResponseMessage reply = await Http.SendAsync(request, cancellation);
-            if (!reply.IsSuccessStatusCode)
-            {
-                return (reply.StatusCode, default);
-            }
+    /// <summary>Whether an answer says that there is no such thing for this client, and not that the server has failed.</summary>
+    public static bool IsAbsent(OutgoingReply reply) =>
+        reply.Status is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden or HttpStatusCode.NotFound or HttpStatusCode.MethodNotAllowed or HttpStatusCode.NotImplemented;
 
-            return (reply.StatusCode, JsonSerializer.Deserialize<JsonElement>(await reply.Content.ReadAsStreamAsync(cancellation)));
-        }
-        catch (Exception e) when (e is HttpRequestException or OperationCanceledException or JsonException)
-        {
-            string why = e switch
-            {
-                HttpRequestException failed => $"failed: {failed.HttpRequestError}",
-                JsonException => "gave broken JSON",
-                _ => "timed out",
-            };
-            throw new UtilityException($"{request.Method} {request.RequestUri!.AbsolutePath} {why}");
-        }
-        finally
-        {
-            request.Dispose();
-        }
-    }
-
-    private async Task<JsonElement> GetAsync(Uri url, CancellationToken cancellation)
+    public async Task<OutgoingReply> SendAsync(HttpMethod method, string path, object? body, CancellationToken cancellation)
     {
-        (HttpStatusCode status, JsonElement body) = await GetSignedInAsync(url, cancellation);
+        bool hadToken = _token?.Until > clock.GetUtcNow();
+        OutgoingReply reply = await SendSignedInAsync(method, path, body, cancellation);
 
         // Servers answer a token that has expired with either.
-        if (status is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden)
+        if (hadToken && reply.Status is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden)
         {
             _token = null;
-            (status, body) = await GetSignedInAsync(url, cancellation);
+            return await SendSignedInAsync(method, path, body, cancellation);
         }
 
-        return status == HttpStatusCode.OK ? body : throw new UtilityException($"GET {url.AbsolutePath} was answered with {(int)status}");
+        return reply;
     }
 
-    private async Task<(HttpStatusCode Status, JsonElement Body)> GetSignedInAsync(Uri url, CancellationToken cancellation)
+    private async Task<OutgoingReply> SendSignedInAsync(HttpMethod method, string path, object? body, CancellationToken cancellation)
     {
         string token = _token?.Until > clock.GetUtcNow() ? _token.Value.Value : await SignInAsync(cancellation);
-        var request = new HttpRequestMessage(HttpMethod.Get, url) { Headers = { Authorization = new AuthenticationHeaderValue("Bearer", token) } };
-        return await SendAsync(request, cancellation);
+        var request = new HttpRequestMessage(method, Below(path))
+        {
+            Headers = { Authorization = new AuthenticationHeaderValue("Bearer", token) },
+            Content = body is null ? null : JsonContent.Create(body),
+        };
+
+        // Not every server takes a body in chunks.
+        await (request.Content?.LoadIntoBufferAsync(cancellation) ?? Task.CompletedTask);
+        return await OutgoingHttp.Internet.SendAsync(request, cancellation);
     }
 
     private async Task<string> SignInAsync(CancellationToken cancellation)
@@ -111,7 +86,7 @@ internal sealed class OpenAdrClient(UtilitySettings settings, TimeProvider clock
         {
             ["grant_type"] = "client_credentials",
             ["client_id"] = settings.ClientId,
-            ["client_secret"] = settings.ClientSecret,
+            ["client_secret"] = secrets.Open(settings.SealedSecret!),
         };
         if (settings.Scope is { } scope)
         {
@@ -119,34 +94,43 @@ internal sealed class OpenAdrClient(UtilitySettings settings, TimeProvider clock
         }
 
         Uri url = settings.TokenUrl ?? await TokenUrlAsync(cancellation);
-        (HttpStatusCode status, JsonElement body) = await SendAsync(
-            new HttpRequestMessage(HttpMethod.Post, url) { Content = new FormUrlEncodedContent(form) },
-            cancellation
-        );
+        OutgoingReply reply = await OutgoingHttp.Internet.SendAsync(new HttpRequestMessage(HttpMethod.Post, url) { Content = new FormUrlEncodedContent(form) }, cancellation);
+        JsonElement body = reply.IsOk ? reply.Json() : default;
         if (body.Text("access_token") is not { Length: > 0 } token || token.AsSpan().ContainsAnyExceptInRange('!', '~'))
         {
-            throw new UtilityException($"POST {url.AbsolutePath} was answered with {(int)status} and no token; check clientId and clientSecret");
+            throw new OutgoingException($"{reply.Refusal().Message} and no token; check clientId and clientSecret");
         }
 
         _token = (token, clock.GetUtcNow().AddSeconds((double)Math.Clamp(body.Number("expires_in") ?? 3_600, 0, 86_400)) - TokenMargin);
         return token;
     }
 
-    /// <summary>A 3.1 server says where tokens come from. A 3.0 server gives them itself.</summary>
+    /// <summary>The secret goes to another server than the operator named only if they name that too.</summary>
     private async Task<Uri> TokenUrlAsync(CancellationToken cancellation)
     {
-        (_, JsonElement server) = await SendAsync(new HttpRequestMessage(HttpMethod.Get, Below("auth/server")), cancellation);
-        if (server.Text("tokenURL") is not { } named)
+        if ((await AuthServerAsync(cancellation)).Text("tokenURL") is not { } named)
         {
             return Below("auth/token");
         }
 
-        if (!Uri.TryCreate(settings.Url, named, out Uri? url) || !UtilitySettings.IsSafe(url))
+        if (!Uri.TryCreate(settings.Url, named, out Uri? url) || !AddressGuard.IsSameServer(url, settings.Url))
         {
-            throw new UtilityException("the address that it gives for tokens is not https; set tokenUrl");
+            throw new OutgoingException($"it says that tokens come from another server, {Problems.Quote(url?.GetLeftPart(UriPartial.Path))}; if that is right, set it as tokenUrl");
         }
 
         return url;
+    }
+
+    /// <summary>A server that only fails is not taken for an older one, which would hide its targeted events.</summary>
+    private async Task<JsonElement> AuthServerAsync(CancellationToken cancellation)
+    {
+        if (_authServer is null)
+        {
+            OutgoingReply reply = await OutgoingHttp.Internet.GetAsync(Below("auth/server"), cancellation);
+            _authServer = IsAbsent(reply) || reply.Status == HttpStatusCode.BadRequest ? default(JsonElement) : reply.Json();
+        }
+
+        return _authServer.Value;
     }
 
     private Uri Below(string path) => new($"{settings.Url.AbsoluteUri.TrimEnd('/')}/{path}");

@@ -8,37 +8,26 @@ using OrleansGrid.Grains.Markets;
 namespace OrleansGrid.Grains.Charging.OpenAdr;
 
 /// <summary>Turns a utility's events into the caps of each limit, and calls those that have changed.</summary>
-internal sealed class UtilityCaps(LimitDirectory limits, CapOperations caps, AlarmLog alarms, GridOptions options)
+internal sealed class UtilityCaps(LimitDirectory limits, UtilityTargets targets, CapOperations caps, AlarmLog alarms, GridOptions options)
 {
     private DateTimeOffset Now => options.Clock.GetUtcNow();
 
     /// <summary>The caps by limit. An event that names none of the market's limits raises an alarm.</summary>
     public async Task<Dictionary<string, Cap[]>> ResolveAsync(MarketInfo market, UtilityEvent[] events, UtilitySettings settings)
     {
-        ILookup<string, string> mapped = settings.Targets.ToLookup(target => target.Target, target => target.Limit);
-        IEnumerable<string> LimitsOf(UtilityEvent each) =>
-            each.Targets.Length == 0 ? [settings.DefaultLimit ?? ""] : each.Targets.SelectMany(target => mapped[target].DefaultIfEmpty(target));
-
-        UtilityEvent[] toCome = [.. events.Where(each => each.Caps.Length > 0)];
-        ILookup<string, UtilityEvent> byLimit = toCome
-            .SelectMany(LimitsOf, (each, limit) => (Event: each, Limit: limit))
-            .ToLookup(pair => pair.Limit, pair => pair.Event);
-        var resolved = new Dictionary<string, Cap[]>();
-        foreach (IGrouping<string, UtilityEvent> limit in byLimit)
+        var placed = new List<(string Limit, UtilityEvent Event)>();
+        foreach (IGrouping<string, UtilityEvent> alike in events.GroupBy(each => string.Join('\n', each.Targets)))
         {
-            if (FieldChecks.IsId(limit.Key) && await limits.RootOfAsync(market.Id, limit.Key) is not null)
+            string[] named = alike.First().Targets;
+            List<(string Name, string Limit)> found = await targets.LimitsOfAsync(market, settings, named);
+            placed.AddRange(from target in found from each in alike select (target.Limit, each));
+            foreach (UtilityEvent stray in alike.Where(_ => found.Count == 0))
             {
-                resolved[limit.Key] = EventPriority.Resolve(limit, Now);
+                RaiseBadEvent(market, stray.Id, $"no limit has its targets {Problems.Quote(string.Join(", ", named))}; set targets or defaultLimit");
             }
         }
 
-        foreach (UtilityEvent stray in toCome.Where(each => !LimitsOf(each).Any(resolved.ContainsKey)))
-        {
-            string targets = Problems.Quote(string.Join(", ", stray.Targets));
-            RaiseBadEvent(market, stray.Id, $"no limit has its targets {targets}; set targets or defaultLimit");
-        }
-
-        return resolved;
+        return placed.GroupBy(each => each.Limit, each => each.Event).ToDictionary(limit => limit.Key, limit => EventPriority.Resolve(limit, Now));
     }
 
     /// <summary>Gives each of these limits the caps that are wanted for it, or none. A site that is slow or fails holds up no other.</summary>

@@ -2,10 +2,11 @@ using System.Text.Json;
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Grains.Alarms;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Outgoing;
 
 namespace OrleansGrid.Grains.Charging.OpenAdr;
 
-/// <summary>Keeps a market's caps in step with its utility's events. While the utility cannot be read, they stay as they are.</summary>
+/// <summary>Keeps a market's caps in step with its utility's events, and sends the reports that they ask for. While the utility cannot be read, the caps stay as they are.</summary>
 [Alias("orleansgrid.utility-grain")]
 internal interface IUtilityGrain : IGrainWithStringKey
 {
@@ -21,16 +22,30 @@ internal interface IUtilityGrain : IGrainWithStringKey
     [ResponseTimeout("00:03:00")]
     [Alias("Poll")]
     Task PollAsync();
+
+    /// <summary>As of the last poll, or of a new one if there has been none.</summary>
+    [ResponseTimeout("00:03:00")]
+    [Alias("Prices")]
+    Task<UtilityPrices> PricesAsync();
 }
 
 /// <summary>The settings without their secret, and how the last poll went.</summary>
-internal sealed record UtilityStatus(UtilitySettings Settings, DateTimeOffset? PolledAt, string? Failure, int Events, string[] CappedLimits);
+internal sealed record UtilityStatus(UtilitySettings Settings, DateTimeOffset? PolledAt, string? Failure, int Events, string[] CappedLimits)
+{
+    /// <inheritdoc cref="EventListing.Granted"/>
+    public string[]? GrantedTargets { get; init; }
+}
 
 internal sealed record UtilityState
 {
     public UtilitySettings? Settings { get; init; }
 
     public UtilityEvent[] Events { get; init; } = [];
+
+    /// <summary>The listed events that start when they are seen. One that is over is remembered too, or it would start again.</summary>
+    public SeenEvent[] Seen { get; init; } = [];
+
+    public ReportRequest[] Reports { get; init; } = [];
 
     /// <summary>The limits that may have the utility's caps. One is listed before it gets any, so that none is ever left behind.</summary>
     public string[] CappedLimits { get; init; } = [];
@@ -44,11 +59,12 @@ internal sealed class UtilityGrain : Grain, IUtilityGrain, IRemindable
     private static readonly TimeSpan LongestPoll = TimeSpan.FromMinutes(2);
 
     private readonly Durable<UtilityState> _stored;
-    private readonly Shared _use;
+    private readonly UtilityPoll.Shared _use;
     private OpenAdrClient? _client;
-    private (DateTimeOffset? At, string? Failure) _lastPoll;
+    private (DateTimeOffset? At, string? Failure, string[]? Granted) _lastPoll;
+    private UtilityPrices? _prices;
 
-    public UtilityGrain([PersistentState("utility")] IPersistentState<UtilityState> state, Shared use) =>
+    public UtilityGrain([PersistentState("utility")] IPersistentState<UtilityState> state, UtilityPoll.Shared use) =>
         (_stored, _use) = (new Durable<UtilityState>(state, this), use);
 
     private string Market => this.GetPrimaryKeyString();
@@ -57,10 +73,14 @@ internal sealed class UtilityGrain : Grain, IUtilityGrain, IRemindable
 
     private DateTimeOffset Now => _use.Options.Clock.GetUtcNow();
 
+    /// <summary>Format 1 stored the secret as it was.</summary>
+    public override Task OnActivateAsync(CancellationToken cancellationToken) =>
+        State.Settings is { SealedSecret: null } plain ? _stored.SaveAsync(State with { Settings = plain.Sealed(_use.Secrets) }) : Task.CompletedTask;
+
     public Task<UtilityStatus?> FindAsync() =>
         Task.FromResult(
             State.Settings is { } settings
-                ? new UtilityStatus(settings with { ClientSecret = "" }, _lastPoll.At, _lastPoll.Failure, State.Events.Length, State.CappedLimits)
+                ? new UtilityStatus(settings with { SealedSecret = null }, _lastPoll.At, _lastPoll.Failure, State.Events.Length, State.CappedLimits) { GrantedTargets = _lastPoll.Granted }
                 : null
         );
 
@@ -72,8 +92,8 @@ internal sealed class UtilityGrain : Grain, IUtilityGrain, IRemindable
             await this.ScheduleAsync(PollJob, settings.PollSeconds / 60m);
         }
 
-        await _stored.SaveAsync(State with { Settings = settings, Events = settings is null ? [] : State.Events });
-        (_client, _lastPoll) = (null, default);
+        await _stored.SaveAsync(settings is null ? new UtilityState { CappedLimits = State.CappedLimits } : State with { Settings = settings });
+        (_client, _lastPoll, _prices) = (null, default, null);
         await PollAsync();
     }
 
@@ -82,65 +102,44 @@ internal sealed class UtilityGrain : Grain, IUtilityGrain, IRemindable
         MarketInfo market = await _use.Catalog.GetAsync(Market);
         if (State.Settings is not { } settings)
         {
-            await CallCapsAsync(market, [], []);
+            await CallCapsAsync(market, State, []);
             await this.ScheduleAsync(PollJob, null);
             return;
         }
 
         try
         {
-            UtilityEvent[] events = await ReadAsync(market, settings);
-            await CallCapsAsync(market, events, await _use.Caps.ResolveAsync(market, events, settings));
-            _lastPoll = (Now, null);
+            using var patience = new CancellationTokenSource(LongestPoll);
+            var poll = new UtilityPoll(market, State, _client ??= new OpenAdrClient(settings, _use.Secrets, _use.Options.Clock), _use);
+            UtilityState read = await poll.ReadAsync(patience.Token);
+            await CallCapsAsync(market, read, await _use.Caps.ResolveAsync(market, read.Events, settings));
+            (_lastPoll, _prices) = ((Now, null, poll.Granted), await poll.PricesAsync());
+            await StoreAsync(State with { Reports = await poll.ReportAsync(State.Reports, patience.Token) });
         }
-        catch (Exception e) when (e is UtilityException or RefusedException { Kind: not Refusal.Unavailable })
+        catch (Exception e) when (e is OutgoingException or RefusedException { Kind: not Refusal.Unavailable })
         {
-            _lastPoll.Failure = e.Message;
+            // Its next answers may be those of another version.
+            (_lastPoll.Failure, _prices, _client) = (e.Message, UtilityPrices.Failed($"the utility cannot be read: {e.Message}"), null);
             _use.Alarms.Raise(Market, new Alarm(Now, Alarm.UtilityFailed, settings.Url.Host, $"{e.Message}; the caps that are known stay"));
         }
     }
 
-    public Task ReceiveReminder(string reminderName, TickStatus status) => PollAsync();
-
-    private async Task<UtilityEvent[]> ReadAsync(MarketInfo market, UtilitySettings settings)
+    public async Task<UtilityPrices> PricesAsync()
     {
-        using var patience = new CancellationTokenSource(LongestPoll);
-        _client ??= new OpenAdrClient(settings, _use.Options.Clock);
-        Dictionary<string, UtilityEvent> known = State.Events.ToDictionary(each => each.Id);
-        List<JsonElement> listed = await _client.EventsAsync(patience.Token);
-
-        // A deletion between two pages hides another event, so one that seems gone is looked for again.
-        if (listed.Count >= OpenAdrClient.EventsInPage && known.Keys.Except(listed.Select(IdOf)).Any())
+        if (_prices is null && State.Settings is not null)
         {
-            listed.InsertRange(0, await _client.EventsAsync(patience.Token));
+            await PollAsync();
         }
 
-        var reader = new EventReader(market.Rules.Volts, settings.PhaseCount, Now);
-        var events = new List<UtilityEvent?>();
-        foreach (JsonElement json in listed.DistinctBy(IdOf))
-        {
-            UtilityEvent? before = known.GetValueOrDefault(IdOf(json));
-            try
-            {
-                events.Add(reader.Read(json, IdOf(json), before));
-            }
-            catch (FormatException e)
-            {
-                events.Add(before);
-                _use.Caps.RaiseBadEvent(market, IdOf(json), $"{e.Message}; its earlier caps, if any, stay");
-            }
-        }
-
-        // One that was in force is remembered while it is listed, or a start of "now" would come again.
-        return [.. events.OfType<UtilityEvent>().Where(each => each.Caps.Length > 0 || known.ContainsKey(each.Id))];
+        return _prices ?? UtilityPrices.Failed("the market has no utility; connect one with PUT /utility");
     }
 
-    private static string IdOf(JsonElement json) => json.Text("id") ?? $"{Rank.Of(json.GetRawText(), seed: 0):x16}";
+    public Task ReceiveReminder(string reminderName, TickStatus status) => PollAsync();
 
-    private async Task CallCapsAsync(MarketInfo market, UtilityEvent[] events, Dictionary<string, Cap[]> wanted)
+    private async Task CallCapsAsync(MarketInfo market, UtilityState read, Dictionary<string, Cap[]> wanted)
     {
         string[] limits = [.. State.CappedLimits.Union(wanted.Keys)];
-        await StoreAsync(State with { Events = events, CappedLimits = limits });
+        await StoreAsync(read with { CappedLimits = limits });
         await _use.Caps.CallAsync(market, limits, wanted);
         await StoreAsync(State with { CappedLimits = [.. limits.Where(wanted.ContainsKey)] });
     }
@@ -151,6 +150,4 @@ internal sealed class UtilityGrain : Grain, IUtilityGrain, IRemindable
         bool isUnchanged = StoredFormat.Write(next).AsSpan().SequenceEqual(StoredFormat.Write(State));
         return isUnchanged ? Task.CompletedTask : _stored.SaveAsync(next);
     }
-
-    internal sealed record Shared(MarketCatalog Catalog, UtilityCaps Caps, AlarmLog Alarms, GridOptions Options);
 }

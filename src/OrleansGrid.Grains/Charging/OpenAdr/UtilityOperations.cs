@@ -1,10 +1,11 @@
 using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Outgoing;
 
 namespace OrleansGrid.Grains.Charging.OpenAdr;
 
 /// <summary>Connecting a charging market to its utility.</summary>
-internal sealed class UtilityOperations(LimitDirectory limits, IGrainFactory grains)
+internal sealed class UtilityOperations(LimitDirectory limits, SecretBox secrets, IGrainFactory grains)
 {
     public async Task<UtilityStatus> GetAsync(MarketInfo market) =>
         await UtilityOf(market).FindAsync()
@@ -21,7 +22,7 @@ internal sealed class UtilityOperations(LimitDirectory limits, IGrainFactory gra
         }
 
         await RequireLimitAsync(market, "defaultLimit", settings.DefaultLimit);
-        await utility.ConfigureAsync(settings);
+        await utility.ConfigureAsync(settings.Sealed(secrets));
         return await GetAsync(market);
     }
 

@@ -1,11 +1,22 @@
+using System.Text.Json.Serialization;
+using OrleansGrid.Grains.Outgoing;
+
 namespace OrleansGrid.Grains.Charging.OpenAdr;
 
 /// <summary>A utility's OpenADR 3 server, and how its events map to the market's limits.</summary>
+/// <remarks><c>ClientSecret</c> is empty once it has been sealed, which it is before it is sent or stored.</remarks>
 internal sealed record UtilitySettings(Uri Url, string ClientId, string ClientSecret)
 {
     public const int DefaultPollSeconds = 60;
     public const int LongestText = 4_096;
     public const int MostTargets = 1_000;
+    public const int LongestName = 128;
+
+    /// <summary>As <see cref="SecretBox"/> seals it.</summary>
+    public string? SealedSecret { get; init; }
+
+    /// <summary>What its ven object and its reports are called, if not by the client's id.</summary>
+    public string? VenName { get; init; }
 
     public Uri? TokenUrl { get; init; }
 
@@ -24,19 +35,19 @@ internal sealed record UtilitySettings(Uri Url, string ClientId, string ClientSe
     /// <summary>How many phases a limit in kW is shared over.</summary>
     public int PhaseCount { get; init; } = 3;
 
-    /// <summary>Whether a secret can go there.</summary>
-    public static bool IsSafe(Uri url) =>
-        url.IsAbsoluteUri && url.UserInfo.Length == 0 && (url.Scheme == Uri.UriSchemeHttps || (url.Scheme == Uri.UriSchemeHttp && url.IsLoopback));
+    [JsonIgnore]
+    public string Name => VenName ?? ClientId[..Math.Min(ClientId.Length, LongestName)];
+
+    public UtilitySettings Sealed(SecretBox secrets) => this with { ClientSecret = "", SealedSecret = secrets.Seal(ClientSecret) };
 
     public void Check(Problems problems)
     {
         FieldPath at = FieldPath.Root;
         foreach ((string field, Uri? url) in new[] { ("url", Url), ("tokenUrl", TokenUrl) })
         {
-            if (url is not null && !(IsSafe(url) && url.Query.Length == 0 && url.OriginalString.Length <= LongestText))
+            if (url is not null)
             {
-                string shown = url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
-                problems.Add(at, field, $"{field} {Problems.Quote(shown)} must be https, or http on loopback, with no user, password or query");
+                problems.CheckAddress(field, url, AddressGuard.IsPrivateToSend(url) && url.Query.Length == 0, "https, or http on loopback, with no user, password or query");
             }
         }
 
@@ -49,6 +60,7 @@ internal sealed record UtilitySettings(Uri Url, string ClientId, string ClientSe
             }
         }
 
+        problems.CheckRange(at, "the length of venName", VenName?.Length, 1, LongestName);
         problems.CheckRange(at, "pollSeconds", PollSeconds, 3, 3_600);
         problems.CheckRange(at, "phaseCount", PhaseCount, 1, 3);
         problems.CheckRange(at, "targets", Targets.Length, 0, MostTargets);

@@ -2,6 +2,7 @@ using OrleansGrid.Charging;
 using OrleansGrid.Charging.Billing;
 using OrleansGrid.Charging.Caps;
 using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Grains.Devices;
@@ -31,6 +32,14 @@ internal interface ISiteGrain : IGrainWithStringKey
 
     [Alias("LearnPrices")]
     Task LearnPricesAsync(TariffPeriod[] prices);
+
+    /// <summary>Takes a reading of a limit's meter. A hash is of the key that posted it, which must be the meter's.</summary>
+    [Alias("Measure")]
+    Task<ReadingFate> MeasureAsync(string limit, decimal?[] amps, string? keyHash);
+
+    /// <summary>Null if the limit has none.</summary>
+    [Alias("Meter")]
+    Task<MeterStatus?> MeterAsync(string limit);
 
     [Alias("Book")]
     Task BookAsync(Device device, ChargingSession session);
@@ -112,6 +121,13 @@ internal sealed record SiteOccupancy(SiteLayout Layout, string[] BusyDevices, He
 
 /// <summary>A device's grant. Its bills are in the ledger up to <c>PostedRound</c>, and none is in a round after <c>NoBillAfterRound</c>.</summary>
 internal sealed record GrantReply(DeviceGrant Grant, long PostedRound, long NoBillAfterRound);
+
+internal enum ReadingFate
+{
+    Taken,
+    NoMeter,
+    WrongKey,
+}
 
 internal sealed record RunningStays(long NextSlot, StayRecord[] Stays);
 

@@ -9,9 +9,12 @@ namespace OrleansGrid.Grains.Charging.Sites;
 /// <summary>A site in memory, joined to its storage and to those who hear from it. It lasts until a write fails or its grain stops.</summary>
 internal sealed class LoadedSite
 {
+    // A charger's state changes with no change of the schedule.
+    private static readonly TimeSpan MetricsPeriod = TimeSpan.FromSeconds(10);
+
     private readonly SiteServices _use;
     private readonly SiteWriter _writer;
-    private (long Version, long PostedThrough) _measuredAt = (-1, -1);
+    private (long Version, long PostedThrough, long Period) _measuredAt = (-1, -1, -1);
 
     private LoadedSite(MarketInfo market, Site site, SiteRows rows, SiteServices use)
     {
@@ -55,6 +58,13 @@ internal sealed class LoadedSite
         {
             throw refused.ToRefused();
         }
+    }
+
+    /// <summary>A reading that changes nothing waits for no write, and leaves what time alone has made due to the reminder.</summary>
+    public Task MeasureAsync(LimitMeasured reading)
+    {
+        TryHandle(reading, byDevice: null);
+        return Site.HasNews ? _writer.StoredAsync() : Task.CompletedTask;
     }
 
     /// <summary>Reads the site, and answers once what was read is stored.</summary>
@@ -143,10 +153,11 @@ internal sealed class LoadedSite
     {
         // Taken now, since the site goes on while this lot is written.
         SiteMetrics? metrics = null;
-        if (_use.Metrics.IsWatched && _measuredAt != (Site.Schedule.Version, Site.PostedThrough))
+        (long, long, long) state = (Site.Schedule.Version, Site.PostedThrough, Now.UtcTicks / MetricsPeriod.Ticks);
+        if (_use.Metrics.IsWatched && _measuredAt != state)
         {
-            _measuredAt = (Site.Schedule.Version, Site.PostedThrough);
-            metrics = new SiteMetrics(Market, Site);
+            _measuredAt = state;
+            metrics = new SiteMetrics(Market, Site, Now);
         }
 
         return () => Send(output, metrics);

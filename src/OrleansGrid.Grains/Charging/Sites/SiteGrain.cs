@@ -2,6 +2,7 @@ using OrleansGrid.Charging;
 using OrleansGrid.Charging.Billing;
 using OrleansGrid.Charging.Caps;
 using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Grains.Devices;
@@ -42,7 +43,14 @@ internal sealed class SiteGrain(SiteServices use) : Grain, ISiteGrain, IRemindab
 
     public async Task ArrangeAsync(SiteLayout layout, long change)
     {
+        // Only the reminder finds out that a meter has gone silent.
         LoadedSite loaded = await LoadAsync();
+        while (layout.Meters.Length > 0 && !Reminder.IsOn)
+        {
+            await Reminder.StartAsync();
+            loaded = await LoadAsync();
+        }
+
         await loaded.HandleAsync(new LayoutChanged(layout, change));
         loaded.Watchers.NoteNewLayout();
     }
@@ -58,6 +66,25 @@ internal sealed class SiteGrain(SiteServices use) : Grain, ISiteGrain, IRemindab
     }
 
     public async Task LearnPricesAsync(TariffPeriod[] prices) => await (await LoadAsync()).HandleAsync(new PricesGiven(prices));
+
+    public async Task<ReadingFate> MeasureAsync(string limit, decimal?[] amps, string? keyHash)
+    {
+        LoadedSite loaded = await LoadAsync();
+        if (Array.Find(loaded.Site.Layout.Meters, each => each.Limit == limit) is not { } meter)
+        {
+            return ReadingFate.NoMeter;
+        }
+
+        if (keyHash is not null && keyHash != meter.KeyHash)
+        {
+            return ReadingFate.WrongKey;
+        }
+
+        await loaded.MeasureAsync(new LimitMeasured(limit, amps));
+        return ReadingFate.Taken;
+    }
+
+    public Task<MeterStatus?> MeterAsync(string limit) => ReadAsync((site, now) => site.Meters.Find(limit)?.StatusAt(now));
 
     public async Task BookAsync(Device device, ChargingSession session)
     {

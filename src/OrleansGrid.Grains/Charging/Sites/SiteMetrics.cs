@@ -1,4 +1,6 @@
 using OrleansGrid.Charging;
+using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Mechanisms.Charging;
@@ -15,8 +17,14 @@ internal sealed class SiteMetrics
     private readonly int[] _granted = new int[Allowance.PhaseCount];
     private readonly int[] _reserved = new int[Allowance.PhaseCount];
 
-    public SiteMetrics(MarketInfo market, Site site)
+    public SiteMetrics(MarketInfo market, Site site, DateTimeOffset now)
     {
+        Meters = [.. site.Meters.All];
+        foreach (ChargerState state in site.Control.States(now))
+        {
+            Chargers[(int)state]++;
+        }
+
         (Market, Root, _slot) = (market, site.Layout.Root, site.Schedule.PresentSlot);
         _openSlot = site.Schedule.OpenSlot;
         _unpostedSlot = site.Schedule.Unbilled.Count > 0 ? site.PostedThrough + 1 : null;
@@ -25,6 +33,8 @@ internal sealed class SiteMetrics
         // A site that was made in this slot has its limits only from the next.
         LimitTree present = supply.TreeIn(_slot);
         _allowance = (present.PlaceOf(Root) == LimitTree.Nowhere ? supply.TreeIn(_slot + 1) : present).AllowanceOf(Root);
+        Price = supply.Prices.TariffBetween(_slot, _slot + 1, market.Slots, now) is [var price] ? price.TariffPrice : null;
+        PricedUntil = supply.Prices.Tariff.Periods.Max(period => (DateTimeOffset?)period.To);
         Array.ForEach(supply.LastReserved, reserved => Add(_reserved, reserved.Phases, reserved.Amps));
         foreach (Booking booking in site.Schedule.Bookings.Unended)
         {
@@ -40,6 +50,17 @@ internal sealed class SiteMetrics
 
     /// <summary>How many there are in each <see cref="CarState"/>.</summary>
     public int[] Cars { get; } = new int[Enum.GetValues<CarState>().Length];
+
+    /// <summary>How many there are in each <see cref="ChargerState"/>.</summary>
+    public int[] Chargers { get; } = new int[Enum.GetValues<ChargerState>().Length];
+
+    /// <summary>These are no copies. Their latest readings may be read from any thread.</summary>
+    public WatchedLimit[] Meters { get; }
+
+    /// <summary>Of a kWh in this slot, if any is known.</summary>
+    public decimal? Price { get; }
+
+    public DateTimeOffset? PricedUntil { get; }
 
     /// <summary>A site with no cars runs no gates, so it is never late, and its caps go by the clock alone.</summary>
     private bool IsIdle => Cars.Sum() == 0;

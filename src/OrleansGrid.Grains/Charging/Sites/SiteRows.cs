@@ -2,6 +2,7 @@ using System.Globalization;
 using OrleansGrid.Charging;
 using OrleansGrid.Charging.Changes;
 using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Mechanisms.Charging;
@@ -19,6 +20,9 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
     private const string Wiring = "wiring";
     private const string Rewired = "rewired";
     private const string Called = "called";
+    private const string Meters = "meters";
+    private const string UsualDays = "usual|";
+    private const string MeteredLoads = "metered|";
     private const string Stays = "stay|";
     private const string Checkpoints = "checkpoint|";
     private const string Gates = "gate|";
@@ -60,7 +64,9 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
         {
             Called = called?.Caps ?? [],
             Rewired = await rows.ReadAsync<Device[]>(_partition, Rewired) ?? [],
+            Meters = await rows.ReadAsync<LimitMeter[]>(_partition, Meters) ?? [],
         };
+        List<UsualDay> days = layout.Meters.Length == 0 ? [] : await AllAsync<UsualDay>(KeyRange.Prefix(UsualDays));
         List<Connector> connectors = await AllAsync<Connector>(KeyRange.Prefix(Connectors));
 
         // These reads are no snapshot, and bills are posted from them before any write could find that out.
@@ -69,7 +75,7 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
             throw new RefusedException(Refusal.Unavailable, "", $"site {Problems.Quote(root)} changed while it was read; try again");
         }
 
-        return new StoredSite(head, layout, schedule, connectors);
+        return new StoredSite(head, layout, schedule, connectors) { UsualDays = days };
     }
 
     /// <summary>All that the site has ever had to give, and at what prices.</summary>
@@ -130,6 +136,10 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
             ArrivalsKept kept => [RowWrite.Put(Arrivals + Keys.Sortable(kept.Slot), kept)],
             ArrivalsDropped dropped => [RowWrite.Delete(Arrivals + Keys.Sortable(dropped.Slot))],
             WiringKept kept => [RowWrite.Put(Wiring, kept.Wiring), PutOrDelete(Rewired, kept.Rewired, kept.Rewired.Length > 0)],
+            MetersKept kept => [PutOrDelete(Meters, kept.Meters, kept.Meters.Length > 0)],
+            UsualDay day => [RowWrite.Put(UsualDays + day.Limit, day)],
+            UsualDayDropped dropped => [RowWrite.Delete(UsualDays + dropped.Limit)],
+            LoadLog log => [RowWrite.Put(MeteredLoads + NewestFirst(log.FirstSlot), log)],
             CalledCaps called => [PutOrDelete(Called, called, called.Caps.Length > 0)],
             Connector connector => [RowWrite.Put(Connectors + connector.Device.Id, connector)],
             ConnectorDropped dropped => [RowWrite.Delete(Connectors + dropped.Device)],
@@ -157,6 +167,7 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
         )
         {
             Prices = await PricesSinceAsync(pricedFrom),
+            MeteredLoads = await VersionsAsync<LoadLog>(MeteredLoads, log => log.FirstSlot <= slot),
             SunShares = [.. sun.SelectMany(kept => kept.Shares)],
         };
     }

@@ -16,6 +16,7 @@ internal sealed class ForestPlan(string market, IGrainFactory grains, LimitDirec
     private readonly HashSet<string> _looked = [];
     private readonly HashSet<string> _busy = [];
     private readonly Dictionary<string, HeldDevice> _held = [];
+    private readonly Dictionary<string, LimitMeter> _meters = [];
     private readonly List<Limit> _put = [];
     private readonly Dictionary<string, string> _leavingStations = [];
     private readonly List<string> _rewiredNow = [];
@@ -39,6 +40,21 @@ internal sealed class ForestPlan(string market, IGrainFactory grains, LimitDirec
         }
 
         _limits.Remove(limit);
+        _meters.Remove(limit);
+    }
+
+    /// <summary>Takes a limit's meter from how it is to how it will be. Either may be null.</summary>
+    public async Task ChangeMeterAsync(string limit, Func<LimitMeter?, LimitMeter?> change)
+    {
+        await LoadSiteOfAsync(limit);
+        _meters.Remove(limit, out LimitMeter? before);
+        if (change(before) is not { } meter)
+        {
+            return;
+        }
+
+        int amps = _limits.GetValueOrDefault(limit)?.Amps ?? throw RefusedException.NoSuch("limit", limit);
+        _meters[limit] = meter.SafeAmps <= amps || meter.SafeAmps == before?.SafeAmps ? meter : throw RefusedException.Invalid("safeAmps", $"safeAmps {meter.SafeAmps} is more than the limit's {amps} A");
     }
 
     /// <summary>Takes a device from how it is to how it will be. Either may be null.</summary>
@@ -74,15 +90,16 @@ internal sealed class ForestPlan(string market, IGrainFactory grains, LimitDirec
         RequireStationsKept();
         Dictionary<string, string> rootOf = ChargingMechanism.Roots(_limits.Values);
         RequireIdle(rootOf);
-        SiteRefusals.Check(() => Fallbacks.RequireRoom(_limits.Values, _held.Values, "amps"));
+        SiteRefusals.Check(() => Fallbacks.RequireRoom(_limits.Values, _meters.Values, _held.Values, "amps"));
 
         ILookup<string, Limit> limits = _limits.Values.ToLookup(limit => rootOf[limit.Id]);
         ILookup<string, KeyValuePair<string, string>> wires = _wiring.ToLookup(wire => rootOf[wire.Value]);
         ILookup<string, Device> rewired = _everRewired.Values.ToLookup(device => rootOf[device.Limit!]);
+        ILookup<string, LimitMeter> meters = _meters.Values.OrderBy(meter => meter.Limit, StringComparer.Ordinal).ToLookup(meter => rootOf[meter.Limit]);
         var steps = new List<Step>();
         foreach (string root in rootOf.Values.Union(_rootBefore.Values))
         {
-            var layout = new SiteLayout(root, [.. limits[root]], new(wires[root])) { Rewired = [.. rewired[root]] };
+            var layout = new SiteLayout(root, [.. limits[root]], new(wires[root])) { Rewired = [.. rewired[root]], Meters = [.. meters[root]] };
             steps.Add(new Step { Site = RequireSmall(layout) });
         }
 
@@ -114,6 +131,11 @@ internal sealed class ForestPlan(string market, IGrainFactory grains, LimitDirec
                 "devices",
                 $"root limit {Quote(site.Root)} would have {site.Wiring.Count} devices, and the most is {ServiceLimits.DevicesInSite}"
             );
+        }
+
+        if (site.Meters.Length > ServiceLimits.MetersInSite)
+        {
+            throw RefusedException.Invalid("limit", $"root limit {Quote(site.Root)} would have {site.Meters.Length} meters, and the most is {ServiceLimits.MetersInSite}");
         }
 
         ServiceLimits.RequireFits(site, $"the tree of {Quote(site.Root)}, with its caps,");
@@ -187,6 +209,11 @@ internal sealed class ForestPlan(string market, IGrainFactory grains, LimitDirec
         foreach (Device device in site.Layout.Rewired)
         {
             _everRewired[device.Id] = device;
+        }
+
+        foreach (LimitMeter meter in site.Layout.Meters)
+        {
+            _meters[meter.Limit] = meter;
         }
 
         foreach (Limit member in site.Layout.Limits)

@@ -14,8 +14,6 @@ namespace OrleansGrid.Service.Tests.Ocpp;
 /// </summary>
 internal sealed class MemorySite : SimulatedWorld
 {
-    private static readonly TimeSpan Step = TimeSpan.FromSeconds(10);
-
     private readonly VirtualClock _clock;
 
     public MemorySite(Market document)
@@ -27,6 +25,8 @@ internal sealed class MemorySite : SimulatedWorld
     }
 
     public TestSite Site { get; }
+
+    public TimeSpan Step { get; set; } = TimeSpan.FromSeconds(10);
 
     public Dictionary<string, MemoryConnector> Connectors { get; }
 
