@@ -39,6 +39,39 @@ tests:
       - { eval_time: 45m, alertname: OrleansGridFuseAtRisk, exp_alerts: [] }
       - { eval_time: 45m, alertname: OrleansGridAlarmRaised, exp_alerts: [] }
 
+  - name: meters, prices and chargers fire when they stay wrong, and not for a moment
+    interval: 1m
+    input_series:
+      - { series: 'orleansgrid_limit_measured_utilization{market="ill"}', values: 1.1x20 }
+      - { series: 'orleansgrid_limit_measured_utilization{market="well"}', values: 0.9x18 1.1 0.9 }
+      - { series: 'orleansgrid_meter_age_seconds{market="ill"}', values: 0+60x20 }
+      - { series: 'orleansgrid_meter_age_seconds{market="well"}', values: 1x10 0+60x9 }
+      - { series: 'orleansgrid_prices_ahead_seconds{market="ill"}', values: 0x20 }
+      - { series: 'orleansgrid_prices_ahead_seconds{market="well"}', values: 600x10 0x9 }
+      - { series: 'orleansgrid_chargers{market="ill", state="faulted"}', values: 1x20 }
+      - { series: 'orleansgrid_chargers{market="well", state="charging"}', values: 1x20 }
+    alert_rule_test:
+      - eval_time: 19m
+        alertname: OrleansGridMeasuredOverload
+        exp_alerts:
+          - exp_labels: { severity: critical, market: ill }
+            exp_annotations: { summary: "A meter in ill keeps showing more than its limit carries." }
+      - eval_time: 19m
+        alertname: OrleansGridMeterSilent
+        exp_alerts:
+          - exp_labels: { severity: warning, market: ill }
+            exp_annotations: { summary: "A meter in ill is still silent, so its chargers have only their safe share." }
+      - eval_time: 19m
+        alertname: OrleansGridPricesRanOut
+        exp_alerts:
+          - exp_labels: { severity: warning, market: ill }
+            exp_annotations: { summary: "The tariff of ill has run out, so energy is billed at the last known day's prices." }
+      - eval_time: 19m
+        alertname: OrleansGridChargerFaulted
+        exp_alerts:
+          - exp_labels: { severity: warning, market: ill }
+            exp_annotations: { summary: "A charger in ill is still out of order." }
+
   - name: a missed gate fires, even if a new silo counted it before its first scrape
     interval: 1m
     input_series:

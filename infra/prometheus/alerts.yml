@@ -21,6 +21,34 @@ groups:
         annotations:
           summary: "A charger may draw more than it was granted: alarm {{ $labels.kind }}."
 
+      - alert: OrleansGridMeasuredOverload
+        expr: max by (market) (orleansgrid_limit_measured_utilization) > 1
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "A meter in {{ $labels.market }} keeps showing more than its limit carries."
+
+      - alert: OrleansGridMeterSilent
+        expr: max by (market) (orleansgrid_meter_age_seconds) > 900
+        for: 0m
+        labels: { severity: warning }
+        annotations:
+          summary: "A meter in {{ $labels.market }} is still silent, so its chargers have only their safe share."
+
+      - alert: OrleansGridPricesRanOut
+        expr: max by (market) (orleansgrid_prices_ahead_seconds) == 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "The tariff of {{ $labels.market }} has run out, so energy is billed at the last known day's prices."
+
+      - alert: OrleansGridChargerFaulted
+        expr: sum by (market) (orleansgrid_chargers{state="faulted"}) > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "A charger in {{ $labels.market }} is still out of order."
+
       - alert: OrleansGridAlarmRaised
         expr: >-
           sum by (kind) (

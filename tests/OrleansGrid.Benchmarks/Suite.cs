@@ -25,6 +25,7 @@ internal static class Suite
         ("charging", ChargingCost.RunAsync),
         ("gates", Gates.RunAsync),
         ("ocpp", ChargerTraffic.RunAsync),
+        ("meters", MeteredSites.RunAsync),
         ("large-site", LargeSite.RunAsync),
         ("planned-site", LargeSite.RunPlannedAsync),
         ("arrival", InMemory(ArrivalCost.Run)),

@@ -112,9 +112,9 @@ public sealed class CompareAndReportTests : IDisposable
     }
 
     [Theory]
-    [InlineData(32, "auction by urgency", "auction by bid", "earliest deadline first", "equal share")]
-    [InlineData(48, "auction by urgency", "earliest deadline first", "auction by bid", "equal share")]
-    [InlineData(80, "earliest deadline first", "auction by urgency", "auction by bid", "equal share")]
+    [InlineData(32, "auction by planned", "auction by urgency", "auction by bid", "earliest deadline first", "equal share")]
+    [InlineData(48, "auction by planned", "auction by urgency", "earliest deadline first", "auction by bid", "equal share")]
+    [InlineData(80, "auction by planned", "earliest deadline first", "auction by urgency", "auction by bid", "equal share")]
     public async Task January_in_trondheim_orders_the_rules_by_value(int amps, params string[] order)
     {
         Run run = await Run.Successful(["solve", .. Trondheim(), "--amps", $"{amps}", "--from", "2020-01", "--to", "2020-02", "--compare", "--json"]);

@@ -32,7 +32,7 @@ public sealed class SeriesFlagTests : IDisposable
     }
 
     [Fact]
-    public async Task A_car_moves_into_the_sun_and_the_converted_document_gives_the_same()
+    public async Task A_car_moves_into_the_sun_and_the_converted_document_and_a_replay_give_the_same()
     {
         string sun = _folder.Write("sun.csv", "time,kW\n00:00,1\n10:00,-22.08\n12:00,1\n");
         string[] flags = ["--score", "planned", "--prices", Prices, "--export-price", "0.02", "--other-load", sun];
@@ -42,6 +42,7 @@ public sealed class SeriesFlagTests : IDisposable
 
         Assert.Equal(("2031-06-02T08:00:00Z", 0.2944m), ((string)row["schedule"]![0]!["from"]!, (decimal)row["energyCost"]!));
         Assert.True(JsonNode.DeepEquals(row, JsonNode.Parse((await Run.Successful("solve", document, "--json")).Output)!["sessions"]![0]));
+        Assert.True(JsonNode.DeepEquals(row, JsonNode.Parse((await Run.Successful(["replay", .. Log, .. flags, "--json"])).Output)!["sessions"]![0]));
         Assert.Contains("\"knownAt\": \"2031-06-01T11:00:00Z\"", await File.ReadAllTextAsync(document, TestContext.Current.CancellationToken));
     }
 

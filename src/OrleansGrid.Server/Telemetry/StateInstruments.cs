@@ -44,7 +44,7 @@ internal sealed class StateInstruments(
         Gauge("limit.other", "A", "That less what the chargers draw.", () => Measured(reading => reading.OtherAmps));
         Gauge("limit.measured.utilization", "1", "The fullest phase of any limit with a meter, by its fresh readings.", () => OfMeters(UtilizationOf));
         Gauge("meter.age", "s", "The age of the oldest of the meters' latest readings.", () => OfMeters(each => SecondsSince(each.Latest?.At ?? each.Since)));
-        Gauge("energy.price", "{currency}", "The tariff's price of a kWh now.", () => OfPriced(site => (double)site.Price!.Value));
+        Gauge("energy.price", "{currency}", "The tariff's price of a kWh now.", () => OfPriced(site => (double)(site.PriceAt(Now) ?? 0)));
         Gauge("prices.ahead", "s", "How far ahead prices are known.", () => OfPriced(site => Math.Max(0, (site.PricedUntil!.Value - Now).TotalSeconds)));
         Gauge("ledger.lag", "s", "How long a closed round, or a gate that is due, has been missing from the ledger.", LedgerLags);
         Gauge("settlement.lag", "s", "The age of the oldest entry that is not settled.", () => OfBooks(read => SecondsSince(read.UnsettledSince)));
@@ -81,7 +81,7 @@ internal sealed class StateInstruments(
         meter.ByMarket(sites.All.Where(site => site.Meters.Length > 0), site => site.Market.Id, same => same.SelectMany(site => site.Meters).Max(measure));
 
     private IEnumerable<Measurement<double>> OfPriced(Func<SiteMetrics, double> measure) =>
-        meter.ByMarket(sites.All.Where(site => site.Price is not null), site => site.Market.Id, same => same.Max(measure));
+        meter.ByMarket(sites.All.Where(site => site.PriceAt(Now) is not null), site => site.Market.Id, same => same.Max(measure));
 
     private double UtilizationOf(WatchedLimit limit) =>
         limit.Latest is { } latest && SecondsSince(latest.At) < limit.Meter.StaleSeconds

@@ -9,11 +9,13 @@ namespace OrleansGrid.Benchmarks.Service;
 internal static class BaselineRoutes
 {
     public const string Empty = "/empty/";
+    public const string Nothing = "/nothing";
     public const string Echo = "/echo";
 
     public static void Map(WebApplication app)
     {
         app.MapPut(Empty + "{id}", (IGrainFactory grains, string id) => grains.Grain<IEmptyGrain>(id).PingAsync());
+        app.MapPost(Nothing, () => TypedResults.NoContent());
         IApplicationBuilder sockets = ((IApplicationBuilder)app).New().UseWebSockets();
         sockets.Run(EchoAsync);
         app.MapGet(Echo, sockets.Build()).WithMetadata(Audience.Anyone);

@@ -65,6 +65,20 @@ public sealed partial class MeterSourceTests(SharedService shared) : SiteTests(s
     }
 
     [Fact]
+    public async Task Any_json_is_read_by_its_paths_and_a_token_in_the_query_is_sent_and_not_shown()
+    {
+        await using LoopbackServer meter = await LoopbackServer.StartAsync(request =>
+            request.Query["password"] == Password ? Results.Text("""{ "grid": [{ "mA": 12500 }, { "kW": -2.3 }] }""") : Results.Unauthorized()
+        );
+
+        await ConnectAsync(
+            new { url = $"{meter.Url}/now?password={Password}", amps = new[] { null, "grid[0].mA" }, watts = new[] { "grid[1].kW" }, ampsScale = 0.001, wattsScale = 1_000 }
+        );
+
+        await ReadsAsync("[-10,12.5,null]");
+    }
+
+    [Fact]
     public async Task Bare_values_are_put_together_and_retained_ones_left_out_and_the_broker_may_come_and_go()
     {
         using MqttBroker broker = await new MqttBroker().StartAsync();

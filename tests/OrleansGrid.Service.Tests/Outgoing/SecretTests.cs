@@ -24,7 +24,7 @@ public sealed class SecretTests
         [
             $"{await api.PutAsync("/utility", new { url = utility.Url, clientId = "grid", clientSecret = MockUtility.Secret })}",
             $"{await api.PutAsync("/tariff/feed", new { kind = "entsoe", url = other.Url, area = "10YFI-1--------U", token = Token })}",
-            $"{await api.PutAsync("/limits/fuse/meter", new { source = new { url = other.Url, preset = "shelly-3em", password = Password } })}",
+            $"{await api.PutAsync("/limits/fuse/meter", new { source = new { url = $"{other.Url}/status?token={Token}", preset = "shelly-3em", password = Password } })}",
             $"{await api.GetAsync("/alarms")}",
         ];
 

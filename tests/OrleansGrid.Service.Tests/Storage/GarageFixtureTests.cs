@@ -14,7 +14,7 @@ namespace OrleansGrid.Service.Tests.Storage;
 
 /// <summary>
 /// A garage stopped in the middle of a night, with orders, quirks, caps, a utility and running stays; an import that was cut short;
-/// a peer market; and from format 2 a planned night with a station. Beside each copy is what its own version answered on opening it and after the night, which later versions must repeat.
+/// a peer market; and from format 2 a planned night with a station, a meter and a feed. Beside each copy is what its own version answered on opening it and after the night, which later versions must repeat.
 /// </summary>
 public sealed class GarageFixtureTests(Azurite azurite)
 {
@@ -86,6 +86,9 @@ public sealed class GarageFixtureTests(Azurite azurite)
             await first.Grid.Markets.ImportAsync("night", Night);
             await first.Api.In("night").PutAsync("/stations/twin", """{ "connectors": ["a", null, "b"], "identity": "CP 1" }""");
             await first.Api.In("night").PostAsync("/stations/twin/keys");
+            await first.Api.In("night").PutAsync("/tariff/feed", """{ "kind": "weekly", "prices": [{ "price": 0.2 }], "taxPercent": 25 }""");
+            await first.Api.In("night").PutAsync("/limits/fuse/meter", new { safeAmps = 12, staleSeconds = 600 });
+            await first.Api.In("night").PostAsync("/limits/fuse/readings", """{ "amps": [-4, -4, -4] }""");
             key = await RunGarageAsync(site);
             await first.Api.In("night").GetAsync("/books");
             await CutAnImportShortAsync(first);
@@ -180,7 +183,7 @@ public sealed class GarageFixtureTests(Azurite azurite)
     {
         var replies = new JsonObject { ["key"] = key };
         bool hasNight = (await service.Api.In("night").TryAsync("GET", "")).IsOk;
-        string[] night = hasNight ? ["night", "night/ledger", "night/bills", "night/trees", "night/stations/twin"] : [];
+        string[] night = hasNight ? ["night", "night/ledger", "night/bills", "night/trees", "night/stations/twin", "night/limits/fuse/meter", "night/tariff/feed"] : [];
         await ReadAsync("opening", [.. RoutesOnOpening, .. night]);
 
         // The charger comes back with its old key, is sent watts without being asked again, and ends the transaction that it began.

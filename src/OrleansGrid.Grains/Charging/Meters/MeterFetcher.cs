@@ -22,9 +22,9 @@ internal sealed partial class MeterFetcher(MarketInfo market, string limit, Mete
 
     public async Task RunAsync(CancellationToken stop)
     {
-        MeterSource source = state.Source!;
         try
         {
+            MeterSource source = state.Source!.Opened(use.Secrets);
             NetworkCredential? user =
                 (source.User ?? source.SealedPassword) is null ? null : new(source.User ?? "admin", source.SealedPassword is { } password ? use.Secrets.Open(password) : "");
             using IMeterTransport transport = source.IsMqtt ? new MqttMeter(source, user, TimeSpan.FromSeconds(state.StaleSeconds / 2.0)) : new PolledMeter(source, user);

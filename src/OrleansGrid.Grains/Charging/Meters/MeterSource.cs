@@ -1,9 +1,10 @@
+using System.Text.RegularExpressions;
 using OrleansGrid.Grains.Outgoing;
 
 namespace OrleansGrid.Grains.Charging.Meters;
 
 /// <summary>Where a meter's readings are fetched from: an address to poll, or an MQTT broker.</summary>
-internal sealed record MeterSource(Uri Url)
+internal sealed partial record MeterSource(Uri Url)
 {
     public const int DefaultSeconds = 2;
 
@@ -17,6 +18,9 @@ internal sealed record MeterSource(Uri Url)
 
     /// <summary>As <see cref="SecretBox"/> seals it.</summary>
     public string? SealedPassword { get; init; }
+
+    /// <summary>The address's query, if that may have a secret. <see cref="Url"/> then has none.</summary>
+    public string? SealedQuery { get; init; }
 
     /// <summary>Between polls.</summary>
     public int Seconds { get; init; } = DefaultSeconds;
@@ -35,6 +39,15 @@ internal sealed record MeterSource(Uri Url)
     public MeterPaths AllPaths => Paths.Over(Known?.PathsFor(IsMqtt) ?? new MeterPaths());
 
     private MeterPreset? Known => MeterPreset.All.GetValueOrDefault(Preset ?? "");
+
+    public MeterSource Sealed(string? password, SecretBox secrets)
+    {
+        MeterSource source = this with { SealedPassword = password is null ? null : secrets.Seal(password) };
+        return SecretName().IsMatch(Url.Query) ? source with { Url = new Uri(Url.GetLeftPart(UriPartial.Path)), SealedQuery = secrets.Seal(Url.Query) } : source;
+    }
+
+    /// <summary>With its whole address again.</summary>
+    public MeterSource Opened(SecretBox secrets) => SealedQuery is null ? this : this with { Url = new Uri(Url, secrets.Open(SealedQuery)) };
 
     public void Check(Problems problems, int staleSeconds)
     {
@@ -70,4 +83,7 @@ internal sealed record MeterSource(Uri Url)
 
     // Orleans may print a call's arguments.
     public override string ToString() => Url.Host;
+
+    [GeneratedRegex("pass|pw|token|key|secret|auth|sig", RegexOptions.IgnoreCase)]
+    private static partial Regex SecretName();
 }

@@ -4,6 +4,7 @@ using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Mechanisms.Charging;
+using OrleansGrid.Mechanisms.Tariffs;
 
 namespace OrleansGrid.Grains.Charging.Sites;
 
@@ -11,6 +12,7 @@ namespace OrleansGrid.Grains.Charging.Sites;
 internal sealed class SiteMetrics
 {
     private readonly Allowance _allowance;
+    private readonly Tariff _tariff;
     private readonly long _slot;
     private readonly long _openSlot;
     private readonly long? _unpostedSlot;
@@ -33,8 +35,7 @@ internal sealed class SiteMetrics
         // A site that was made in this slot has its limits only from the next.
         LimitTree present = supply.TreeIn(_slot);
         _allowance = (present.PlaceOf(Root) == LimitTree.Nowhere ? supply.TreeIn(_slot + 1) : present).AllowanceOf(Root);
-        Price = supply.Prices.TariffBetween(_slot, _slot + 1, market.Slots, now) is [var price] ? price.TariffPrice : null;
-        PricedUntil = supply.Prices.Tariff.Periods.Max(period => (DateTimeOffset?)period.To);
+        _tariff = supply.Prices.Tariff;
         Array.ForEach(supply.LastReserved, reserved => Add(_reserved, reserved.Phases, reserved.Amps));
         foreach (Booking booking in site.Schedule.Bookings.Unended)
         {
@@ -57,13 +58,17 @@ internal sealed class SiteMetrics
     /// <summary>These are no copies. Their latest readings may be read from any thread.</summary>
     public WatchedLimit[] Meters { get; }
 
-    /// <summary>Of a kWh in this slot, if any is known.</summary>
-    public decimal? Price { get; }
-
-    public DateTimeOffset? PricedUntil { get; }
+    public DateTimeOffset? PricedUntil => _tariff.Periods.Max(period => (DateTimeOffset?)period.To);
 
     /// <summary>A site with no cars runs no gates, so it is never late, and its caps go by the clock alone.</summary>
     private bool IsIdle => Cars.Sum() == 0;
+
+    /// <summary>Of a kWh, or the one that stands in for it. Null if no price is known.</summary>
+    public decimal? PriceAt(DateTimeOffset now)
+    {
+        long minute = new SlotGrid(1).Containing(now);
+        return _tariff.Between(minute, minute + 1, now).Select(prices => (decimal?)prices.Price).FirstOrDefault();
+    }
 
     public IEnumerable<PhaseLoad> LoadsAt(DateTimeOffset now)
     {
