@@ -192,7 +192,8 @@ internal sealed class Site
     public void StoreHead() => _changes.Add();
 
     /// <summary>Whether time alone can never give it anything to do.</summary>
-    public bool IsIdle(DateTimeOffset now) => Layout.Meters.Length == 0 && Schedule.NextBusySlot() is null && Schedule.Unbilled.Count == 0 && Control.Held(now).Length == 0;
+    public bool IsIdle(DateTimeOffset now) =>
+        Layout.Meters.Length == 0 && Schedule.NextBusySlot() is null && Schedule.Unbilled.Count == 0 && Control.Held(now).Length == 0;
 
     public OrderReply ReplyTo(string device, DateTimeOffset now)
     {
@@ -214,7 +215,11 @@ internal sealed class Site
             amps += part.Record.Session.Id == session ? AmpsNow(part) : 0;
         }
 
-        return new DeviceGrant(Schedule.PresentSlot, amps, session) { Overlap = amps > 0 ? Control.OverlapOf(device) : TimeSpan.Zero, Until = amps > 0 ? EndUnderMeter(device, now) : null };
+        return new DeviceGrant(Schedule.PresentSlot, amps, session)
+        {
+            Overlap = amps > 0 ? Control.OverlapOf(device) : TimeSpan.Zero,
+            Until = amps > 0 ? EndUnderMeter(device, now) : null,
+        };
     }
 
     public UnbilledPart[] UnbilledPartsOf(string device, string session) =>

@@ -32,7 +32,16 @@ internal sealed class MqttBroker : IDisposable
     {
         lock (_turn)
         {
-            _node?.StandardInput.WriteLine(JsonSerializer.Serialize(new { topic, payload, retain }));
+            _node?.StandardInput.WriteLine(
+                JsonSerializer.Serialize(
+                    new
+                    {
+                        topic,
+                        payload,
+                        retain,
+                    }
+                )
+            );
         }
     }
 

@@ -154,7 +154,10 @@ internal sealed class Dispatcher(Connectors connectors, Supply supply, LimitMete
         }
 
         bool stepsDown = nextAmps < amps && nextAmps > fallbackAmps;
-        DateTimeOffset until = Times.Earlier(nextAmps >= amps || stepsDown ? times.GrantEnd : times.ShortGrantEnd, LatestEndUnderMeter(connector, amps));
+        DateTimeOffset until = Times.Earlier(
+            nextAmps >= amps || stepsDown ? times.GrantEnd : times.ShortGrantEnd,
+            LatestEndUnderMeter(connector, amps)
+        );
         return new Terms(amps, until, fallbackAmps)
         {
             Step = stepsDown && until > times.ShortGrantEnd ? new StepDown(times.ShortGrantEnd, nextAmps) : null,

@@ -9,7 +9,12 @@ internal sealed record HeldDevice(Device Device, int FallbackAmps);
 internal static class Fallbacks
 {
     /// <summary>With the service down every charger is on its fallback, so together they must fit, and under a meter its safe share.</summary>
-    public static void RequireRoom(IEnumerable<Limit> limits, IReadOnlyCollection<LimitMeter> meters, IReadOnlyCollection<HeldDevice> devices, string field)
+    public static void RequireRoom(
+        IEnumerable<Limit> limits,
+        IReadOnlyCollection<LimitMeter> meters,
+        IReadOnlyCollection<HeldDevice> devices,
+        string field
+    )
     {
         if (!devices.Any(held => held.FallbackAmps > 0))
         {

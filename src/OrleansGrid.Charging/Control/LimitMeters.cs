@@ -8,7 +8,13 @@ using OrleansGrid.Charging.Wiring;
 namespace OrleansGrid.Charging.Control;
 
 /// <summary>A site's metered limits. Readings are only in memory, so a site that is loaded again is blind until the next.</summary>
-internal sealed class LimitMeters(Connectors connectors, SiteSchedule schedule, IEnumerable<UsualDay> stored, PendingChanges changes, List<Alarm> alarms)
+internal sealed class LimitMeters(
+    Connectors connectors,
+    SiteSchedule schedule,
+    IEnumerable<UsualDay> stored,
+    PendingChanges changes,
+    List<Alarm> alarms
+)
 {
     private readonly Dictionary<string, UsualDay> _storedDays = stored.ToDictionary(day => day.Limit);
     private Watch[] _watches = [];
@@ -42,7 +48,12 @@ internal sealed class LimitMeters(Connectors connectors, SiteSchedule schedule, 
         if (_watches.Length > 0 && _expected?.Quarter != quarter)
         {
             Limit WithForecast(Limit limit) =>
-                Find(limit.Id) is { } watched && !limit.OtherLoad.Any(load => load.To > _reviewedAt) ? limit with { OtherLoad = watched.Forecast() } : limit;
+                Find(limit.Id) is { } watched && !limit.OtherLoad.Any(load => load.To > _reviewedAt)
+                    ? limit with
+                    {
+                        OtherLoad = watched.Forecast(),
+                    }
+                    : limit;
             _expected = (quarter, new LimitTree([.. NamedCaps.Merge(_layout!.Limits, _layout.Called).Select(WithForecast)], schedule.Slots));
         }
 
@@ -191,7 +202,12 @@ internal sealed class LimitMeters(Connectors connectors, SiteSchedule schedule, 
             used |= watch.Under.Contains(booking.Stay.Limit) ? booking.Stay.Phases : Phases.None;
         }
 
-        int missing = Enumerable.Range(0, Allowance.PhaseCount).FirstOrDefault(phase => Allowance.Includes(used & watched.Blind, phase) && watched.Latest is { } latest && latest.Amps[phase] is null, -1);
+        int missing = Enumerable
+            .Range(0, Allowance.PhaseCount)
+            .FirstOrDefault(
+                phase => Allowance.Includes(used & watched.Blind, phase) && watched.Latest is { } latest && latest.Amps[phase] is null,
+                -1
+            );
         return missing < 0 ? null : $"gives no current on L{missing + 1}, which cars use";
     }
 

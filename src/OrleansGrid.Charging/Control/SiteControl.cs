@@ -97,7 +97,12 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
     public void SetFallback(Device device, int amps, SiteLayout layout, DateTimeOffset now)
     {
         Connector connector = Wired(device, now) ?? throw SiteRefusedException.Rewiring("device", device.Id);
-        Fallbacks.RequireRoom(layout.Limits, layout.Meters, [.. Held(now).Where(held => held.Device.Id != device.Id), new HeldDevice(device, amps)], "fallbackAmps");
+        Fallbacks.RequireRoom(
+            layout.Limits,
+            layout.Meters,
+            [.. Held(now).Where(held => held.Device.Id != device.Id), new HeldDevice(device, amps)],
+            "fallbackAmps"
+        );
         Change(connector with { FallbackAmps = amps, Retired = false });
     }
 

@@ -29,7 +29,11 @@ internal sealed class FrozenWatch
         for (int phase = 0; phase < amps.Length && DoubtedSince is null; phase++)
         {
             DrawRange present = chargers[phase];
-            _chargers[phase] = present with { Least = Math.Max(_chargers[phase].Least, present.Least), Most = Math.Min(_chargers[phase].Most, present.Most) };
+            _chargers[phase] = present with
+            {
+                Least = Math.Max(_chargers[phase].Least, present.Least),
+                Most = Math.Min(_chargers[phase].Most, present.Most),
+            };
             bool hasChanged = _chargers[phase].Least - _chargers[phase].Most >= LeastChangeAmps;
             DoubtedSince = amps[phase] is not null && (hasChanged || (isTooSteady && present.Least > 0)) ? now : null;
         }

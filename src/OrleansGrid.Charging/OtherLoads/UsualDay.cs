@@ -34,7 +34,10 @@ internal sealed record UsualDay(string Limit, decimal?[] Amps) : SiteChange
             usual = measured[phase] is { } amps ? decimal.Round(usual + (WeightOfLatestDay * (amps - usual)) ?? amps, 1) : usual;
         }
 
-        return this with { Amps = next };
+        return this with
+        {
+            Amps = next,
+        };
     }
 
     /// <summary>The load from a quarter on. The present one stands in where none is known, and is the least for the next hour.</summary>

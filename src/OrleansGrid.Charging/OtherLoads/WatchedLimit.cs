@@ -154,6 +154,5 @@ internal sealed class WatchedLimit(UsualDay usual, DateTimeOffset since)
     }
 
     /// <summary>A plan needs the room as control leaves it, and the sun as it is.</summary>
-    private decimal PlannedAmpsOn(int phase) =>
-        _gauges[phase].HeldAmps is > 0 and int held ? held + Meter.MarginAmps : _gauges[phase].OtherAmps ?? 0;
+    private decimal PlannedAmpsOn(int phase) => _gauges[phase].HeldAmps is > 0 and int held ? held + Meter.MarginAmps : _gauges[phase].OtherAmps ?? 0;
 }

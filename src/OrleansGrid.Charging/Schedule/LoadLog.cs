@@ -16,7 +16,10 @@ internal sealed record LoadLog(long FirstSlot, string[] Limits, int[][] Steps) :
     {
         string[] limits = Array.ConvertAll(change.Amps, load => load.Limit);
         bool goesOn =
-            last is not null && last.Limits.SequenceEqual(limits) && last.Steps.Sum(step => step.Length) < MostNumbers && change.FirstSlot - last.FirstSlot <= int.MaxValue;
+            last is not null
+            && last.Limits.SequenceEqual(limits)
+            && last.Steps.Sum(step => step.Length) < MostNumbers
+            && change.FirstSlot - last.FirstSlot <= int.MaxValue;
         LoadLog log = goesOn ? last! : new LoadLog(change.FirstSlot, limits, []);
         int[] added = [(int)(change.FirstSlot - log.FirstSlot), .. change.Amps.SelectMany(load => new[] { load.L1, load.L2, load.L3 })];
         return log with { Steps = [.. log.Steps, added] };

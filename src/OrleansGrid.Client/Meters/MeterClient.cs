@@ -33,7 +33,11 @@ public sealed class MeterClient
     /// <param name="cancellationToken">Gives up.</param>
     public Task PostReadingAsync(IEnumerable<decimal?> amps, CancellationToken cancellationToken = default) =>
         _connection.SendAsync(
-            Request.Put($"{_limitPath}/readings", new ReadingBody([.. amps]), Wire.Default.ReadingBody) with { Method = HttpMethod.Post, Manner = Manner.Once },
+            Request.Put($"{_limitPath}/readings", new ReadingBody([.. amps]), Wire.Default.ReadingBody) with
+            {
+                Method = HttpMethod.Post,
+                Manner = Manner.Once,
+            },
             cancellationToken
         );
 }

@@ -148,7 +148,8 @@ internal readonly partial struct JsonFields
             : throw new InvalidInputException(_at.Dot(key), $"{key} {Problems.Quote(text)} is not a time of day such as 07:00");
     }
 
-    public JsonFields? Object(string key, string[] keys) => Value(key) is { } value ? new JsonFields(value, FieldPath.Inside(_at.Dot(key)), keys) : null;
+    public JsonFields? Object(string key, string[] keys) =>
+        Value(key) is { } value ? new JsonFields(value, FieldPath.Inside(_at.Dot(key)), keys) : null;
 
     public List<T> List<T>(string key, Func<JsonElement, FieldPath, T> read)
     {

@@ -44,7 +44,14 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
     {
         if (_stored.Connection is { } live && live.Id == connection)
         {
-            await SaveAsync(_stored with { Connection = null, LastContact = new LastContact(lastContact, live.Host) }, new ConnectorMachine(_state, new Circumstances(Now, default)).Disconnect().State);
+            await SaveAsync(
+                _stored with
+                {
+                    Connection = null,
+                    LastContact = new LastContact(lastContact, live.Host),
+                },
+                new ConnectorMachine(_state, new Circumstances(Now, default)).Disconnect().State
+            );
             await TellOfVisitsAsync();
             await ReportAsync(report => report with { MustStore = true });
         }

@@ -40,13 +40,16 @@ internal static class AddressGuard
     /// <summary>Whether a secret can go there over the internet.</summary>
     public static bool IsPrivateToSend(Uri url) => url.Scheme == Uri.UriSchemeHttps || (url.Scheme == Uri.UriSchemeHttp && url.IsLoopback);
 
-    public static bool IsSameServer(Uri a, Uri b) => Uri.Compare(a, b, UriComponents.SchemeAndServer, UriFormat.UriEscaped, StringComparison.OrdinalIgnoreCase) == 0;
+    public static bool IsSameServer(Uri a, Uri b) =>
+        Uri.Compare(a, b, UriComponents.SchemeAndServer, UriFormat.UriEscaped, StringComparison.OrdinalIgnoreCase) == 0;
 
     /// <summary>The addresses to connect to, so that no second lookup can give others than were checked.</summary>
     public static async Task<IPAddress[]> ResolveAsync(string host, CancellationToken cancellation)
     {
         IPAddress[] found = IPAddress.TryParse(host, out IPAddress? literal) ? [literal] : await Dns.GetHostAddressesAsync(host, cancellation);
-        return Array.FindAll(found, Allows) is [_, ..] allowed ? allowed : throw new OutgoingException($"{host} has only link-local or reserved addresses, which are refused");
+        return Array.FindAll(found, Allows) is [_, ..] allowed
+            ? allowed
+            : throw new OutgoingException($"{host} has only link-local or reserved addresses, which are refused");
     }
 
     /// <summary>Checks an address that the operator gives.</summary>

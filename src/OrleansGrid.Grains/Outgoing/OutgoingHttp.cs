@@ -60,9 +60,15 @@ internal sealed class OutgoingHttp : IDisposable
 
     /// <summary>It answers a challenge for Basic or Digest auth.</summary>
     public static OutgoingHttp ForMeter(Uri url, NetworkCredential? user) =>
-        new(LargestFromMeter, TimeSpan.FromSeconds(4), usesProxy: false, user is null ? null : new CredentialCache { { url, "Digest", user }, { url, "Basic", user } });
+        new(
+            LargestFromMeter,
+            TimeSpan.FromSeconds(4),
+            usesProxy: false,
+            user is null ? null : new CredentialCache { { url, "Digest", user }, { url, "Basic", user } }
+        );
 
-    public Task<OutgoingReply> GetAsync(Uri url, CancellationToken cancellation) => SendAsync(new HttpRequestMessage(HttpMethod.Get, url), cancellation);
+    public Task<OutgoingReply> GetAsync(Uri url, CancellationToken cancellation) =>
+        SendAsync(new HttpRequestMessage(HttpMethod.Get, url), cancellation);
 
     /// <summary>Disposes of the request.</summary>
     public async Task<OutgoingReply> SendAsync(HttpRequestMessage request, CancellationToken cancellation)

@@ -14,7 +14,9 @@ internal sealed class SecretBox(GridOptions options)
 
     private readonly byte[][] _keys =
     [
-        .. options.SecretKeys.Select(key => HKDF.DeriveKey(HashAlgorithmName.SHA256, Encoding.UTF8.GetBytes(key), KeyBytes, info: [.. "orleansgrid secrets"u8])),
+        .. options.SecretKeys.Select(key =>
+            HKDF.DeriveKey(HashAlgorithmName.SHA256, Encoding.UTF8.GetBytes(key), KeyBytes, info: [.. "orleansgrid secrets"u8])
+        ),
     ];
 
     /// <summary>The nonce, the tag and the ciphertext of AES-256-GCM, in base 64.</summary>

@@ -59,7 +59,10 @@ internal sealed class Supply(SlotGrid grid)
             cap => new Cap(grid.StartOf(late.Slot), grid.StartOf(late.Slot + 1), cap.Amps, cap.Phases)
         );
         LimitTree tree = TreeIn(late.Slot);
-        tree = late.Amps.Length == 0 ? tree : new LimitTree([.. tree.Limits.Select(limit => limit with { Caps = [.. limit.Caps, .. caps[limit.Id]] })], grid);
+        tree =
+            late.Amps.Length == 0
+                ? tree
+                : new LimitTree([.. tree.Limits.Select(limit => limit with { Caps = [.. limit.Caps, .. caps[limit.Id]] })], grid);
         Squeeze[] earlier = OpenSqueezes(late.Slot);
         _lateCaps[late.Slot] = [.. earlier, new Squeeze(late.Minute, new Headroom(tree), late.Metered ?? earlier.LastOrDefault().Metered)];
     }

@@ -9,7 +9,13 @@ internal sealed record Reservation(long FirstSlot, LimitAmps[] Amps);
 /// <summary>What a limit's meter shows to be the other load on each phase, with its margin. It stands in place of the limit's forecast.</summary>
 internal readonly record struct MeteredAmps(string Limit, int L1, int L2, int L3)
 {
-    public int On(int phase) => phase switch { 0 => L1, 1 => L2, _ => L3 };
+    public int On(int phase) =>
+        phase switch
+        {
+            0 => L1,
+            1 => L2,
+            _ => L3,
+        };
 }
 
 /// <summary>That of every metered limit, from <c>FirstSlot</c> on.</summary>

@@ -58,7 +58,11 @@ internal sealed class AccessCheck(RequestDelegate next, ServerOptions options, D
 
         // The budget comes before the holder's own word, so that a flood never reaches its grain.
         return budget.SpendAsDevice(key)
-            ?? (holder.Meter is { } limit ? RefusalOfMeter(context, holder.Market, new MeterKey(limit, hashText), audience) : await RefusalOfDeviceAsync(context, key, holder, audience));
+            ?? (
+                holder.Meter is { } limit
+                    ? RefusalOfMeter(context, holder.Market, new MeterKey(limit, hashText), audience)
+                    : await RefusalOfDeviceAsync(context, key, holder, audience)
+            );
     }
 
     private static Problem? RefusalOfMeter(HttpContext context, string market, MeterKey key, Audience? audience)
@@ -67,7 +71,10 @@ internal sealed class AccessCheck(RequestDelegate next, ServerOptions options, D
         RouteValueDictionary path = context.Request.RouteValues;
         return audience == Audience.ThatMeter && market.Equals(path["market"]) && key.Limit.Equals(path["limit"])
             ? null
-            : new Problem(StatusCodes.Status403Forbidden, $"this key was made for the meter of limit {Problems.Quote(key.Limit)}, and only posts its readings");
+            : new Problem(
+                StatusCodes.Status403Forbidden,
+                $"this key was made for the meter of limit {Problems.Quote(key.Limit)}, and only posts its readings"
+            );
     }
 
     private async Task<Problem?> RefusalOfDeviceAsync(HttpContext context, string key, KeyHolder holder, Audience? audience)

@@ -1,7 +1,3 @@
-using System.Text;
-using OrleansGrid.Grains.Markets;
-using OrleansGrid.Storage;
-
 namespace OrleansGrid.Server.Access;
 
 /// <summary>Where the operator's key comes from. There is always one, so access is never open.</summary>

@@ -13,7 +13,10 @@ internal static class SecretKeys
     /// </summary>
     public static string[] Of(string folder, bool isEmbedded, string operatorKey)
     {
-        string[] given = (Environment.GetEnvironmentVariable(SecretBox.KeyVariable) ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        string[] given = (Environment.GetEnvironmentVariable(SecretBox.KeyVariable) ?? "").Split(
+            ',',
+            StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+        );
         bool hasFile = isEmbedded && (given.Length == 0 || File.Exists(Path.Combine(folder, FileName)));
         return [.. given, hasFile ? KeyFile.ReadOrMake(folder, FileName, SecretBox.KeyVariable).Key : operatorKey];
     }

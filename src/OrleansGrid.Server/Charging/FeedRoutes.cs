@@ -62,7 +62,8 @@ internal static class FeedRoutes
         feed.MapGet("", async (Call call) => FeedView.Of(await call.Grid.Feeds.GetAsync(call.Market)))
             .Is("GetFeed", "The feed's settings without their token, and how its last poll went.");
         feed.MapPut("", PutAsync).Takes<FeedBody>().Is("PutFeed", "Sets where prices come from, with the grid fee and tax, and polls it.");
-        feed.MapDelete("", (Call call) => call.Grid.Feeds.RemoveAsync(call.Market).NoContentAsync()).Is("DeleteFeed", "Stops polling. The prices that are known stay.");
+        feed.MapDelete("", (Call call) => call.Grid.Feeds.RemoveAsync(call.Market).NoContentAsync())
+            .Is("DeleteFeed", "Stops polling. The prices that are known stay.");
         feed.MapPost("/polls", async (Call call) => FeedView.Of(await call.Grid.Feeds.PollAsync(call.Market))).Is("PollFeed", "Polls now.");
     }
 
@@ -97,7 +98,10 @@ internal static class FeedRoutes
         };
 
     private static DayOfWeek DayOf(string name, JsonFields row) =>
-        Enum.GetValues<DayOfWeek>().Where(day => name.Trim() is { Length: >= 3 } start && day.ToString().StartsWith(start, StringComparison.OrdinalIgnoreCase)).ToArray() is [var found]
+        Enum.GetValues<DayOfWeek>()
+            .Where(day => name.Trim() is { Length: >= 3 } start && day.ToString().StartsWith(start, StringComparison.OrdinalIgnoreCase))
+            .ToArray()
+            is [var found]
             ? found
             : throw new InvalidInputException(row.PathOf("days"), $"day {Problems.Quote(name)} is not one of mon, tue, wed, thu, fri, sat, sun");
 }

@@ -45,7 +45,12 @@ internal sealed record TreeHistoryView(
         };
 
     public SupplyHistory ToSupplyHistory() =>
-        new([.. Limits.Select(version => version.ToVersion())], Outages, Reservations, LateCaps) { Prices = Prices, SunShares = SunShares, MeteredLoads = MeteredLoads };
+        new([.. Limits.Select(version => version.ToVersion())], Outages, Reservations, LateCaps)
+        {
+            Prices = Prices,
+            SunShares = SunShares,
+            MeteredLoads = MeteredLoads,
+        };
 }
 
 internal sealed record LimitsView(long FirstSlot, IReadOnlyList<LimitDocument> Limits)
@@ -70,7 +75,10 @@ internal static class SiteRoutes
                 call.Request.ListAsync(async page => (await call.Grid.Sites.HistoriesAsync(call.Market, page)).Select(TreeHistoryView.Of))
             )
             .Lists<TreeHistoryView>()
-            .Is("ListTrees", "Each root limit's past limits, outages, reservations, metered loads, late caps, prices and running stays, for an audit.");
+            .Is(
+                "ListTrees",
+                "Each root limit's past limits, outages, reservations, metered loads, late caps, prices and running stays, for an audit."
+            );
     }
 
     public static Task<IResult> BillsAsync(Call call, long? round) =>

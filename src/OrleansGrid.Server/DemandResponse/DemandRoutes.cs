@@ -50,7 +50,10 @@ internal sealed record UtilityView(UtilityBody Settings, DateTimeOffset? PolledA
             set.PhaseCount,
             set.VenName
         );
-        return new UtilityView(settings, status.PolledAt, status.Failure, status.Events, status.CappedLimits) { GrantedTargets = status.GrantedTargets };
+        return new UtilityView(settings, status.PolledAt, status.Failure, status.Events, status.CappedLimits)
+        {
+            GrantedTargets = status.GrantedTargets,
+        };
     }
 }
 

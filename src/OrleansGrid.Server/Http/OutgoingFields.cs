@@ -27,7 +27,10 @@ internal static class OutgoingFields
         if (!Uri.TryCreate(text, UriKind.Absolute, out Uri? url) || url.Host.Length == 0)
         {
             string withoutSecrets = text[(text.LastIndexOf('@') + 1)..].Split('?')[0];
-            throw new InvalidInputException(body.PathOf(key), $"{key} {Problems.Quote(withoutSecrets)} is not a whole address, such as https://host/path");
+            throw new InvalidInputException(
+                body.PathOf(key),
+                $"{key} {Problems.Quote(withoutSecrets)} is not a whole address, such as https://host/path"
+            );
         }
 
         return url;

@@ -4,7 +4,6 @@ using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Formats.Documents;
 using OrleansGrid.Grains.Charging.Meters;
 using OrleansGrid.Grains.Charging.Sites;
-using OrleansGrid.Grains.Markets;
 using OrleansGrid.Server.Http;
 
 namespace OrleansGrid.Server.Meters;
@@ -19,7 +18,17 @@ internal static class MeterRoutes
     private static readonly string[] ReadingKeys = ["amps"];
     private static readonly string[] SourceKeys =
     [
-        "url", "preset", "topic", "user", "password", "seconds", "amps", "watts", "exportWatts", "ampsScale", "wattsScale",
+        "url",
+        "preset",
+        "topic",
+        "user",
+        "password",
+        "seconds",
+        "amps",
+        "watts",
+        "exportWatts",
+        "ampsScale",
+        "wattsScale",
     ];
 
     public static void Map(RouteGroupBuilder market)
@@ -69,7 +78,9 @@ internal static class MeterRoutes
     private static MeterSource ReadSource(JsonFields source)
     {
         string?[]? PathsOf(string key) =>
-            source.List(key, (item, at) => item.ValueKind == JsonValueKind.Null ? null : JsonFields.TextOf(item, at)) is [_, ..] paths ? [.. paths] : null;
+            source.List(key, (item, at) => item.ValueKind == JsonValueKind.Null ? null : JsonFields.TextOf(item, at)) is [_, ..] paths
+                ? [.. paths]
+                : null;
         return new MeterSource(source.Url("url") ?? throw source.Missing("url"))
         {
             Preset = source.Text("preset")?.Trim().ToLowerInvariant(),
@@ -93,7 +104,9 @@ internal static class MeterRoutes
         ReadingFate fate = await call.Grid.Meters.TakeAsync(call.Market, limit, amps, call.Request.HttpContext.Features.Get<MeterKey>()?.Hash);
         if (fate != ReadingFate.Taken)
         {
-            throw fate == ReadingFate.WrongKey ? new BadHttpRequestException(Problem.UnknownKey.Detail, Problem.UnknownKey.Status) : MeterOperations.NoMeter(limit);
+            throw fate == ReadingFate.WrongKey
+                ? new BadHttpRequestException(Problem.UnknownKey.Detail, Problem.UnknownKey.Status)
+                : MeterOperations.NoMeter(limit);
         }
     }
 
@@ -102,7 +115,10 @@ internal static class MeterRoutes
         List<decimal?> amps = body.List("amps", (item, at) => item.ValueKind == JsonValueKind.Null ? (decimal?)null : JsonFields.NumberOf(item, at));
         if (amps.Count > PhaseCount || amps.TrueForAll(each => each is null))
         {
-            throw new InvalidInputException("amps", "amps must have the current on L1, L2 and L3, such as [41.5, 12, -3], with null for a phase that is not measured");
+            throw new InvalidInputException(
+                "amps",
+                "amps must have the current on L1, L2 and L3, such as [41.5, 12, -3], with null for a phase that is not measured"
+            );
         }
 
         return [amps[0], amps.ElementAtOrDefault(1), amps.ElementAtOrDefault(2)];

@@ -4,10 +4,23 @@ using OrleansGrid.Grains.Charging.Meters;
 namespace OrleansGrid.Server.Meters;
 
 /// <summary>With no <c>Source</c>, its readings are posted.</summary>
-internal sealed record MeterBody(int? MarginAmps = null, int? StaleSeconds = null, int? SafeAmps = null, int? RenewMinutes = null, SourceBody? Source = null);
+internal sealed record MeterBody(
+    int? MarginAmps = null,
+    int? StaleSeconds = null,
+    int? SafeAmps = null,
+    int? RenewMinutes = null,
+    SourceBody? Source = null
+);
 
 /// <summary><c>Password</c> is only ever sent, never returned. Each list has a path for each phase.</summary>
-internal sealed record SourceBody(Uri Url, string? Preset = null, string? Topic = null, string? User = null, string? Password = null, int? Seconds = null)
+internal sealed record SourceBody(
+    Uri Url,
+    string? Preset = null,
+    string? Topic = null,
+    string? User = null,
+    string? Password = null,
+    int? Seconds = null
+)
 {
     public string?[]? Amps { get; init; }
 
@@ -47,7 +60,14 @@ internal sealed record MeterView(int MarginAmps, int StaleSeconds, int SafeAmps,
     public string? Fault { get; init; }
 
     public static MeterView Of(MeterStatus status, SourceStatus? source) =>
-        new(status.Meter.MarginAmps, status.Meter.StaleSeconds, status.Meter.SafeAmps, status.Meter.RenewMinutes, status.Meter.KeyHash is not null, status.ChargerAmps)
+        new(
+            status.Meter.MarginAmps,
+            status.Meter.StaleSeconds,
+            status.Meter.SafeAmps,
+            status.Meter.RenewMinutes,
+            status.Meter.KeyHash is not null,
+            status.ChargerAmps
+        )
         {
             Source = source is null ? null : SourceBody.Of(source.Source),
             SourceFailure = source?.Failure,

@@ -104,7 +104,11 @@ internal sealed class ChargerSignIn(StationDirectory stations, DeviceKeys keys, 
 
     private async Task<(Caller?, Problem?)> CheckDeviceAsync(string market, string[] names, string key)
     {
-        if (await keys.IssuedToAsync(key, DeviceKeys.Hash(key)) is not { Meter: null } holder || holder.Market != market || !names.Contains(holder.Device))
+        if (
+            await keys.IssuedToAsync(key, DeviceKeys.Hash(key)) is not { Meter: null } holder
+            || holder.Market != market
+            || !names.Contains(holder.Device)
+        )
         {
             return (null, Unknown);
         }

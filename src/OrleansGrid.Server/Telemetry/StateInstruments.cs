@@ -42,10 +42,16 @@ internal sealed class StateInstruments(
         Gauge("chargers", "{charger}", "Connectors on OCPP.", () => Enum.GetValues<ChargerState>().SelectMany(Chargers));
         Gauge("limit.measured", "A", "What a limit's meter last gave.", () => Measured(reading => reading.Amps));
         Gauge("limit.other", "A", "That less what the chargers draw.", () => Measured(reading => reading.OtherAmps));
-        Gauge("limit.measured.utilization", "1", "The fullest phase of any limit with a meter, by its fresh readings.", () => OfMeters(UtilizationOf));
-        Gauge("meter.age", "s", "The age of the oldest of the meters' latest readings.", () => OfMeters(each => SecondsSince(each.Latest?.At ?? each.Since)));
+        Gauge("limit.measured.utilization", "1", "The fullest phase of any limit with a meter, by its fresh readings.", () =>
+            OfMeters(UtilizationOf)
+        );
+        Gauge("meter.age", "s", "The age of the oldest of the meters' latest readings.", () =>
+            OfMeters(each => SecondsSince(each.Latest?.At ?? each.Since))
+        );
         Gauge("energy.price", "{currency}", "The tariff's price of a kWh now.", () => OfPriced(site => (double)(site.PriceAt(Now) ?? 0)));
-        Gauge("prices.ahead", "s", "How far ahead prices are known.", () => OfPriced(site => Math.Max(0, (site.PricedUntil!.Value - Now).TotalSeconds)));
+        Gauge("prices.ahead", "s", "How far ahead prices are known.", () =>
+            OfPriced(site => Math.Max(0, (site.PricedUntil!.Value - Now).TotalSeconds))
+        );
         Gauge("ledger.lag", "s", "How long a closed round, or a gate that is due, has been missing from the ledger.", LedgerLags);
         Gauge("settlement.lag", "s", "The age of the oldest entry that is not settled.", () => OfBooks(read => SecondsSince(read.UnsettledSince)));
         Gauge("settlement.period", "s", "The time between scheduled settlements.", () => OfBooks(read => (double?)read.SettleMinutes * 60));
@@ -74,11 +80,16 @@ internal sealed class StateInstruments(
     private IEnumerable<Measurement<double>> Chargers(ChargerState state) => InState(state, site => site.Chargers[(int)state]);
 
     private IEnumerable<Measurement<double>> InState(Enum state, Func<SiteMetrics, int> count) =>
-        OfSites(same => same.Sum(count)).Select(sum => new Measurement<double>(sum.Value, sum.Tags[0], new("state", state.ToString().ToLowerInvariant())));
+        OfSites(same => same.Sum(count))
+            .Select(sum => new Measurement<double>(sum.Value, sum.Tags[0], new("state", state.ToString().ToLowerInvariant())));
 
     /// <summary>Of a market's meters, the highest.</summary>
     private IEnumerable<Measurement<double>> OfMeters(Func<WatchedLimit, double> measure) =>
-        meter.ByMarket(sites.All.Where(site => site.Meters.Length > 0), site => site.Market.Id, same => same.SelectMany(site => site.Meters).Max(measure));
+        meter.ByMarket(
+            sites.All.Where(site => site.Meters.Length > 0),
+            site => site.Market.Id,
+            same => same.SelectMany(site => site.Meters).Max(measure)
+        );
 
     private IEnumerable<Measurement<double>> OfPriced(Func<SiteMetrics, double> measure) =>
         meter.ByMarket(sites.All.Where(site => site.PriceAt(Now) is not null), site => site.Market.Id, same => same.Max(measure));
@@ -94,7 +105,12 @@ internal sealed class StateInstruments(
         from limit in site.Meters
         from phase in (limit.Latest is { } latest ? ampsOf(latest) : []).Index()
         where phase.Item is not null
-        select new Measurement<double>((double)phase.Item!.Value, new("market", site.Market.Id), new("limit", limit.Meter.Limit), new("phase", $"L{phase.Index + 1}"));
+        select new Measurement<double>(
+            (double)phase.Item!.Value,
+            new("market", site.Market.Id),
+            new("limit", limit.Meter.Limit),
+            new("phase", $"L{phase.Index + 1}")
+        );
 
     private IEnumerable<Measurement<double>> LedgerLags() =>
         meter.ByMarket(

@@ -24,7 +24,12 @@ internal static class MeteredSites
         MarketInfo market = await service.ImportAsync(MarketOf(limits));
         List<(string Path, string Key)> meters = await limits.MapAsync(async limit =>
         {
-            await service.Grid.Meters.PutAsync(market, new LimitMeter(limit) { StaleSeconds = 900, SafeAmps = CarsInSite * CarAmps }, source: null, password: null);
+            await service.Grid.Meters.PutAsync(
+                market,
+                new LimitMeter(limit) { StaleSeconds = 900, SafeAmps = CarsInSite * CarAmps },
+                source: null,
+                password: null
+            );
             return ($"/v1/markets/{market.Id}/limits/{limit}/readings", await service.Grid.Meters.IssueKeyAsync(market, limit));
         });
         (TimeSpan metered, int readings) = await PostAsync(service, meters, seconds);
@@ -50,7 +55,12 @@ internal static class MeteredSites
         [
             .. from limit in limits
             from car in Enumerable.Range(0, CarsInSite)
-            select new Device($"{limit}-{car}") { Limit = limit, Phases = Phases.All, MaxAmps = CarAmps },
+            select new Device($"{limit}-{car}")
+            {
+                Limit = limit,
+                Phases = Phases.All,
+                MaxAmps = CarAmps,
+            },
         ];
         return new Market(GeneratedStreets.Rules with { Score = MarketRules.PlannedScore })
         {
@@ -61,7 +71,11 @@ internal static class MeteredSites
     }
 
     /// <summary>Has each connection post once a second, first to warm up and then for as long again. Returns the process's time in that, and all the posts.</summary>
-    private static async Task<(TimeSpan ProcessorTime, int Posts)> PostAsync(BenchService service, List<(string Path, string Key)> targets, int seconds)
+    private static async Task<(TimeSpan ProcessorTime, int Posts)> PostAsync(
+        BenchService service,
+        List<(string Path, string Key)> targets,
+        int seconds
+    )
     {
         List<Poster> posters = await targets.MapAsync(target => Poster.ConnectAsync(service.Url, target.Path, target.Key));
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1) / TicksInSecond);

@@ -36,7 +36,12 @@ internal sealed class MemoryStore(SiteHead head)
     public int ScheduleRows => _stays.Count + _checkpoints.Count + _gates.Count;
 
     public SupplyHistory Supply =>
-        new([.. _limits.Values], [.. _outages], [.. _reservations], [.. _lateCaps.Values]) { Prices = [.. _prices], SunShares = [.. _sunShares], MeteredLoads = [.. _loadLogs.Values] };
+        new([.. _limits.Values], [.. _outages], [.. _reservations], [.. _lateCaps.Values])
+        {
+            Prices = [.. _prices],
+            SunShares = [.. _sunShares],
+            MeteredLoads = [.. _loadLogs.Values],
+        };
 
     public void Apply(ChangeSet set)
     {
@@ -47,7 +52,12 @@ internal sealed class MemoryStore(SiteHead head)
     public StoredSite Load(string root)
     {
         Limit[] limits = _called?.OwnLimits ?? _limits.Values.LastOrDefault()?.Limits ?? [];
-        var layout = new SiteLayout(root, limits, _wiring.Wiring) { Called = _called?.Caps ?? [], Rewired = _wiring.Rewired, Meters = _meters };
+        var layout = new SiteLayout(root, limits, _wiring.Wiring)
+        {
+            Called = _called?.Caps ?? [],
+            Rewired = _wiring.Rewired,
+            Meters = _meters,
+        };
         var schedule = new StoredSchedule
         {
             Stays = [.. _stays.Values],

@@ -3,7 +3,6 @@ using OrleansGrid.Charging.Clocks;
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Wiring;
 using OrleansGrid.Mechanisms;
-
 using static OrleansGrid.Charging.Tests.Harness.TestSite;
 
 namespace OrleansGrid.Charging.Tests.OtherLoads;
@@ -158,7 +157,9 @@ public sealed class LimitMeterTests
             string[] devices = ["a", "b", "c", "d"];
             TestSite site = Metered(OnFuse(Planned with { Clearing = clearing }, 50, devices));
             site.Price((0, 60, 0.3m), (60, 300, 0.1m));
-            Array.ForEach(devices, device => site.Book(device, random.Next(2, 9), random.Bid(site.Rules), arrive: random.Next(40), depart: random.Next(80, 150)));
+            Array.ForEach(devices, device =>
+                site.Book(device, random.Next(2, 9), random.Bid(site.Rules), arrive: random.Next(40), depart: random.Next(80, 150))
+            );
             decimal[] steps = [.. Enumerable.Range(0, 60).Select(_ => (decimal)random.Next(-10, 48))];
             site.Crashes = () => random.Next(40) == 0;
 
@@ -175,7 +176,8 @@ public sealed class LimitMeterTests
         return site;
     }
 
-    private static SessionResult BillOf(TestSite site, string device) => Assert.Single(site.Bills, (Bill bill) => bill.Stay.Device.Id == device).Result;
+    private static SessionResult BillOf(TestSite site, string device) =>
+        Assert.Single(site.Bills, (Bill bill) => bill.Stay.Device.Id == device).Result;
 
     private static void Run(TestSite site, double until, Func<double, decimal> otherAmpsAt)
     {

@@ -18,16 +18,73 @@ public sealed class MeterProcessTests
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(TestContext.Current.CancellationToken);
         using MqttBroker broker = await new MqttBroker().StartAsync();
         await using ServeProcess serve = await ServeProcess.OnFolderAsync(folder.PathOf("data"));
-        using var garage = new OperatorClient(new GridClientOptions { Url = new Uri(serve.Url), Market = "m", Key = Api.OperatorKey });
-        await garage.PutMarketAsync(new MarketSettings { Mechanism = "charging", Tick = 0.01m, MaxBid = 2, Clearing = "minute" }, stop.Token);
+        using var garage = new OperatorClient(
+            new GridClientOptions
+            {
+                Url = new Uri(serve.Url),
+                Market = "m",
+                Key = Api.OperatorKey,
+            }
+        );
+        await garage.PutMarketAsync(
+            new MarketSettings
+            {
+                Mechanism = "charging",
+                Tick = 0.01m,
+                MaxBid = 2,
+                Clearing = "minute",
+            },
+            stop.Token
+        );
         await garage.PutLimitAsync("fuse", new LimitSettings { Amps = LimitAmps }, stop.Token);
-        await garage.PutDeviceAsync("a", new DeviceSettings { Limit = "fuse", Phases = ["L1"], MaxAmps = 32 }, stop.Token);
-        var source = new MeterSource { Url = new Uri(broker.Url), Preset = "tasmota", Topic = "cellar", Password = MqttBroker.Password };
-        await garage.Meter("fuse").PutAsync(new MeterSettings { StaleSeconds = 4, SafeAmps = 10, Source = source }, stop.Token);
-        using var car = new DeviceClient(new DeviceClientOptions { Url = new Uri(serve.Url), Market = "m", Device = "a", Key = await garage.IssueKeyAsync("a", stop.Token) });
+        await garage.PutDeviceAsync(
+            "a",
+            new DeviceSettings
+            {
+                Limit = "fuse",
+                Phases = ["L1"],
+                MaxAmps = 32,
+            },
+            stop.Token
+        );
+        var source = new MeterSource
+        {
+            Url = new Uri(broker.Url),
+            Preset = "tasmota",
+            Topic = "cellar",
+            Password = MqttBroker.Password,
+        };
+        await garage
+            .Meter("fuse")
+            .PutAsync(
+                new MeterSettings
+                {
+                    StaleSeconds = 4,
+                    SafeAmps = 10,
+                    Source = source,
+                },
+                stop.Token
+            );
+        using var car = new DeviceClient(
+            new DeviceClientOptions
+            {
+                Url = new Uri(serve.Url),
+                Market = "m",
+                Device = "a",
+                Key = await garage.IssueKeyAsync("a", stop.Token),
+            }
+        );
         Task[] running = [MeasureAsync(broker, stop.Token), DrawAsync(car, stop.Token)];
         await Eventually.PassesAsync(async () => Assert.NotNull((await garage.Meter("fuse").GetAsync(stop.Token)).Reading));
-        await serve.Api.PutAsync("/devices/a/sessions/s", new { kwh = 99, bid = 0.5, depart = DateTimeOffset.UtcNow.AddHours(9) });
+        await serve.Api.PutAsync(
+            "/devices/a/sessions/s",
+            new
+            {
+                kwh = 99,
+                bid = 0.5,
+                depart = DateTimeOffset.UtcNow.AddHours(9),
+            }
+        );
         await DrawsAsync(amps => amps == 18);
 
         broker.Kill();

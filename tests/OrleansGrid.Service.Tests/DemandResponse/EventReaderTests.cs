@@ -50,14 +50,16 @@ public sealed class EventReaderTests
     private static Cap[] Read(string period, string values, string? duration) =>
         new EventReader(230, 3, Now)
             .Read(
-                new ListedEvent(JsonElement.Parse(
-                    $$"""
+                new ListedEvent(
+                    JsonElement.Parse(
+                        $$"""
                     { "duration": {{JsonSerializer.Serialize(
                         duration
                     )}}, "payloadDescriptors": [{ "payloadType": "IMPORT_CAPACITY_LIMIT", "units": "AMPS" }],
                       "intervals": [{ "id": 0, "intervalPeriod": {{period}}, "payloads": [{ "type": "IMPORT_CAPACITY_LIMIT", "values": {{values}} }] }] }
                     """
-                )),
+                    )
+                ),
                 seenAt: Now
             )!
             .Caps;

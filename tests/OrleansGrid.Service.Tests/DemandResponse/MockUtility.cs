@@ -3,7 +3,6 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
-using OrleansGrid.Grains.Charging.OpenAdr;
 
 namespace OrleansGrid.Service.Tests.DemandResponse;
 
@@ -51,7 +50,17 @@ internal sealed class MockUtility(bool is31) : IAsyncDisposable
         new { start = start?.UtcDateTime ?? DateTime.SpecifyKind(default, DateTimeKind.Utc), duration };
 
     public static JsonArray Descriptors(string payloadType, string? units, string? currency = null) =>
-        [JsonSerializer.SerializeToNode(new { objectType = "EVENT_PAYLOAD_DESCRIPTOR", payloadType, units, currency })];
+        [
+            JsonSerializer.SerializeToNode(
+                new
+                {
+                    objectType = "EVENT_PAYLOAD_DESCRIPTOR",
+                    payloadType,
+                    units,
+                    currency,
+                }
+            ),
+        ];
 
     public async Task<MockUtility> StartAsync()
     {
@@ -61,11 +70,27 @@ internal sealed class MockUtility(bool is31) : IAsyncDisposable
     }
 
     /// <summary>Adds or updates an event with one interval for each value, none of which has a period of its own. With no units it has no descriptor.</summary>
-    public JsonObject Put(string id, string? target, object intervalPeriod, decimal[] values, int priority = 5, string? units = "KW", string type = Import)
+    public JsonObject Put(
+        string id,
+        string? target,
+        object intervalPeriod,
+        decimal[] values,
+        int priority = 5,
+        string? units = "KW",
+        string type = Import
+    )
     {
         object[]? targets = target is null ? null : [is31 ? target : new { type = "RESOURCE_NAME", values = new[] { target } }];
         var intervals = values.Select((value, index) => new { id = index, payloads = new[] { new { type, values = new[] { value } } } });
-        object fields = new { programID = "peak", priority, targets, payloadDescriptors = units is null ? null : Descriptors(type, units), intervalPeriod, intervals };
+        object fields = new
+        {
+            programID = "peak",
+            priority,
+            targets,
+            payloadDescriptors = units is null ? null : Descriptors(type, units),
+            intervalPeriod,
+            intervals,
+        };
         return _events[id] = Stamped(id, "EVENT", fields, ++_changes);
     }
 
@@ -124,9 +149,26 @@ internal sealed class MockUtility(bool is31) : IAsyncDisposable
 
         IEnumerable<JsonObject> objects = route switch
         {
-            "/events" => _events.OrderBy(each => each.Key, StringComparer.Ordinal).Select(each => Shown(each.Value, query["targets"]!)).OfType<JsonObject>(),
+            "/events" => _events
+                .OrderBy(each => each.Key, StringComparer.Ordinal)
+                .Select(each => Shown(each.Value, query["targets"]!))
+                .OfType<JsonObject>(),
             "/vens" => Granted is null ? [] : [Ven()],
-            "/resources" => [Stamped("r", "BL_RESOURCE_REQUEST", new { clientID = "grid", venID = "v", resourceName = "r", targets = GrantedToResource }, 0)],
+            "/resources" =>
+            [
+                Stamped(
+                    "r",
+                    "BL_RESOURCE_REQUEST",
+                    new
+                    {
+                        clientID = "grid",
+                        venID = "v",
+                        resourceName = "r",
+                        targets = GrantedToResource,
+                    },
+                    0
+                ),
+            ],
             _ => Shown(Program, query["targets"]!) is { } program ? [program] : [],
         };
         return route == "/programs/{programID}"
@@ -147,11 +189,29 @@ internal sealed class MockUtility(bool is31) : IAsyncDisposable
         return matching.Length > 0 ? shown : null;
     }
 
-    private JsonObject Ven() => Stamped("v", "BL_VEN_REQUEST", new { clientID = "grid", venName = "grid", targets = Granted }, 0);
+    private JsonObject Ven() =>
+        Stamped(
+            "v",
+            "BL_VEN_REQUEST",
+            new
+            {
+                clientID = "grid",
+                venName = "grid",
+                targets = Granted,
+            },
+            0
+        );
 
     private IResult Create(HttpRequest request, string route, JsonObject body)
     {
-        Replies.Enqueue(new { method = "post", path = route, body });
+        Replies.Enqueue(
+            new
+            {
+                method = "post",
+                path = route,
+                body,
+            }
+        );
         if (route == "/vens")
         {
             Granted = [];
@@ -171,20 +231,39 @@ internal sealed class MockUtility(bool is31) : IAsyncDisposable
     {
         bool isKnown = form["grant_type"] == "client_credentials" && form["client_id"] == "grid" && form["client_secret"] == Secret;
         return isKnown
-            ? Reply("post", "/auth/token", 200, new { access_token = _token = $"token-{++TokensIssued}", token_type = "Bearer", expires_in = 3_600 })
+            ? Reply(
+                "post",
+                "/auth/token",
+                200,
+                new
+                {
+                    access_token = _token = $"token-{++TokensIssued}",
+                    token_type = "Bearer",
+                    expires_in = 3_600,
+                }
+            )
             : Reply("post", "/auth/token", 400, new { error = "invalid_client", error_description = $"{form["client_secret"]} is wrong" });
     }
 
     private IResult Problem(HttpRequest request, string route, int status) => Reply(request, route, status, new { status, title = "Refused" });
 
-    private IResult Reply(HttpRequest request, string route, int status, object body) => Reply(request.Method.ToLowerInvariant(), route, status, body);
+    private IResult Reply(HttpRequest request, string route, int status, object body) =>
+        Reply(request.Method.ToLowerInvariant(), route, status, body);
 
     private IResult Reply(string method, string path, int status, object body)
     {
         // The 3.1 file asks of a ven and a resource two objectTypes at once, so no reply of those can match it.
         if (path is not ("/vens" or "/resources") || status != 200)
         {
-            Replies.Enqueue(new { method, path, status, body = JsonSerializer.SerializeToNode(body) });
+            Replies.Enqueue(
+                new
+                {
+                    method,
+                    path,
+                    status,
+                    body = JsonSerializer.SerializeToNode(body),
+                }
+            );
         }
 
         return Results.Text(JsonSerializer.Serialize(body), "application/json", statusCode: status);

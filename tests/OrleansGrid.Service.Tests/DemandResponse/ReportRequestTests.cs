@@ -24,7 +24,13 @@ public sealed class ReportRequestTests
     public void The_first_reports_have_the_intervals_that_the_descriptor_asks_for(string fields, string descriptor, string reports) =>
         Assert.Equal(
             reports,
-            string.Join(' ', Enumerable.Range(0, 4).Select(report => string.Concat(Read(fields, descriptor).IntervalsOf(report).Select(each => each.From.Hour)))).Trim()
+            string.Join(
+                    ' ',
+                    Enumerable
+                        .Range(0, 4)
+                        .Select(report => string.Concat(Read(fields, descriptor).IntervalsOf(report).Select(each => each.From.Hour)))
+                )
+                .Trim()
         );
 
     [Fact]
@@ -33,7 +39,8 @@ public sealed class ReportRequestTests
 
     private static ReportRequest Read(string fields, string descriptor)
     {
-        string json = $$"""{ {{fields}} "intervalPeriod": { "duration": "PT1H" }, "reportDescriptors": [{ {{descriptor}} "payloadType": "USAGE" }] }""";
+        string json =
+            $$"""{ {{fields}} "intervalPeriod": { "duration": "PT1H" }, "reportDescriptors": [{ {{descriptor}} "payloadType": "USAGE" }] }""";
         return Assert.Single(ReportRequest.In(new ListedEvent(JsonElement.Parse(json)), seenAt: Start));
     }
 }

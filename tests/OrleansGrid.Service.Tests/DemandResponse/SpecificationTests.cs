@@ -2,7 +2,6 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
 using OrleansGrid.Mechanisms;
-using OrleansGrid.Service.Tests.Ocpp;
 using static OrleansGrid.Service.Tests.DemandResponse.MockUtility;
 
 namespace OrleansGrid.Service.Tests.DemandResponse;
@@ -19,7 +18,11 @@ public sealed class SpecificationTests(SharedService shared) : UtilitySiteTests(
 
         await SignUpAsync(utility, new { target = "Meter 17", limit = "fuse" });
         Assert.Equal((0, 0), (utility.Granted!.Length, (await CapsAsync()).Length));
-        Assert.Contains("has not granted target \"Meter 17\"", (string)Assert.Single(await Api.ListAsync("/alarms"))["detail"]!, StringComparison.Ordinal);
+        Assert.Contains(
+            "has not granted target \"Meter 17\"",
+            (string)Assert.Single(await Api.ListAsync("/alarms"))["detail"]!,
+            StringComparison.Ordinal
+        );
 
         utility.GrantedToResource = ["Meter 17"];
         Assert.Equal([CapOf(0, 60, 10)], await PollAsync());
@@ -29,7 +32,10 @@ public sealed class SpecificationTests(SharedService shared) : UtilitySiteTests(
     public async Task An_event_keeps_all_of_its_targets_when_they_are_asked_for_in_several_queries()
     {
         await OpenAsync(FuseOf(32) with { Limits = [new Limit("annex", 32), new Limit("fuse", 32)] });
-        await using MockUtility utility = await new MockUtility(is31: true) { Granted = ["annex", .. Enumerable.Range(0, 60).Select(i => $"t{i}"), "fuse"] }.StartAsync();
+        await using MockUtility utility = await new MockUtility(is31: true)
+        {
+            Granted = ["annex", .. Enumerable.Range(0, 60).Select(i => $"t{i}"), "fuse"],
+        }.StartAsync();
         utility.Put("both", "fuse", Period(Site.At(0), "PT1H"), [10], units: "AMPS")["targets"]!.AsArray().Add("annex");
 
         await SignUpAsync(utility);
@@ -78,7 +84,16 @@ public sealed class SpecificationTests(SharedService shared) : UtilitySiteTests(
         await using LoopbackServer elsewhere = await LoopbackServer.StartAsync(_ => Results.NotFound());
         await using MockUtility utility = await new MockUtility(is31: true) { TokenUrl = elsewhere.Url }.StartAsync();
 
-        JsonNode status = await Api.PutAsync("/utility", new { url = utility.Url, clientId = "grid", clientSecret = Secret, pollSeconds = 3_600 });
+        JsonNode status = await Api.PutAsync(
+            "/utility",
+            new
+            {
+                url = utility.Url,
+                clientId = "grid",
+                clientSecret = Secret,
+                pollSeconds = 3_600,
+            }
+        );
 
         Assert.Contains("set it as tokenUrl", (string)status["failure"]!, StringComparison.Ordinal);
         Assert.Equal(0, elsewhere.Requests);
@@ -105,7 +120,11 @@ public sealed class SpecificationTests(SharedService shared) : UtilitySiteTests(
         ];
         Assert.Equal(expected, (await Api.GetAsync("/tariff"))["prices"]!.As<TariffPeriod[]>());
 
-        utility.Put("peak", "fuse", Period(Site.At(30), "PT15M"), [2], priority: 1, type: "PRICE")["payloadDescriptors"] = Descriptors("PRICE", "KWH", "USD");
+        utility.Put("peak", "fuse", Period(Site.At(30), "PT15M"), [2], priority: 1, type: "PRICE")["payloadDescriptors"] = Descriptors(
+            "PRICE",
+            "KWH",
+            "USD"
+        );
         await PollAsync();
         Assert.Contains("USD", (string)(await Api.PostAsync("/tariff/feed/polls"))["failure"]!, StringComparison.Ordinal);
         Assert.Equal(expected, (await Api.GetAsync("/tariff"))["prices"]!.As<TariffPeriod[]>());
@@ -123,8 +142,17 @@ public sealed class SpecificationTests(SharedService shared) : UtilitySiteTests(
         await PollAsync();
 
         using var folder = new TempFolder();
-        object broken = new { method = "post", path = "/reports", body = new { eventID = 7 } };
-        string said = await NodePeers.RunAsync("check-openadr.js", specification, folder.Write("replies.json", JsonSerializer.Serialize(utility.Replies.Append(broken))));
+        object broken = new
+        {
+            method = "post",
+            path = "/reports",
+            body = new { eventID = 7 },
+        };
+        string said = await NodePeers.RunAsync(
+            "check-openadr.js",
+            specification,
+            folder.Write("replies.json", JsonSerializer.Serialize(utility.Replies.Append(broken)))
+        );
 
         Assert.True(JsonNode.Parse(said)!.AsArray() is [var fault] && (int)fault!["reply"]! == utility.Replies.Count, said);
     }
@@ -138,14 +166,24 @@ public sealed class SpecificationTests(SharedService shared) : UtilitySiteTests(
         Assert.Equal("fuse", (string)resource["resourceName"]!);
         Assert.Equal(
             [(0, Site.At(0), SlotKwh), (1, Site.At(15), SlotKwh * 10 / 16)],
-            resource["intervals"]!.AsArray().Select(each => ((int)each!["id"]!, (DateTimeOffset)each["intervalPeriod"]!["start"]!, (decimal)each["payloads"]![0]!["values"]![0]!))
+            resource["intervals"]!
+                .AsArray()
+                .Select(each => ((int)each!["id"]!, (DateTimeOffset)each["intervalPeriod"]!["start"]!, (decimal)each["payloads"]![0]!["values"]![0]!))
         );
     }
 
     private async Task<MockUtility> ReportAsync(bool is31)
     {
         MockUtility utility = await ConnectAsync(is31);
-        await Api.PutAsync("/devices/a/sessions/s", new { kwh = 30, bid = 0.5, depart = Site.At(60) });
+        await Api.PutAsync(
+            "/devices/a/sessions/s",
+            new
+            {
+                kwh = 30,
+                bid = 0.5,
+                depart = Site.At(60),
+            }
+        );
         utility.Put("peak", "fuse", Period(Site.At(0), "PT15M"), [20, 10], units: "AMPS")["reportDescriptors"] = JsonNode.Parse(
             """[{ "payloadType": "USAGE", "units": "KWH" }, { "payloadType": "USAGE_FORECAST", "historical": false }]"""
         );

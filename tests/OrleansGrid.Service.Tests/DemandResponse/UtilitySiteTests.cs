@@ -16,7 +16,14 @@ public abstract class UtilitySiteTests(SharedService shared) : SiteTests(shared)
 
     internal async Task SignUpAsync(MockUtility utility, params object[] targets)
     {
-        var settings = new { url = utility.Url, clientId = "grid", clientSecret = MockUtility.Secret, pollSeconds = 3_600, targets };
+        var settings = new
+        {
+            url = utility.Url,
+            clientId = "grid",
+            clientSecret = MockUtility.Secret,
+            pollSeconds = 3_600,
+            targets,
+        };
         Assert.Null((await Api.PutAsync("/utility", settings))["failure"]);
     }
 

@@ -1,11 +1,9 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Logging;
-using OrleansGrid.Grains.Charging.OpenAdr;
 using OrleansGrid.Grains.Outgoing;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Service.Tests.Ocpp;
-
 using static OrleansGrid.Service.Tests.DemandResponse.MockUtility;
 
 namespace OrleansGrid.Service.Tests.DemandResponse;

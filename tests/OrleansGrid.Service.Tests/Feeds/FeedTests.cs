@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
 using OrleansGrid.Mechanisms;
@@ -57,8 +56,13 @@ public sealed class FeedTests(SharedService shared) : IClassFixture<SharedServic
         );
 
         List<decimal?> prices = await PricesAtAsync(QuartersOfTomorrow());
-        Assert.Equal((quartersAtTwo, 28, 64), (prices.Count(price => price == 0.175m), prices.Count(price => price == 0.125m), prices.Count(price => price == 0.25m)));
-        Assert.Contains((await _api.GetAsync("/tariff"))["prices"]!.AsArray(), period => (decimal)period!["price"]! == 0.125m && (decimal)period["exportPrice"]! == 0.1m);
+        Assert.Equal(
+            (quartersAtTwo, 28, 64),
+            (prices.Count(price => price == 0.175m), prices.Count(price => price == 0.125m), prices.Count(price => price == 0.25m))
+        );
+        Assert.Contains((await _api.GetAsync("/tariff"))["prices"]!.AsArray(), period =>
+            (decimal)period!["price"]! == 0.125m && (decimal)period["exportPrice"]! == 0.1m
+        );
     }
 
     [Fact]
@@ -67,7 +71,25 @@ public sealed class FeedTests(SharedService shared) : IClassFixture<SharedServic
         await OpenAsync("awattar", 10);
         _feeds.PricedUntil = MockFeeds.MidnightOf(_today.AddDays(2));
 
-        await _api.PutAsync(Feed, new { kind = "awattar", area = "de", url = $"{_server.Url}/awattar", taxPercent = 20, fees = new[] { new { price = 0.05, from = "06:10", to = "24:00" } } });
+        await _api.PutAsync(
+            Feed,
+            new
+            {
+                kind = "awattar",
+                area = "de",
+                url = $"{_server.Url}/awattar",
+                taxPercent = 20,
+                fees = new[]
+                {
+                    new
+                    {
+                        price = 0.05,
+                        from = "06:10",
+                        to = "24:00",
+                    },
+                },
+            }
+        );
 
         DateTimeOffset[] times = [Midnight.AddHours(2), Midnight.AddMinutes(429), Midnight.AddMinutes(430)];
         Assert.True(MockFeeds.PriceAt(times[0]) < 0);
@@ -98,10 +120,21 @@ public sealed class FeedTests(SharedService shared) : IClassFixture<SharedServic
         DateTimeOffset[] evening = [Midnight.AddMinutes(-90), Midnight.AddMinutes(-1), Midnight];
         List<decimal?> known = await PricesAtAsync(evening);
 
-        (_feeds.Unit, _feeds.Currency, _feeds.NextPageAt) = (fault == "unit" ? "kWh" : "MWh", fault == "currency" ? "PLN" : null, fault == "elsewhere" ? elsewhere.Url : null);
-        _feeds.PricedUntil = fault switch { "empty" => default, "late" => Midnight, _ => MockFeeds.MidnightOf(_today.AddDays(2)) };
+        (_feeds.Unit, _feeds.Currency, _feeds.NextPageAt) = (
+            fault == "unit" ? "kWh" : "MWh",
+            fault == "currency" ? "PLN" : null,
+            fault == "elsewhere" ? elsewhere.Url : null
+        );
+        _feeds.PricedUntil = fault switch
+        {
+            "empty" => default,
+            "late" => Midnight,
+            _ => MockFeeds.MidnightOf(_today.AddDays(2)),
+        };
         shared.Service.Clock.MoveTo(Midnight.AddHours(-5));
-        _server.Answer = fault is "error" or "page" ? _ => Task.FromResult(Results.Text("<html>Maintenance</html>", statusCode: fault == "error" ? 503 : 200)) : _server.Answer;
+        _server.Answer = fault is "error" or "page"
+            ? _ => Task.FromResult(Results.Text("<html>Maintenance</html>", statusCode: fault == "error" ? 503 : 200))
+            : _server.Answer;
         await (fault == "down" ? _server.StopAsync() : Task.CompletedTask);
 
         Assert.Contains(said, StatusOf(await _api.PostAsync($"{Feed}/polls")).Failure, StringComparison.Ordinal);
@@ -150,7 +183,8 @@ public sealed class FeedTests(SharedService shared) : IClassFixture<SharedServic
         (await _api.TryAsync("GET", Feed)).AssertProblem(404, "no feed");
     }
 
-    private static (DateTimeOffset? Until, string? Failure) StatusOf(JsonNode status) => ((DateTimeOffset?)status["pricedUntil"], (string?)status["failure"]);
+    private static (DateTimeOffset? Until, string? Failure) StatusOf(JsonNode status) =>
+        ((DateTimeOffset?)status["pricedUntil"], (string?)status["failure"]);
 
     /// <summary>It is 11:00 on the Saturday before the clocks change, and today's prices are out.</summary>
     private async Task OpenAsync(string kind, int month)
@@ -164,12 +198,32 @@ public sealed class FeedTests(SharedService shared) : IClassFixture<SharedServic
 
     private Task<JsonNode> PutAsync(string kind)
     {
-        string area = kind switch { "entsoe" => MockFeeds.Zone, "nordpool" => "GER", "awattar" => "de", _ => MockFeeds.Tariff };
-        return _api.PutAsync(Feed, new { kind, area, url = kind == "octopus" ? _server.Url : $"{_server.Url}/{kind}", token = kind == "entsoe" ? MockFeeds.Token : null });
+        string area = kind switch
+        {
+            "entsoe" => MockFeeds.Zone,
+            "nordpool" => "GER",
+            "awattar" => "de",
+            _ => MockFeeds.Tariff,
+        };
+        return _api.PutAsync(
+            Feed,
+            new
+            {
+                kind,
+                area,
+                url = kind == "octopus" ? _server.Url : $"{_server.Url}/{kind}",
+                token = kind == "entsoe" ? MockFeeds.Token : null,
+            }
+        );
     }
 
     private DateTimeOffset[] QuartersOfTomorrow() =>
-        [.. Enumerable.Range(0, 200).Select(quarter => Midnight.AddMinutes(15 * quarter)).TakeWhile(time => time < MockFeeds.MidnightOf(_today.AddDays(2)))];
+        [
+            .. Enumerable
+                .Range(0, 200)
+                .Select(quarter => Midnight.AddMinutes(15 * quarter))
+                .TakeWhile(time => time < MockFeeds.MidnightOf(_today.AddDays(2))),
+        ];
 
     private async Task<List<decimal?>> PricesAtAsync(DateTimeOffset[] times)
     {

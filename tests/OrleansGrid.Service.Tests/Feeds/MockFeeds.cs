@@ -26,7 +26,8 @@ internal sealed class MockFeeds
     public string? NextPageAt { get; set; }
 
     /// <summary>For a MWh. It is sometimes negative, and stays for two steps in each hour.</summary>
-    public static decimal PriceAt(DateTimeOffset time) => (time.UtcDateTime.Day * 3) + (time.UtcDateTime.Hour * 10) - 95 + (Math.Min(time.Minute / 15, 2) * 1.25m);
+    public static decimal PriceAt(DateTimeOffset time) =>
+        (time.UtcDateTime.Day * 3) + (time.UtcDateTime.Hour * 10) - 95 + (Math.Min(time.Minute / 15, 2) * 1.25m);
 
     public static DateTimeOffset MidnightOf(DateOnly day) => new(TimeZoneInfo.ConvertTimeToUtc(day.ToDateTime(default), Central));
 
@@ -87,7 +88,11 @@ internal sealed class MockFeeds
         IEnumerable<string> points = Steps(start, end, step)
             .Index()
             .Where(each => each.Index == 0 || PriceAt(each.Item) != PriceAt(each.Item - step))
-            .Select(each => FormattableString.Invariant($"<Point><position>{each.Index + 1}</position><price.amount>{PriceAt(each.Item) + more}</price.amount></Point>"));
+            .Select(each =>
+                FormattableString.Invariant(
+                    $"<Point><position>{each.Index + 1}</position><price.amount>{PriceAt(each.Item) + more}</price.amount></Point>"
+                )
+            );
         return FormattableString.Invariant(
             $"""
             <TimeSeries><contract_MarketAgreement.type>A01</contract_MarketAgreement.type><currency_Unit.name>{Currency ?? "EUR"}</currency_Unit.name>
@@ -112,7 +117,12 @@ internal sealed class MockFeeds
             new
             {
                 currency = Currency ?? query["currency"].ToString(),
-                multiAreaEntries = steps.Select(time => new { deliveryStart = time.UtcDateTime, deliveryEnd = (time + Step).UtcDateTime, entryPerArea = new { GER = PriceAt(time), FI = 1 } }),
+                multiAreaEntries = steps.Select(time => new
+                {
+                    deliveryStart = time.UtcDateTime,
+                    deliveryEnd = (time + Step).UtcDateTime,
+                    entryPerArea = new { GER = PriceAt(time), FI = 1 },
+                }),
             }
         );
     }
@@ -124,7 +134,13 @@ internal sealed class MockFeeds
             new
             {
                 data = Steps(TimeOf("start"), TimeOf("end"))
-                    .Select(time => new { start_timestamp = time.ToUnixTimeMilliseconds(), end_timestamp = (time + Step).ToUnixTimeMilliseconds(), marketprice = PriceAt(time), unit = $"Eur/{Unit}" }),
+                    .Select(time => new
+                    {
+                        start_timestamp = time.ToUnixTimeMilliseconds(),
+                        end_timestamp = (time + Step).ToUnixTimeMilliseconds(),
+                        marketprice = PriceAt(time),
+                        unit = $"Eur/{Unit}",
+                    }),
             }
         );
     }
@@ -140,11 +156,20 @@ internal sealed class MockFeeds
             new
             {
                 count = steps.Length,
-                next = page * 100 < steps.Length ? $"{NextPageAt ?? $"http://{request.Host}"}{request.Path}{request.QueryString}&page={page + 1}" : null,
+                next = page * 100 < steps.Length
+                    ? $"{NextPageAt ?? $"http://{request.Host}"}{request.Path}{request.QueryString}&page={page + 1}"
+                    : null,
                 results = steps
                     .Skip((page - 1) * 100)
                     .Take(100)
-                    .Select(time => new { value_exc_vat = 99, value_inc_vat = PriceAt(time) / 10, valid_from = time.UtcDateTime, valid_to = (time + Step).UtcDateTime, payment_method = (string?)null }),
+                    .Select(time => new
+                    {
+                        value_exc_vat = 99,
+                        value_inc_vat = PriceAt(time) / 10,
+                        valid_from = time.UtcDateTime,
+                        valid_to = (time + Step).UtcDateTime,
+                        payment_method = (string?)null,
+                    }),
             }
         );
     }

@@ -162,7 +162,11 @@ public sealed class BuildingTests
         _building = Building.Of(rules, "high", "low");
         _building.OtherAmps = [10, 0, 0];
         await _building.StepAsync();
-        _cars = [await _building.Garage.PlugInAsync("high", 0.9m, faults: faults), await _building.Garage.PlugInAsync("low", 0.5m, is201: true, faults)];
+        _cars =
+        [
+            await _building.Garage.PlugInAsync("high", 0.9m, faults: faults),
+            await _building.Garage.PlugInAsync("low", 0.5m, is201: true, faults),
+        ];
         Assert.Equal(61, await _building.RunUntilAsync(4));
     }
 

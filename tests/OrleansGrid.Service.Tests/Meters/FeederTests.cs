@@ -23,13 +23,17 @@ public sealed partial class FeederTests(ITestOutputHelper output)
     private static readonly Phases[] EachPhase = [Phases.L1, Phases.L2, Phases.L3];
 
     [Fact]
-    public Task Beside_the_ieee_feeders_households_each_step_is_answered_and_chargers_cause_no_overload() => CheckAsync(HouseholdsOfFeeder(), minutes: 5 * 60);
+    public Task Beside_the_ieee_feeders_households_each_step_is_answered_and_chargers_cause_no_overload() =>
+        CheckAsync(HouseholdsOfFeeder(), minutes: 5 * 60);
 
     [Fact]
     public Task The_same_holds_beside_wild_steps()
     {
         var random = new Random(1);
-        return CheckAsync([.. Enumerable.Range(0, MinutesInDay).Select(_ => EachPhase.Select(_ => random.Pick(-30m, 20, 25, 60, 150, 235)).ToArray())], minutes: 50);
+        return CheckAsync(
+            [.. Enumerable.Range(0, MinutesInDay).Select(_ => EachPhase.Select(_ => random.Pick(-30m, 20, 25, 60, 150, 235)).ToArray())],
+            minutes: 50
+        );
     }
 
     /// <summary>The current on each phase in each minute of the day.</summary>
@@ -62,7 +66,13 @@ public sealed partial class FeederTests(ITestOutputHelper output)
                 [
                     .. Enumerable
                         .Range(0, 20)
-                        .Select(i => TestSite.Charger($"d{i}") with { Phases = i % 2 == 0 ? Phases.All : EachPhase[i % 3], MaxAmps = i % 2 == 0 ? 16 : 32 }),
+                        .Select(i =>
+                            TestSite.Charger($"d{i}") with
+                            {
+                                Phases = i % 2 == 0 ? Phases.All : EachPhase[i % 3],
+                                MaxAmps = i % 2 == 0 ? 16 : 32,
+                            }
+                        ),
                 ],
             }
         );
@@ -83,7 +93,9 @@ public sealed partial class FeederTests(ITestOutputHelper output)
     {
         Cap[] caps =
         [
-            .. EachPhase.Select((phase, i) => new Cap(TestSite.At(-1), TestSite.At(minutes + 60), LimitAmps - (int)Math.Ceiling(day.Max(amps => amps[i])), phase)),
+            .. EachPhase.Select(
+                (phase, i) => new Cap(TestSite.At(-1), TestSite.At(minutes + 60), LimitAmps - (int)Math.Ceiling(day.Max(amps => amps[i])), phase)
+            ),
         ];
         MemorySite garage = GarageOf(new Limit(TestSite.Root, LimitAmps) { Caps = caps });
         while (garage.Now < TestSite.At(minutes))
@@ -130,7 +142,9 @@ public sealed partial class FeederTests(ITestOutputHelper output)
         int slowestCut = phases.Max(phase => phase.MostSecondsToCut);
         (decimal kwh, decimal fixedKwh) = (garage.Chargers.Sum(charger => charger.DeliveredKwh), await KwhOfFixedShareAsync(day, minutes));
         decimal profilesInHour = building.Profiles * 60m / minutes / garage.Chargers.Length;
-        output.WriteLine($"{overloads.Length} overloads of {overloads.Sum()} s in all, the longest {overloads.Max()} s; the slowest cut {slowestCut} s after its reading. The other load's peaks: {string.Join(", ", EachPhase.Select((_, i) => $"{day.Max(amps => amps[i]):0} A"))}.");
+        output.WriteLine(
+            $"{overloads.Length} overloads of {overloads.Sum()} s in all, the longest {overloads.Max()} s; the slowest cut {slowestCut} s after its reading. The other load's peaks: {string.Join(", ", EachPhase.Select((_, i) => $"{day.Max(amps => amps[i]):0} A"))}."
+        );
         output.WriteLine($"{kwh:0.0} kWh beside {fixedKwh:0.0} for a fixed share, and {profilesInHour:0.0} profiles for each charger-hour.");
         Assert.InRange(slowestCut, 0, 5);
         Assert.True(kwh > fixedKwh);

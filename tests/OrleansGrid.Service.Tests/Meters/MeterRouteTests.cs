@@ -13,7 +13,15 @@ public sealed class MeterRouteTests(SharedService shared) : SiteTests(shared)
     public async Task Posted_readings_cut_a_charger_and_silence_leaves_it_the_safe_share_and_the_bill_audits()
     {
         await OpenAsync(FuseOf(40));
-        await Api.PutAsync(Meter, new { marginAmps = 2, staleSeconds = 100, safeAmps = 6 });
+        await Api.PutAsync(
+            Meter,
+            new
+            {
+                marginAmps = 2,
+                staleSeconds = 100,
+                safeAmps = 6,
+            }
+        );
         Api meter = Api.As(await KeyAsync());
         await meter.PostAsync(Readings, """{ "amps": [5, 12, -3] }""");
         SimulatedCharger car = await Site.PlugInAsync("a", 0.9m, faults: Ocpp.Faults.None);

@@ -46,7 +46,14 @@ public sealed partial class MeterSourceTests(SharedService shared) : SiteTests(s
             request.Path + request.QueryString.Value != path ? Results.NotFound() : Challenge(request, scheme, path) ?? Results.Text(sample)
         );
 
-        await ConnectAsync(new { url = meter.Url, preset, password = scheme is null ? null : Password });
+        await ConnectAsync(
+            new
+            {
+                url = meter.Url,
+                preset,
+                password = scheme is null ? null : Password,
+            }
+        );
 
         await ReadsAsync(Expected);
     }
@@ -59,7 +66,16 @@ public sealed partial class MeterSourceTests(SharedService shared) : SiteTests(s
     {
         using MqttBroker broker = await new MqttBroker().StartAsync();
 
-        await ConnectAsync(new { url = broker.Url, preset, topic, user = "grid", password = MqttBroker.Password });
+        await ConnectAsync(
+            new
+            {
+                url = broker.Url,
+                preset,
+                topic,
+                user = "grid",
+                password = MqttBroker.Password,
+            }
+        );
 
         await ReadsAsync(amps, () => broker.Publish(wholeTopic, sample));
     }
@@ -72,7 +88,14 @@ public sealed partial class MeterSourceTests(SharedService shared) : SiteTests(s
         );
 
         await ConnectAsync(
-            new { url = $"{meter.Url}/now?password={Password}", amps = new[] { null, "grid[0].mA" }, watts = new[] { "grid[1].kW" }, ampsScale = 0.001, wattsScale = 1_000 }
+            new
+            {
+                url = $"{meter.Url}/now?password={Password}",
+                amps = new[] { null, "grid[0].mA" },
+                watts = new[] { "grid[1].kW" },
+                ampsScale = 0.001,
+                wattsScale = 1_000,
+            }
         );
 
         await ReadsAsync("[-10,12.5,null]");
@@ -98,7 +121,14 @@ public sealed partial class MeterSourceTests(SharedService shared) : SiteTests(s
             Array.ForEach(values, each => broker.Publish($"dsmr/reading/{each.Topic}", each.Value));
         }
 
-        await ConnectAsync(new { url = broker.Url, preset = "dsmr-reader", password = MqttBroker.Password });
+        await ConnectAsync(
+            new
+            {
+                url = broker.Url,
+                preset = "dsmr-reader",
+                password = MqttBroker.Password,
+            }
+        );
         await ReadsAsync("[12.5,null,-8]", () => Telegram("12"));
         broker.Kill();
         await FailsAsync("broker");
@@ -112,10 +142,24 @@ public sealed partial class MeterSourceTests(SharedService shared) : SiteTests(s
     {
         await using LoopbackServer elsewhere = await LoopbackServer.StartAsync(_ => Results.Text(HomeWizard));
         await using LoopbackServer meter = await LoopbackServer.StartAsync(_ => Results.Redirect(elsewhere.Url));
-        await ConnectAsync(new { url = meter.Url, preset = "homewizard", seconds = 1 });
+        await ConnectAsync(
+            new
+            {
+                url = meter.Url,
+                preset = "homewizard",
+                seconds = 1,
+            }
+        );
         await FailsAsync("redirects are not followed");
 
-        foreach ((string reply, string said) in new[] { ("<html>", "broken JSON"), ("{}", "active_current_l1_a"), (HomeWizard.PadRight(300_000), "too large") })
+        foreach (
+            (string reply, string said) in new[]
+            {
+                ("<html>", "broken JSON"),
+                ("{}", "active_current_l1_a"),
+                (HomeWizard.PadRight(300_000), "too large"),
+            }
+        )
         {
             meter.Answer = _ => Task.FromResult(Results.Text(reply));
             await FailsAsync(said);
@@ -130,7 +174,15 @@ public sealed partial class MeterSourceTests(SharedService shared) : SiteTests(s
     {
         using MqttBroker broker = await new MqttBroker().StartAsync();
 
-        await ConnectAsync(new { url = broker.Url, preset = "tasmota", topic = "cellar", password = "wrong" });
+        await ConnectAsync(
+            new
+            {
+                url = broker.Url,
+                preset = "tasmota",
+                topic = "cellar",
+                password = "wrong",
+            }
+        );
 
         await FailsAsync("refused the connection");
         await Api.DeleteAsync(Meter);
@@ -151,14 +203,17 @@ public sealed partial class MeterSourceTests(SharedService shared) : SiteTests(s
         static string Hash(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
         string sent = request.Headers.Authorization.ToString();
         ILookup<string, string> fields = DigestField().Matches(sent).ToLookup(field => field.Groups[1].Value, field => field.Groups[2].Value);
-        string digest = Hash($"{Hash($"admin:shelly:{Password}")}:60dc59c6:{fields["nc"].FirstOrDefault()}:{fields["cnonce"].FirstOrDefault()}:auth:{Hash($"GET:{path}")}");
+        string digest = Hash(
+            $"{Hash($"admin:shelly:{Password}")}:60dc59c6:{fields["nc"].FirstOrDefault()}:{fields["cnonce"].FirstOrDefault()}:auth:{Hash($"GET:{path}")}"
+        );
         bool isSignedIn = scheme switch
         {
             "Basic" => sent == $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes($"admin:{Password}"))}",
             "Digest" => fields["response"].Contains(digest),
             _ => sent.Length == 0,
         };
-        request.HttpContext.Response.Headers.WWWAuthenticate = $"{scheme} realm=\"shelly\"" + (scheme == "Digest" ? ", qop=\"auth\", nonce=\"60dc59c6\", algorithm=SHA-256" : "");
+        request.HttpContext.Response.Headers.WWWAuthenticate =
+            $"{scheme} realm=\"shelly\"" + (scheme == "Digest" ? ", qop=\"auth\", nonce=\"60dc59c6\", algorithm=SHA-256" : "");
         return isSignedIn ? null : Results.Unauthorized();
     }
 
@@ -180,5 +235,7 @@ public sealed partial class MeterSourceTests(SharedService shared) : SiteTests(s
         });
 
     private Task FailsAsync(string said) =>
-        Eventually.PassesAsync(async () => Assert.Contains(said, (string?)(await Api.GetAsync(Meter))["sourceFailure"] ?? "", StringComparison.Ordinal));
+        Eventually.PassesAsync(async () =>
+            Assert.Contains(said, (string?)(await Api.GetAsync(Meter))["sourceFailure"] ?? "", StringComparison.Ordinal)
+        );
 }

@@ -38,7 +38,11 @@ public sealed class AddressGuardTests
     public void However_one_is_spelt_in_a_setting_it_is_named(string url) =>
         Assert.Contains(
             "link-local",
-            Assert.Throws<InvalidInputException>(() => Problems.Require(problems => problems.CheckAddress("url", new Uri(url), isRightKind: true, "any"))).Message,
+            Assert
+                .Throws<InvalidInputException>(() =>
+                    Problems.Require(problems => problems.CheckAddress("url", new Uri(url), isRightKind: true, "any"))
+                )
+                .Message,
             StringComparison.Ordinal
         );
 

@@ -183,7 +183,9 @@ public sealed class GarageFixtureTests(Azurite azurite)
     {
         var replies = new JsonObject { ["key"] = key };
         bool hasNight = (await service.Api.In("night").TryAsync("GET", "")).IsOk;
-        string[] night = hasNight ? ["night", "night/ledger", "night/bills", "night/trees", "night/stations/twin", "night/limits/fuse/meter", "night/tariff/feed"] : [];
+        string[] night = hasNight
+            ? ["night", "night/ledger", "night/bills", "night/trees", "night/stations/twin", "night/limits/fuse/meter", "night/tariff/feed"]
+            : [];
         await ReadAsync("opening", [.. RoutesOnOpening, .. night]);
 
         // The charger comes back with its old key, is sent watts without being asked again, and ends the transaction that it began.

@@ -30,7 +30,13 @@ internal sealed class AwattarFeed : WebFeed
         }
 
         DateTimeOffset TimeOf(string key) =>
-            entry.Number(key) is { } milliseconds and > 0 and < 1e14m ? DateTimeOffset.FromUnixTimeMilliseconds((long)milliseconds) : throw Unreadable(key);
-        return new TariffPeriod(TimeOf("start_timestamp"), TimeOf("end_timestamp"), (entry.Number("marketprice") ?? throw Unreadable("marketprice")) / KwhInMwh);
+            entry.Number(key) is { } milliseconds and > 0 and < 1e14m
+                ? DateTimeOffset.FromUnixTimeMilliseconds((long)milliseconds)
+                : throw Unreadable(key);
+        return new TariffPeriod(
+            TimeOf("start_timestamp"),
+            TimeOf("end_timestamp"),
+            (entry.Number("marketprice") ?? throw Unreadable("marketprice")) / KwhInMwh
+        );
     }
 }

@@ -63,16 +63,24 @@ internal sealed class EntsoeFeed : WebFeed
     }
 
     // The namespace has the schema's version in it.
-    private static IEnumerable<XElement> Children(XElement? parent, string name) => parent?.Elements().Where(child => child.Name.LocalName == name) ?? [];
+    private static IEnumerable<XElement> Children(XElement? parent, string name) =>
+        parent?.Elements().Where(child => child.Name.LocalName == name) ?? [];
 
     private static string? TextIn(XElement parent, params string[] path) =>
         path.Aggregate<string, XElement?>(parent, (owner, name) => Children(owner, name).FirstOrDefault())?.Value.Trim();
 
     private static decimal? NumberIn(XElement parent, params string[] path) =>
-        decimal.TryParse(TextIn(parent, path), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number) && Math.Abs(number) < 1e15m ? number : null;
+        decimal.TryParse(TextIn(parent, path), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number) && Math.Abs(number) < 1e15m
+            ? number
+            : null;
 
     private static DateTimeOffset TimeIn(XElement period, string end) =>
-        DateTimeOffset.TryParse(TextIn(period, "timeInterval", end), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
+        DateTimeOffset.TryParse(
+            TextIn(period, "timeInterval", end),
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal,
+            out DateTimeOffset time
+        )
             ? time
             : throw Unreadable($"timeInterval.{end}");
 
@@ -80,7 +88,9 @@ internal sealed class EntsoeFeed : WebFeed
     {
         query.RequireCurrency(TextIn(series, "currency_Unit.name"));
         string? unit = TextIn(series, "price_Measure_Unit.name");
-        return unit == "MWH" ? TextIn(series, "contract_MarketAgreement.type") is null or "A01" : throw new OutgoingException($"its prices are for {Problems.Quote(unit)}, and not for a MWh");
+        return unit == "MWH"
+            ? TextIn(series, "contract_MarketAgreement.type") is null or "A01"
+            : throw new OutgoingException($"its prices are for {Problems.Quote(unit)}, and not for a MWh");
     }
 
     private static TimeSpan StepOf(XElement period) =>

@@ -59,7 +59,8 @@ internal sealed class FeedGrain : Grain, IFeedGrain, IRemindable
     private (DateTimeOffset? At, DateTimeOffset? Until, string? Failure) _lastPoll;
     private List<TariffPeriod> _given = [];
 
-    public FeedGrain([PersistentState("feed")] IPersistentState<FeedState> state, Shared use) => (_stored, _use) = (new Durable<FeedState>(state, this), use);
+    public FeedGrain([PersistentState("feed")] IPersistentState<FeedState> state, Shared use) =>
+        (_stored, _use) = (new Durable<FeedState>(state, this), use);
 
     private string Market => this.GetPrimaryKeyString();
 
@@ -134,7 +135,13 @@ internal sealed class FeedGrain : Grain, IFeedGrain, IRemindable
     {
         using var patience = new CancellationTokenSource(LongestPoll);
         DateTimeOffset hour = Hours.StartOf(Hours.Containing(Now));
-        var query = new FeedQuery(settings.Url, settings.Area ?? "", hour - Behind, hour + (settings.Kind == FeedSettings.Weekly ? AheadInTable : Ahead), market.Currency)
+        var query = new FeedQuery(
+            settings.Url,
+            settings.Area ?? "",
+            hour - Behind,
+            hour + (settings.Kind == FeedSettings.Weekly ? AheadInTable : Ahead),
+            market.Currency
+        )
         {
             Token = settings.SealedToken is { } token ? _use.Secrets.Open(token) : null,
         };

@@ -9,7 +9,8 @@ internal sealed class FeedOperations(SecretBox secrets, IGrainFactory grains)
     private const int LongestToken = 1_000;
 
     public async Task<FeedStatus> GetAsync(MarketInfo market) =>
-        await FeedOf(market).FindAsync() ?? throw new RefusedException(Refusal.NotFound, "feed", $"market {Problems.Quote(market.Id)} has no feed of prices");
+        await FeedOf(market).FindAsync()
+        ?? throw new RefusedException(Refusal.NotFound, "feed", $"market {Problems.Quote(market.Id)} has no feed of prices");
 
     public async Task<FeedStatus> PutAsync(MarketInfo market, FeedSettings settings, string? token)
     {

@@ -11,7 +11,13 @@ internal static class FeedPrices
     /// The prices for the minutes of a window, in order and with no overlap. Going by the minute makes the clocks' changes no special case.
     /// Where the feed's overlap, the earlier in the list holds.
     /// </summary>
-    public static List<TariffPeriod> ForUser(IEnumerable<TariffPeriod> feed, FeedSettings settings, TimeZoneInfo zone, DateTimeOffset from, DateTimeOffset to)
+    public static List<TariffPeriod> ForUser(
+        IEnumerable<TariffPeriod> feed,
+        FeedSettings settings,
+        TimeZoneInfo zone,
+        DateTimeOffset from,
+        DateTimeOffset to
+    )
     {
         var byMinute = new TariffPeriod?[(int)((to - from) / Minute)];
         int MinuteOf(DateTimeOffset time) => (int)Math.Clamp(Math.Ceiling((time - from) / Minute), 0, byMinute.Length);

@@ -50,9 +50,15 @@ internal sealed record FeedSettings(string Kind)
             ("token", hasToken, web?.NeedsToken == true),
             ("prices", Prices.Length > 0, Kind == Weekly),
         ];
-        foreach ((string field, bool isGiven, bool isUsed) in fields.Where(each => each.IsGiven != each.IsUsed && (each.IsGiven || each.Field != "url")))
+        foreach (
+            (string field, bool isGiven, bool isUsed) in fields.Where(each => each.IsGiven != each.IsUsed && (each.IsGiven || each.Field != "url"))
+        )
         {
-            problems.Add(at, field, $"{field} is {(isGiven ? "of no use to" : "missing, and is needed for")} kind {Kind}{(isUsed && field == "area" ? $": {web!.AreaExample}" : "")}");
+            problems.Add(
+                at,
+                field,
+                $"{field} is {(isGiven ? "of no use to" : "missing, and is needed for")} kind {Kind}{(isUsed && field == "area" ? $": {web!.AreaExample}" : "")}"
+            );
         }
 
         if (Area is not null && web is not null && (Area.Length > LongestText || !web.IsArea(Area)))
@@ -62,7 +68,12 @@ internal sealed record FeedSettings(string Kind)
 
         if (Url is not null)
         {
-            problems.CheckAddress("url", Url, AddressGuard.IsPrivateToSend(Url) && Url.Query.Length == 0, "https, or http on loopback, with no user, password or query");
+            problems.CheckAddress(
+                "url",
+                Url,
+                AddressGuard.IsPrivateToSend(Url) && Url.Query.Length == 0,
+                "https, or http on loopback, with no user, password or query"
+            );
         }
 
         problems.CheckRange(at, "taxPercent", TaxPercent, 0, 100);

@@ -38,6 +38,10 @@ internal sealed class NordPoolFeed : WebFeed
     /// <summary>Null while the area has no price.</summary>
     private static TariffPeriod? PriceOf(JsonElement entry, string area) =>
         entry.At("entryPerArea").Number(area) is { } forMwh
-            ? new TariffPeriod(entry.Time("deliveryStart") ?? throw Unreadable("deliveryStart"), entry.Time("deliveryEnd") ?? throw Unreadable("deliveryEnd"), forMwh / KwhInMwh)
+            ? new TariffPeriod(
+                entry.Time("deliveryStart") ?? throw Unreadable("deliveryStart"),
+                entry.Time("deliveryEnd") ?? throw Unreadable("deliveryEnd"),
+                forMwh / KwhInMwh
+            )
             : null;
 }

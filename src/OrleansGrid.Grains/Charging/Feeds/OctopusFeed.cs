@@ -22,8 +22,11 @@ internal sealed partial class OctopusFeed : WebFeed
         query.RequireCurrency("GBP");
         string product = TariffCode().Match(query.Area).Groups["product"].Value;
         Uri server = query.Url ?? UsualUrl;
-        Uri url = server.AbsolutePath == "/" ? new Uri(server, $"/v1/products/{product}/electricity-tariffs/{query.Area}/standard-unit-rates/") : server;
-        JsonElement page = (await GetAsync(url, cancellation, ("period_from", Text(query.From, TimeFormat)), ("period_to", Text(query.To, TimeFormat)))).Json();
+        Uri url =
+            server.AbsolutePath == "/" ? new Uri(server, $"/v1/products/{product}/electricity-tariffs/{query.Area}/standard-unit-rates/") : server;
+        JsonElement page = (
+            await GetAsync(url, cancellation, ("period_from", Text(query.From, TimeFormat)), ("period_to", Text(query.To, TimeFormat)))
+        ).Json();
         List<JsonElement> rates = [.. page.Items("results")];
         for (int pages = 1; page.Text("next") is [_, ..] link; pages++)
         {
@@ -39,7 +42,10 @@ internal sealed partial class OctopusFeed : WebFeed
         // Some tariffs give each rate twice, and most people pay by direct debit. A rate with no end gives way to a later one.
         return
         [
-            .. rates.OrderBy(rate => rate.Text("payment_method") == "NON_DIRECT_DEBIT").ThenByDescending(rate => rate.Time("valid_from")).Select(PriceOf),
+            .. rates
+                .OrderBy(rate => rate.Text("payment_method") == "NON_DIRECT_DEBIT")
+                .ThenByDescending(rate => rate.Time("valid_from"))
+                .Select(PriceOf),
         ];
     }
 

@@ -38,10 +38,16 @@ internal sealed record WeeklyPrice(decimal Price)
             select wall;
         foreach (DateTime gap in gaps.Take(1))
         {
-            problems.Add(FieldPath.Root, list, $"{list} has none for {gap.ToString("dddd's at' HH:mm 'in' MMMM", CultureInfo.InvariantCulture)}; begin with a row that has only a price");
+            problems.Add(
+                FieldPath.Root,
+                list,
+                $"{list} has none for {gap.ToString("dddd's at' HH:mm 'in' MMMM", CultureInfo.InvariantCulture)}; begin with a row that has only a price"
+            );
         }
     }
 
     private bool Fits(DateTime wall) =>
-        Days?.Contains(wall.DayOfWeek) != false && Months?.Contains(wall.Month) != false && (From == To || TimeOnly.FromDateTime(wall).IsBetween(From, To));
+        Days?.Contains(wall.DayOfWeek) != false
+        && Months?.Contains(wall.Month) != false
+        && (From == To || TimeOnly.FromDateTime(wall).IsBetween(From, To));
 }

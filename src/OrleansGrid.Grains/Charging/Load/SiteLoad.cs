@@ -59,7 +59,12 @@ internal sealed class SiteLoad(
             stay.Schedule.Sum(span => (decimal)span.Amps * Math.Max(0, (Times.Earlier(span.To, to) - Times.Later(span.From, from)).Ticks));
         return from < From
             ? null
-            : StaysUnder(limit).Sum(stay => AmpTicks(stay, from, to) is > 0 and var part ? stay.Kwh * (part / AmpTicks(stay, DateTimeOffset.MinValue, DateTimeOffset.MaxValue)) : 0);
+            : StaysUnder(limit)
+                .Sum(stay =>
+                    AmpTicks(stay, from, to) is > 0 and var part
+                        ? stay.Kwh * (part / AmpTicks(stay, DateTimeOffset.MinValue, DateTimeOffset.MaxValue))
+                        : 0
+                );
     }
 
     /// <summary>The present slot, for every limit of the site.</summary>

@@ -25,9 +25,12 @@ internal sealed partial class MeterFetcher(MarketInfo market, string limit, Mete
         try
         {
             MeterSource source = state.Source!.Opened(use.Secrets);
-            NetworkCredential? user =
-                (source.User ?? source.SealedPassword) is null ? null : new(source.User ?? "admin", source.SealedPassword is { } password ? use.Secrets.Open(password) : "");
-            using IMeterTransport transport = source.IsMqtt ? new MqttMeter(source, user, TimeSpan.FromSeconds(state.StaleSeconds / 2.0)) : new PolledMeter(source, user);
+            NetworkCredential? user = (source.User ?? source.SealedPassword) is null
+                ? null
+                : new(source.User ?? "admin", source.SealedPassword is { } password ? use.Secrets.Open(password) : "");
+            using IMeterTransport transport = source.IsMqtt
+                ? new MqttMeter(source, user, TimeSpan.FromSeconds(state.StaleSeconds / 2.0))
+                : new PolledMeter(source, user);
             MeterPaths paths = source.AllPaths;
             while (!stop.IsCancellationRequested)
             {
@@ -68,5 +71,11 @@ internal sealed partial class MeterFetcher(MarketInfo market, string limit, Mete
     [LoggerMessage(LogLevel.Information, "A reading of limit {Limit} in market {Market} was lost")]
     private static partial void LogNotDelivered(ILogger logger, Exception cause, string limit, string market);
 
-    internal sealed record Shared(MarketCatalog Catalog, LimitDirectory Limits, MeterReadings Readings, SecretBox Secrets, ILogger<MeterFetcher> Logger);
+    internal sealed record Shared(
+        MarketCatalog Catalog,
+        LimitDirectory Limits,
+        MeterReadings Readings,
+        SecretBox Secrets,
+        ILogger<MeterFetcher> Logger
+    );
 }

@@ -37,7 +37,8 @@ internal sealed class MeterOperations(LimitDirectory limits, MeterReadings readi
             source?.Check(problems, meter.StaleSeconds);
         });
         await ChangeAsync(market, new Step { PutMeter = meter });
-        await SourceOf(market, meter.Limit).ConfigureAsync(new MeterSourceState { Source = source?.Sealed(password, secrets), StaleSeconds = meter.StaleSeconds });
+        await SourceOf(market, meter.Limit)
+            .ConfigureAsync(new MeterSourceState { Source = source?.Sealed(password, secrets), StaleSeconds = meter.StaleSeconds });
     }
 
     /// <summary>The meter goes first. A source with no meter does no harm, and a meter with no source stops the cars.</summary>

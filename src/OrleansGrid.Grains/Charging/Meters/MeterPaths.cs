@@ -45,9 +45,16 @@ internal sealed partial record MeterPaths
 
         foreach ((string field, string?[]? paths) in new[] { ("amps", Amps), ("watts", Watts), ("exportWatts", ExportWatts) })
         {
-            if (paths?.Length > PhaseCount || paths?.Any(path => path is not null && (path.Length > LongestPath || !WholePath().IsMatch(path))) == true)
+            if (
+                paths?.Length > PhaseCount
+                || paths?.Any(path => path is not null && (path.Length > LongestPath || !WholePath().IsMatch(path))) == true
+            )
             {
-                problems.Add(at, $"source.{field}", $"{field} must have up to three paths such as \"emeters[0].current\", with null for a phase that has none");
+                problems.Add(
+                    at,
+                    $"source.{field}",
+                    $"{field} must have up to three paths such as \"emeters[0].current\", with null for a phase that has none"
+                );
             }
         }
 

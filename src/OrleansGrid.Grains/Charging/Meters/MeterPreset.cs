@@ -13,8 +13,14 @@ internal sealed record MeterPreset(MeterPaths Paths)
                 Path = "/rpc/EM.GetStatus?id=0",
                 Topic = $"{Name}/status/em:0",
             },
-            ["shelly-3em"] = new(new MeterPaths { Amps = Each("emeters[?].current", "012"), Watts = Each("emeters[?].power", "012") }) { Path = "/status" },
-            ["homewizard"] = new(new MeterPaths { Amps = Each("active_current_l?_a", "123"), Watts = Each("active_power_l?_w", "123") }) { Path = "/api/v1/data" },
+            ["shelly-3em"] = new(new MeterPaths { Amps = Each("emeters[?].current", "012"), Watts = Each("emeters[?].power", "012") })
+            {
+                Path = "/status",
+            },
+            ["homewizard"] = new(new MeterPaths { Amps = Each("active_current_l?_a", "123"), Watts = Each("active_power_l?_w", "123") })
+            {
+                Path = "/api/v1/data",
+            },
             ["tasmota"] = new(new MeterPaths { Amps = Each("ENERGY.Current[?]", "012"), Watts = Each("ENERGY.Power[?]", "012") })
             {
                 Path = "/cm?cmnd=Status%2010",
@@ -46,7 +52,13 @@ internal sealed record MeterPreset(MeterPaths Paths)
     public string? UsualName { get; init; }
 
     public MeterPaths PathsFor(bool isMqtt) =>
-        isMqtt ? Paths : Paths with { Amps = [.. Paths.Amps!.Select(path => PolledUnder + path)], Watts = [.. Paths.Watts!.Select(path => PolledUnder + path)] };
+        isMqtt
+            ? Paths
+            : Paths with
+            {
+                Amps = [.. Paths.Amps!.Select(path => PolledUnder + path)],
+                Watts = [.. Paths.Watts!.Select(path => PolledUnder + path)],
+            };
 
     /// <summary>The whole topic, from itself or from the meter's name.</summary>
     public string? FilterFor(string? given)

@@ -16,7 +16,10 @@ internal sealed class MeterReadings(LimitDirectory limits, IGrainFactory grains)
     /// <param name="keyHash">Of the meter's own key, if that is what sent it.</param>
     public async Task<ReadingFate> DeliverAsync(string market, string limit, decimal?[] amps, string? keyHash)
     {
-        if (_sites.TryGet((market, limit), out ISiteGrain? site) && await site.MeasureAsync(limit, amps, keyHash) is not ReadingFate.NoMeter and var fate)
+        if (
+            _sites.TryGet((market, limit), out ISiteGrain? site)
+            && await site.MeasureAsync(limit, amps, keyHash) is not ReadingFate.NoMeter and var fate
+        )
         {
             return fate;
         }

@@ -43,7 +43,13 @@ internal sealed partial record MeterSource(Uri Url)
     public MeterSource Sealed(string? password, SecretBox secrets)
     {
         MeterSource source = this with { SealedPassword = password is null ? null : secrets.Seal(password) };
-        return SecretName().IsMatch(Url.Query) ? source with { Url = new Uri(Url.GetLeftPart(UriPartial.Path)), SealedQuery = secrets.Seal(Url.Query) } : source;
+        return SecretName().IsMatch(Url.Query)
+            ? source with
+            {
+                Url = new Uri(Url.GetLeftPart(UriPartial.Path)),
+                SealedQuery = secrets.Seal(Url.Query),
+            }
+            : source;
     }
 
     /// <summary>With its whole address again.</summary>
@@ -52,7 +58,12 @@ internal sealed partial record MeterSource(Uri Url)
     public void Check(Problems problems, int staleSeconds)
     {
         FieldPath at = FieldPath.Root;
-        problems.CheckAddress("source.url", Url, IsMqtt || Url.Scheme is "http" or "https", "http, https, mqtt or mqtts, with the user and password in fields of their own");
+        problems.CheckAddress(
+            "source.url",
+            Url,
+            IsMqtt || Url.Scheme is "http" or "https",
+            "http, https, mqtt or mqtts, with the user and password in fields of their own"
+        );
         problems.CheckRange(at, "source.seconds", IsMqtt ? null : Seconds, 1, staleSeconds / 2);
         if (Preset is not null && Known is null)
         {

@@ -1,4 +1,3 @@
-using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Markets;
 
 namespace OrleansGrid.Grains.Charging.Meters;

@@ -33,7 +33,9 @@ internal sealed class MqttMeter : IMeterTransport
     private readonly Dictionary<string, (string Value, DateTimeOffset At)> _values = [];
 
     /// <summary>A null says that the connection has gone.</summary>
-    private readonly Channel<Message?> _messages = Channel.CreateBounded<Message?>(new BoundedChannelOptions(MostTopics) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<Message?> _messages = Channel.CreateBounded<Message?>(
+        new BoundedChannelOptions(MostTopics) { FullMode = BoundedChannelFullMode.DropOldest }
+    );
 
     public MqttMeter(MeterSource source, NetworkCredential? user, TimeSpan oldestValue)
     {
@@ -45,7 +47,8 @@ internal sealed class MqttMeter : IMeterTransport
     private string Filter => _source.Filter!;
 
     public static bool IsFilter(string filter) =>
-        (filter.EndsWith(Wildcard, StringComparison.Ordinal) ? filter[..^Wildcard.Length] : filter) is [_, ..] name && !name.AsSpan().ContainsAny('#', '+', '\0');
+        (filter.EndsWith(Wildcard, StringComparison.Ordinal) ? filter[..^Wildcard.Length] : filter) is [_, ..] name
+        && !name.AsSpan().ContainsAny('#', '+', '\0');
 
     public async Task<JsonElement> NextAsync(CancellationToken cancellation)
     {
@@ -67,14 +70,20 @@ internal sealed class MqttMeter : IMeterTransport
             throw new OutgoingException("the broker has gone");
         }
 
-        return hasBareValues ? Gathered(burst.OfType<Message>()) : new OutgoingReply($"topic {Problems.Quote(Filter)}", HttpStatusCode.OK, latest.Payload).Json();
+        return hasBareValues
+            ? Gathered(burst.OfType<Message>())
+            : new OutgoingReply($"topic {Problems.Quote(Filter)}", HttpStatusCode.OK, latest.Payload).Json();
     }
 
     public void Dispose() => _client.Dispose();
 
     /// <summary>A retained message is of some time ago.</summary>
     private Task<bool> Take(MqttApplicationMessage message) =>
-        Task.FromResult(!message.Retain && message.Payload.Length <= LargestPayloadBytes && _messages.Writer.TryWrite(new Message(message.Topic, message.Payload.ToArray())));
+        Task.FromResult(
+            !message.Retain
+                && message.Payload.Length <= LargestPayloadBytes
+                && _messages.Writer.TryWrite(new Message(message.Topic, message.Payload.ToArray()))
+        );
 
     private JsonElement Gathered(IEnumerable<Message> burst)
     {
@@ -100,12 +109,20 @@ internal sealed class MqttMeter : IMeterTransport
             patience.CancelAfter(Patience);
             IPAddress[] addresses = await AddressGuard.ResolveAsync(_source.Url.IdnHost, patience.Token);
             IPAddress address = Array.Find(addresses, each => each.AddressFamily == AddressFamily.InterNetwork) ?? addresses[0];
-            if ((await _client.ConnectAsync(OptionsFor(address), patience.Token)).ResultCode is not MqttClientConnectResultCode.Success and var refusal)
+            if (
+                (await _client.ConnectAsync(OptionsFor(address), patience.Token)).ResultCode
+                is not MqttClientConnectResultCode.Success
+                    and var refusal
+            )
             {
                 throw new OutgoingException($"the broker refused the connection: {refusal}");
             }
 
-            if ((await _client.SubscribeAsync(Filter, cancellationToken: patience.Token)).Items.Any(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
+            if (
+                (await _client.SubscribeAsync(Filter, cancellationToken: patience.Token)).Items.Any(item =>
+                    item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2
+                )
+            )
             {
                 throw new OutgoingException($"the broker refused topic {Problems.Quote(Filter)}");
             }
@@ -114,7 +131,10 @@ internal sealed class MqttMeter : IMeterTransport
         {
             // Or it would stay connected with no subscription.
             await _client.TryDisconnectAsync();
-            throw e as OutgoingException ?? new OutgoingException($"the broker cannot be reached: {(e.GetBaseException() as SocketException)?.SocketErrorCode.ToString() ?? "it does not answer as one"}");
+            throw e as OutgoingException
+                ?? new OutgoingException(
+                    $"the broker cannot be reached: {(e.GetBaseException() as SocketException)?.SocketErrorCode.ToString() ?? "it does not answer as one"}"
+                );
         }
     }
 

@@ -32,7 +32,11 @@ internal sealed class EventListing(OpenAdrClient client, UtilitySettings setting
         {
             Granted = await GrantedAsync();
             IEnumerable<string> targets = (Granted ?? []).Union(settings.Targets.Select(target => target.Target)).Union(limits);
-            _queries = ["", .. targets.Chunk(TargetsInQuery).Select(some => string.Concat(some.Select(target => $"&targets={Uri.EscapeDataString(target)}")))];
+            _queries =
+            [
+                "",
+                .. targets.Chunk(TargetsInQuery).Select(some => string.Concat(some.Select(target => $"&targets={Uri.EscapeDataString(target)}"))),
+            ];
         }
     }
 
@@ -45,7 +49,9 @@ internal sealed class EventListing(OpenAdrClient client, UtilitySettings setting
         foreach (IGrouping<string, ListedEvent> copies in found.GroupBy(listed => listed.Id))
         {
             ListedEvent listed = copies.Last() with { Targets = [.. copies.SelectMany(copy => copy.Targets).Distinct()] };
-            events.Add(NeedsProgram(listed) && listed.Json.Text("programID") is { } program ? listed with { Program = await ProgramAsync(program) } : listed);
+            events.Add(
+                NeedsProgram(listed) && listed.Json.Text("programID") is { } program ? listed with { Program = await ProgramAsync(program) } : listed
+            );
         }
 
         return events;
@@ -53,7 +59,9 @@ internal sealed class EventListing(OpenAdrClient client, UtilitySettings setting
 
     private static bool NeedsProgram(ListedEvent listed) =>
         EventReader.PayloadTypes.Any(type => listed.Has(type) && listed.Described(type, "units") is null)
-        || PriceReader.PayloadTypes.Any(type => listed.Has(type) && (listed.Described(type, "units") is null || listed.Described(type, "currency") is null));
+        || PriceReader.PayloadTypes.Any(type =>
+            listed.Has(type) && (listed.Described(type, "units") is null || listed.Described(type, "currency") is null)
+        );
 
     private async Task<List<JsonElement>> AllAsync(string name, string filter, bool isOptional)
     {
@@ -76,7 +84,12 @@ internal sealed class EventListing(OpenAdrClient client, UtilitySettings setting
 
         if (vens.Count == 0)
         {
-            OutgoingReply made = await client.SendAsync(HttpMethod.Post, "vens", new { objectType = "VEN_VEN_REQUEST", venName = settings.Name }, cancellation);
+            OutgoingReply made = await client.SendAsync(
+                HttpMethod.Post,
+                "vens",
+                new { objectType = "VEN_VEN_REQUEST", venName = settings.Name },
+                cancellation
+            );
             return made.IsOk ? ListedEvent.TargetsOf(made.Json()) : [];
         }
 

@@ -10,9 +10,7 @@ internal static class EventPriority
     /// </summary>
     public static Cap[] Resolve(IEnumerable<UtilityEvent> events, DateTimeOffset now)
     {
-        var toCome = new Queue<(long Priority, Cap Cap)>(
-            events.SelectMany(Ranked).OrderBy(each => each.Cap.From)
-        );
+        var toCome = new Queue<(long Priority, Cap Cap)>(events.SelectMany(Ranked).OrderBy(each => each.Cap.From));
         DateTimeOffset[] edges = [.. toCome.SelectMany(each => new[] { each.Cap.From, each.Cap.To }).Distinct().Order()];
         var begun = new PriorityQueue<Cap, (long, int)>();
         var caps = new List<Cap>();

@@ -30,8 +30,7 @@ internal sealed class EventTimes
         {
             // An interval with no start of its own follows the one before.
             DateTimeOffset from = StartOf(interval.At("intervalPeriod")) ?? end;
-            string duration =
-                interval.At("intervalPeriod").Text("duration")
+            string duration = interval.At("intervalPeriod").Text("duration")
                 ?? period.Text("duration")
                 ?? json.Text("duration")
                 ?? throw new FormatException($"interval {interval.Text("id")} has no duration");
@@ -55,8 +54,12 @@ internal sealed class EventTimes
     /// <summary>The values of one type of payload that are not over.</summary>
     public TimedValue[] ValuesOf(string payloadType, DateTimeOffset now)
     {
-        JsonElement[] ValuesIn(JsonElement interval) => interval.Items("payloads").FirstOrDefault(payload => payload.Text("type") == payloadType).Items("values");
-        List<TimedValue> values = [.. Intervals.Zip(_json.Items("intervals"), (times, interval) => Share(times, ValuesIn(interval))).SelectMany(parts => parts)];
+        JsonElement[] ValuesIn(JsonElement interval) =>
+            interval.Items("payloads").FirstOrDefault(payload => payload.Text("type") == payloadType).Items("values");
+        List<TimedValue> values =
+        [
+            .. Intervals.Zip(_json.Items("intervals"), (times, interval) => Share(times, ValuesIn(interval))).SelectMany(parts => parts),
+        ];
         values.RemoveAll(value => value.To <= value.From);
         IEnumerable<TimedValue> all = End is { } end && values.Count > 0 ? Repeat(values, end, now) : values;
         TimedValue[] toCome = [.. all.Where(value => value.To > now).Take(MostValues + 1)];
@@ -75,7 +78,9 @@ internal sealed class EventTimes
             return null;
         }
 
-        return period.Time("start") is { } start && start < IsoDuration.ForEver ? start : throw new FormatException($"start {Problems.Quote(text)} is not a time");
+        return period.Time("start") is { } start && start < IsoDuration.ForEver
+            ? start
+            : throw new FormatException($"start {Problems.Quote(text)} is not a time");
     }
 
     /// <summary>Several values share their interval equally.</summary>
@@ -100,7 +105,11 @@ internal sealed class EventTimes
         {
             foreach (TimedValue value in values.Where(value => shift < end - value.From))
             {
-                yield return value with { From = value.From + shift, To = shift < end - value.To ? value.To + shift : end };
+                yield return value with
+                {
+                    From = value.From + shift,
+                    To = shift < end - value.To ? value.To + shift : end,
+                };
             }
         }
     }

@@ -36,7 +36,9 @@ internal sealed class OpenAdrClient(UtilitySettings settings, SecretBox secrets,
                 return null;
             }
 
-            JsonElement page = reply.Json() is { ValueKind: JsonValueKind.Array } list ? list : throw new OutgoingException($"its list of {name} is not a list");
+            JsonElement page = reply.Json() is { ValueKind: JsonValueKind.Array } list
+                ? list
+                : throw new OutgoingException($"its list of {name} is not a list");
             objects.AddRange(page.EnumerateArray());
             if (page.GetArrayLength() < ObjectsInPage)
             {
@@ -49,7 +51,12 @@ internal sealed class OpenAdrClient(UtilitySettings settings, SecretBox secrets,
 
     /// <summary>Whether an answer says that there is no such thing for this client, and not that the server has failed.</summary>
     public static bool IsAbsent(OutgoingReply reply) =>
-        reply.Status is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden or HttpStatusCode.NotFound or HttpStatusCode.MethodNotAllowed or HttpStatusCode.NotImplemented;
+        reply.Status
+            is HttpStatusCode.Unauthorized
+                or HttpStatusCode.Forbidden
+                or HttpStatusCode.NotFound
+                or HttpStatusCode.MethodNotAllowed
+                or HttpStatusCode.NotImplemented;
 
     public async Task<OutgoingReply> SendAsync(HttpMethod method, string path, object? body, CancellationToken cancellation)
     {
@@ -94,7 +101,10 @@ internal sealed class OpenAdrClient(UtilitySettings settings, SecretBox secrets,
         }
 
         Uri url = settings.TokenUrl ?? await TokenUrlAsync(cancellation);
-        OutgoingReply reply = await OutgoingHttp.Internet.SendAsync(new HttpRequestMessage(HttpMethod.Post, url) { Content = new FormUrlEncodedContent(form) }, cancellation);
+        OutgoingReply reply = await OutgoingHttp.Internet.SendAsync(
+            new HttpRequestMessage(HttpMethod.Post, url) { Content = new FormUrlEncodedContent(form) },
+            cancellation
+        );
         JsonElement body = reply.IsOk ? reply.Json() : default;
         if (body.Text("access_token") is not { Length: > 0 } token || token.AsSpan().ContainsAnyExceptInRange('!', '~'))
         {
@@ -115,7 +125,9 @@ internal sealed class OpenAdrClient(UtilitySettings settings, SecretBox secrets,
 
         if (!Uri.TryCreate(settings.Url, named, out Uri? url) || !AddressGuard.IsSameServer(url, settings.Url))
         {
-            throw new OutgoingException($"it says that tokens come from another server, {Problems.Quote(url?.GetLeftPart(UriPartial.Path))}; if that is right, set it as tokenUrl");
+            throw new OutgoingException(
+                $"it says that tokens come from another server, {Problems.Quote(url?.GetLeftPart(UriPartial.Path))}; if that is right, set it as tokenUrl"
+            );
         }
 
         return url;

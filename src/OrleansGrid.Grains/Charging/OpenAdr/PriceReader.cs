@@ -25,10 +25,16 @@ internal static class PriceReader
         ];
         try
         {
-            TariffPeriod[] PricesOf(string type) => [.. ranked.Where(each => each.Event.Has(type)).SelectMany(each => Read(each.Event, each.SeenAt, type, now))];
+            TariffPeriod[] PricesOf(string type) =>
+                [.. ranked.Where(each => each.Event.Has(type)).SelectMany(each => Read(each.Event, each.SeenAt, type, now))];
             TariffPeriod[] exports = PricesOf(Export);
-            IEnumerable<string?> currencies = ranked.SelectMany(each => PayloadTypes.Where(each.Event.Has).Select(type => each.Event.Described(type, "currency")));
-            return new UtilityPrices([.. PricesOf(Import).SelectMany(price => WithExports(price, exports))], [.. currencies.OfType<string>().Distinct()]);
+            IEnumerable<string?> currencies = ranked.SelectMany(each =>
+                PayloadTypes.Where(each.Event.Has).Select(type => each.Event.Described(type, "currency"))
+            );
+            return new UtilityPrices(
+                [.. PricesOf(Import).SelectMany(price => WithExports(price, exports))],
+                [.. currencies.OfType<string>().Distinct()]
+            );
         }
         catch (FormatException e)
         {
@@ -47,13 +53,24 @@ internal static class PriceReader
         };
         return new EventTimes(listed.Json, seenAt)
             .ValuesOf(type, now)
-            .Select(price => new TariffPeriod(price.From, price.To, (price.Value.AsNumber() ?? throw new FormatException("a price is not a number")) / kwh));
+            .Select(price => new TariffPeriod(
+                price.From,
+                price.To,
+                (price.Value.AsNumber() ?? throw new FormatException("a price is not a number")) / kwh
+            ));
     }
 
     /// <summary>The parts of a price that have an export price, and then the whole, which holds for the rest.</summary>
     private static IEnumerable<TariffPeriod> WithExports(TariffPeriod price, TariffPeriod[] exports) =>
         exports
             .Where(export => export.From < price.To && export.To > price.From)
-            .Select(export => price with { From = Times.Later(price.From, export.From), To = Times.Earlier(price.To, export.To), ExportPrice = export.Price })
+            .Select(export =>
+                price with
+                {
+                    From = Times.Later(price.From, export.From),
+                    To = Times.Earlier(price.To, export.To),
+                    ExportPrice = export.Price,
+                }
+            )
             .Append(price);
 }

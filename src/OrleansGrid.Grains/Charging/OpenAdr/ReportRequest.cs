@@ -45,7 +45,9 @@ internal sealed record ReportRequest(string Event, int Place, string PayloadType
     {
         long last = FirstLast + ((long)report * Step);
         long first = Math.Max(0, last - Count + 1);
-        return report < MostReports ? [.. Enumerable.Range(0, (int)(last - first + 1)).Select(place => IntervalAt(first + place)).OfType<EventInterval>()] : [];
+        return report < MostReports
+            ? [.. Enumerable.Range(0, (int)(last - first + 1)).Select(place => IntervalAt(first + place)).OfType<EventInterval>()]
+            : [];
     }
 
     public bool IsDue(int report, DateTimeOffset now) => IntervalsOf(report) is [.., var last] && last.To <= now;
@@ -59,13 +61,20 @@ internal sealed record ReportRequest(string Event, int Place, string PayloadType
             done += IsDue(done + leap, now) ? leap : 0;
         }
 
-        return this with { Done = done };
+        return this with
+        {
+            Done = done,
+        };
     }
 
     private static ReportRequest Of(ListedEvent listed, int place, JsonElement descriptor, EventTimes times)
     {
         int? Given(string key) => descriptor.Whole(key) is >= 0 and int number ? Math.Min(number, MostIntervals) : null;
-        (int? start, int? count, int? frequency) = (Given("startInterval"), Given("numIntervals") is > 0 and int some ? some : null, Given("frequency"));
+        (int? start, int? count, int? frequency) = (
+            Given("startInterval"),
+            Given("numIntervals") is > 0 and int some ? some : null,
+            Given("frequency")
+        );
         int repeat = descriptor.Whole("repeat") is { } asked and not 0 ? asked : 1;
         int all = times.Intervals.Length;
 

@@ -12,7 +12,13 @@ internal sealed class UsageReports(LoadOperations load, UtilityTargets targets)
     private const int Decimals = 3;
 
     /// <summary>Sends the next report of a request. Returns why the server refused it for good, if it did.</summary>
-    public async Task<string?> SendAsync(MarketInfo market, UtilitySettings settings, OpenAdrClient client, ReportRequest request, CancellationToken cancellation)
+    public async Task<string?> SendAsync(
+        MarketInfo market,
+        UtilitySettings settings,
+        OpenAdrClient client,
+        ReportRequest request,
+        CancellationToken cancellation
+    )
     {
         var usage = new List<(string Name, Func<EventInterval, decimal?> KwhIn)>();
         foreach ((string name, string limit) in await targets.LimitsOfAsync(market, settings, request.Targets))
@@ -33,7 +39,9 @@ internal sealed class UsageReports(LoadOperations load, UtilityTargets targets)
             ["clientName"] = settings.Name,
             ["reportName"] = $"{request.Event}-{request.Place}-{request.Done}",
             ["payloadDescriptors"] = new[] { DescriptorOf(request) },
-            ["resources"] = (request.IsAggregate ? [("AGGREGATED_REPORT", Sum)] : usage).ConvertAll(each => ResourceOf(each.Name, each.KwhIn, request)),
+            ["resources"] = (request.IsAggregate ? [("AGGREGATED_REPORT", Sum)] : usage).ConvertAll(each =>
+                ResourceOf(each.Name, each.KwhIn, request)
+            ),
         };
         if (!await client.Is31Async(cancellation))
         {
@@ -61,7 +69,11 @@ internal sealed class UsageReports(LoadOperations load, UtilityTargets targets)
         };
 
     private static object ResourceOf(string name, Func<EventInterval, decimal?> kwhIn, ReportRequest request) =>
-        new { resourceName = name, intervals = Array.ConvertAll(request.IntervalsOf(request.Done), interval => IntervalOf(interval, kwhIn(interval), request)) };
+        new
+        {
+            resourceName = name,
+            intervals = Array.ConvertAll(request.IntervalsOf(request.Done), interval => IntervalOf(interval, kwhIn(interval), request)),
+        };
 
     private static object IntervalOf(EventInterval interval, decimal? kwh, ReportRequest request)
     {
@@ -73,7 +85,9 @@ internal sealed class UsageReports(LoadOperations load, UtilityTargets targets)
             intervalPeriod = new { start = Problems.Time(interval.From), duration = XmlConvert.ToString(length) },
             payloads = new object[]
             {
-                value is { } known ? new { type = request.PayloadType, values = new[] { decimal.Round(known, Decimals) } } : new { type = "DATA_QUALITY", values = new List<string> { "MISSING" } },
+                value is { } known
+                    ? new { type = request.PayloadType, values = new[] { decimal.Round(known, Decimals) } }
+                    : new { type = "DATA_QUALITY", values = new List<string> { "MISSING" } },
             },
         };
     }

@@ -1,6 +1,4 @@
-using System.Text.Json;
 using OrleansGrid.Charging.Faults;
-using OrleansGrid.Grains.Alarms;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Outgoing;
 
@@ -80,7 +78,10 @@ internal sealed class UtilityGrain : Grain, IUtilityGrain, IRemindable
     public Task<UtilityStatus?> FindAsync() =>
         Task.FromResult(
             State.Settings is { } settings
-                ? new UtilityStatus(settings with { SealedSecret = null }, _lastPoll.At, _lastPoll.Failure, State.Events.Length, State.CappedLimits) { GrantedTargets = _lastPoll.Granted }
+                ? new UtilityStatus(settings with { SealedSecret = null }, _lastPoll.At, _lastPoll.Failure, State.Events.Length, State.CappedLimits)
+                {
+                    GrantedTargets = _lastPoll.Granted,
+                }
                 : null
         );
 

@@ -43,7 +43,12 @@ internal sealed class UtilityPoll(MarketInfo market, UtilityState known, OpenAdr
         return known with
         {
             Events = CapEvents(),
-            Seen = [.. _listed.Where(each => EventTimes.StartsWhenSeen(each.Event.Json)).Select(each => new SeenEvent(each.Event.Id, each.Event.Version, each.SeenAt))],
+            Seen =
+            [
+                .. _listed
+                    .Where(each => EventTimes.StartsWhenSeen(each.Event.Json))
+                    .Select(each => new SeenEvent(each.Event.Id, each.Event.Version, each.SeenAt)),
+            ],
             Reports = ReportRequests(),
         };
     }
@@ -137,14 +142,22 @@ internal sealed class UtilityPoll(MarketInfo market, UtilityState known, OpenAdr
     private ReportRequest[] ReportRequests()
     {
         ILookup<string, ReportRequest> before = known.Reports.ToLookup(request => request.Event);
-        List<ReportRequest> requests = [.. known.Reports.Where(request => request.IsDue(request.Done, _now) && !_listed.Any(each => each.Event.Id == request.Event))];
+        List<ReportRequest> requests =
+        [
+            .. known.Reports.Where(request => request.IsDue(request.Done, _now) && !_listed.Any(each => each.Event.Id == request.Event)),
+        ];
         foreach ((ListedEvent listed, DateTimeOffset seenAt) in _listed)
         {
             try
             {
-                foreach (ReportRequest request in ReportRequest.In(listed, seenAt).Where(request => request.End > _now.AddHours(-Load.LoadOperations.MostHours)))
+                foreach (
+                    ReportRequest request in ReportRequest
+                        .In(listed, seenAt)
+                        .Where(request => request.End > _now.AddHours(-Load.LoadOperations.MostHours))
+                )
                 {
-                    ReportRequest? same = before[listed.Id].FirstOrDefault(old => old.Place == request.Place && old.Intervals[0].From == request.Intervals[0].From);
+                    ReportRequest? same = before[listed.Id]
+                        .FirstOrDefault(old => old.Place == request.Place && old.Intervals[0].From == request.Intervals[0].From);
                     requests.Add(same is null ? request.FromLatest(_now) : request with { Done = same.Done });
                 }
             }
@@ -157,5 +170,13 @@ internal sealed class UtilityPoll(MarketInfo market, UtilityState known, OpenAdr
         return [.. requests];
     }
 
-    internal sealed record Shared(MarketCatalog Catalog, UtilityCaps Caps, UtilityTargets Targets, UsageReports Reports, SecretBox Secrets, AlarmLog Alarms, GridOptions Options);
+    internal sealed record Shared(
+        MarketCatalog Catalog,
+        UtilityCaps Caps,
+        UtilityTargets Targets,
+        UsageReports Reports,
+        SecretBox Secrets,
+        AlarmLog Alarms,
+        GridOptions Options
+    );
 }

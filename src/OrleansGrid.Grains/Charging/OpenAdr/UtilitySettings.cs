@@ -47,7 +47,12 @@ internal sealed record UtilitySettings(Uri Url, string ClientId, string ClientSe
         {
             if (url is not null)
             {
-                problems.CheckAddress(field, url, AddressGuard.IsPrivateToSend(url) && url.Query.Length == 0, "https, or http on loopback, with no user, password or query");
+                problems.CheckAddress(
+                    field,
+                    url,
+                    AddressGuard.IsPrivateToSend(url) && url.Query.Length == 0,
+                    "https, or http on loopback, with no user, password or query"
+                );
             }
         }
 

@@ -21,7 +21,11 @@ internal sealed class UtilityTargets(LimitDirectory limits)
             (target, limit) => (target, limit)
         );
         var found = new List<(string, string)>();
-        foreach ((string name, string limit) in targets.Length == 0 && settings.DefaultLimit is { } usual ? [(usual, usual)] : meant.DistinctBy(each => each.Limit))
+        foreach (
+            (string name, string limit) in targets.Length == 0 && settings.DefaultLimit is { } usual
+                ? [(usual, usual)]
+                : meant.DistinctBy(each => each.Limit)
+        )
         {
             if (FieldChecks.IsId(limit) && await limits.RootOfAsync(market.Id, limit) is not null)
             {

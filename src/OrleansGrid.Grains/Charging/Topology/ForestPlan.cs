@@ -54,7 +54,10 @@ internal sealed class ForestPlan(string market, IGrainFactory grains, LimitDirec
         }
 
         int amps = _limits.GetValueOrDefault(limit)?.Amps ?? throw RefusedException.NoSuch("limit", limit);
-        _meters[limit] = meter.SafeAmps <= amps || meter.SafeAmps == before?.SafeAmps ? meter : throw RefusedException.Invalid("safeAmps", $"safeAmps {meter.SafeAmps} is more than the limit's {amps} A");
+        _meters[limit] =
+            meter.SafeAmps <= amps || meter.SafeAmps == before?.SafeAmps
+                ? meter
+                : throw RefusedException.Invalid("safeAmps", $"safeAmps {meter.SafeAmps} is more than the limit's {amps} A");
     }
 
     /// <summary>Takes a device from how it is to how it will be. Either may be null.</summary>
@@ -95,7 +98,9 @@ internal sealed class ForestPlan(string market, IGrainFactory grains, LimitDirec
         ILookup<string, Limit> limits = _limits.Values.ToLookup(limit => rootOf[limit.Id]);
         ILookup<string, KeyValuePair<string, string>> wires = _wiring.ToLookup(wire => rootOf[wire.Value]);
         ILookup<string, Device> rewired = _everRewired.Values.ToLookup(device => rootOf[device.Limit!]);
-        ILookup<string, LimitMeter> meters = _meters.Values.OrderBy(meter => meter.Limit, StringComparer.Ordinal).ToLookup(meter => rootOf[meter.Limit]);
+        ILookup<string, LimitMeter> meters = _meters
+            .Values.OrderBy(meter => meter.Limit, StringComparer.Ordinal)
+            .ToLookup(meter => rootOf[meter.Limit]);
         var steps = new List<Step>();
         foreach (string root in rootOf.Values.Union(_rootBefore.Values))
         {
@@ -135,7 +140,10 @@ internal sealed class ForestPlan(string market, IGrainFactory grains, LimitDirec
 
         if (site.Meters.Length > ServiceLimits.MetersInSite)
         {
-            throw RefusedException.Invalid("limit", $"root limit {Quote(site.Root)} would have {site.Meters.Length} meters, and the most is {ServiceLimits.MetersInSite}");
+            throw RefusedException.Invalid(
+                "limit",
+                $"root limit {Quote(site.Root)} would have {site.Meters.Length} meters, and the most is {ServiceLimits.MetersInSite}"
+            );
         }
 
         ServiceLimits.RequireFits(site, $"the tree of {Quote(site.Root)}, with its caps,");
