@@ -44,25 +44,25 @@ internal static class MarketReader
     public static Market Read(string json, string? mechanism = null) => JsonFields.Parse(json, MarketKeys, fields => new Market(
             ReadRules(fields, mechanism)
         )
-        {
-            Name = fields.Text("name"),
-            RoundMinutes = fields.Number("roundMinutes"),
-            SettleMinutes = fields.Number("settleMinutes"),
-            TimeZone = fields.Text("timeZone")?.Trim(),
-            Currency = fields.Text("currency")?.Trim().ToUpperInvariant(),
-            Tariff = ReadPrices(fields, "tariff"),
-            Devices = Items(fields, "devices", DeviceKeys, ReadDevice),
-            Links = fields.List("links", ReadLink),
-            Limits = Items(fields, "limits", LimitKeys, ReadLimit),
-            Sessions = Items(fields, "sessions", SessionKeys, (session, id) =>
-                ReadSession(
-                    session,
-                    id,
-                    session.Text("device") ?? throw session.Missing("device"),
-                    session.Time("arrive") ?? throw session.Missing("arrive")
-                )
+    {
+        Name = fields.Text("name"),
+        RoundMinutes = fields.Number("roundMinutes"),
+        SettleMinutes = fields.Number("settleMinutes"),
+        TimeZone = fields.Text("timeZone")?.Trim(),
+        Currency = fields.Text("currency")?.Trim().ToUpperInvariant(),
+        Tariff = ReadPrices(fields, "tariff"),
+        Devices = Items(fields, "devices", DeviceKeys, ReadDevice),
+        Links = fields.List("links", ReadLink),
+        Limits = Items(fields, "limits", LimitKeys, ReadLimit),
+        Sessions = Items(fields, "sessions", SessionKeys, (session, id) =>
+            ReadSession(
+                session,
+                id,
+                session.Text("device") ?? throw session.Missing("device"),
+                session.Time("arrive") ?? throw session.Missing("arrive")
+            )
             ),
-        });
+    });
 
     public static Device ReadDevice(JsonFields fields, string id)
     {
