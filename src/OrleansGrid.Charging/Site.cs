@@ -44,6 +44,7 @@ internal sealed class Site
     private readonly Connectors _connectors;
     private readonly HeadStarts _headStarts;
     private readonly Visits _visits;
+    private readonly Leavers _leavers;
     private readonly List<Alarm> _alarms = [];
     private long _missedGates;
     private long _outputVersion = -1;
@@ -68,6 +69,7 @@ internal sealed class Site
         Control = new SiteControl(_connectors, Schedule, Meters, _alarms);
         _headStarts = new HeadStarts(Schedule, _connectors, Meters);
         _visits = new Visits(Schedule, Sessions, _connectors, _alarms);
+        _leavers = new Leavers(Schedule, Sessions, _visits, _connectors);
     }
 
     public SiteLayout Layout { get; private set; }
@@ -114,19 +116,23 @@ internal sealed class Site
                 break;
             case SessionBooked booked:
                 Layout.Require(booked.Device);
-                Sessions.Book(booked.Session, booked.Device, booked.Billed, now);
+                Sessions.Book(booked.Session, booked.Device, booked.Billed, booked.Asker, now);
                 break;
             case SessionsImported imported:
                 Import(imported, now);
                 break;
             case BidChanged rebid:
                 Layout.Require(rebid.Device);
-                Sessions.Rebid(rebid.Device, rebid.Bid, now);
+                Sessions.Rebid(rebid.Device, rebid.Bid, rebid.Person, now);
                 break;
             case SessionUnplugged unplugged:
-                _visits.Dismiss(unplugged.Device, unplugged.Session, now);
-                Sessions.Unplug(unplugged.Device, unplugged.Session, unplugged.At ?? now, now);
-                Control.NoteNewGrants();
+                Unplug(unplugged, now);
+                break;
+            case DeviceHandedOver handed:
+                _leavers.HandOver(handed.Device, handed.Former, handed.Holder, now);
+                break;
+            case PersonErased erased:
+                Erase(erased.Erasure, now);
                 break;
             case NeedsStated needs:
                 Sessions.Amend(needs.Device, needs.Session, needs.Needs, now);
@@ -230,7 +236,8 @@ internal sealed class Site
                 .Select(part => new UnbilledPart(part.Key, AmpsNow(part), Stay.Kwh(part.Stay.GrantedWattMinutes))),
         ];
 
-    public SiteSnapshot Snapshot() => new(Schedule, Layout.Root, _roundZero);
+    /// <summary>With a supposed part, the site as it would be if that took the place of what its device has booked for that time.</summary>
+    public SiteSnapshot Snapshot(StayRecord? supposed = null) => new(Schedule, Layout.Root, _roundZero, supposed);
 
     private static bool AreSame(Limit a, Limit b) =>
         a with { Caps = b.Caps, OtherLoad = b.OtherLoad } == b && a.Caps.SequenceEqual(b.Caps) && a.OtherLoad.SequenceEqual(b.OtherLoad);
@@ -354,10 +361,29 @@ internal sealed class Site
         Control.StartOver(Layout, now, mustStore: true);
     }
 
+    private void Unplug(SessionUnplugged unplugged, DateTimeOffset now)
+    {
+        (string device, string session, DateTimeOffset? at, string? person) = unplugged;
+        if (person is null || Sessions.OpenOf(device, now, person).Any(own => own.Id == session))
+        {
+            _visits.Dismiss(device, session, now);
+            Sessions.Unplug(device, session, at ?? now, now);
+            Control.NoteNewGrants();
+        }
+    }
+
+    private void Erase(Erasure erasure, DateTimeOffset now)
+    {
+        _leavers.Erase(erasure, now);
+        Layout = Layout with { Rewired = Array.ConvertAll(Layout.Rewired, erasure.From) };
+        _changes.Add(new WiringKept(Layout.Wiring, Layout.Rewired));
+        Control.NoteNewGrants();
+    }
+
     private void Import(SessionsImported imported, DateTimeOffset now)
     {
         Layout.Require(imported.Device);
-        foreach (string refusal in Sessions.BookAll(imported.Sessions, imported.Device, imported.Billed, now))
+        foreach (string refusal in Sessions.BookAll(imported.Sessions, imported.Device, imported.Billed, imported.Holder, now))
         {
             RaiseNoSession(imported.Device.Id, refusal, now);
         }

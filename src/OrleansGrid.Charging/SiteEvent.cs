@@ -23,15 +23,27 @@ internal sealed record PricesGiven(TariffPeriod[] Periods) : SiteEvent;
 internal sealed record CapsCalled(NamedCaps[] Calls) : SiteEvent;
 
 /// <summary><c>Billed</c> is the last billed part of a charging session of this id, if the site has forgotten one.</summary>
-internal sealed record SessionBooked(Device Device, ChargingSession Session, StayRecord? Billed = null) : SiteEvent;
+internal sealed record SessionBooked(Device Device, ChargingSession Session, StayRecord? Billed = null) : SiteEvent
+{
+    public Asker Asker { get; init; } = Asker.Plain;
+}
 
 /// <summary><c>Billed</c> is by the sessions' ids.</summary>
-internal sealed record SessionsImported(Device Device, ChargingSession[] Sessions, IReadOnlyDictionary<string, StayRecord> Billed) : SiteEvent;
+internal sealed record SessionsImported(Device Device, ChargingSession[] Sessions, IReadOnlyDictionary<string, StayRecord> Billed) : SiteEvent
+{
+    public Owner Holder { get; init; } = Owner.Nobody;
+}
 
-internal sealed record BidChanged(Device Device, decimal Bid) : SiteEvent;
+/// <summary>A person changes only a bid of their own.</summary>
+internal sealed record BidChanged(Device Device, decimal Bid, string? Person = null) : SiteEvent;
 
-/// <summary>With no time it happens now.</summary>
-internal sealed record SessionUnplugged(string Device, string Session, DateTimeOffset? At = null) : SiteEvent;
+/// <summary>With no time it happens now. A person ends only a charging session of their own.</summary>
+internal sealed record SessionUnplugged(string Device, string Session, DateTimeOffset? At = null, string? Person = null) : SiteEvent;
+
+/// <summary>A device has left one account, or come to one.</summary>
+internal sealed record DeviceHandedOver(string Device, string? Former, string? Holder) : SiteEvent;
+
+internal sealed record PersonErased(Erasure Erasure) : SiteEvent;
 
 /// <summary>A car has said how much more it needs, or when it leaves.</summary>
 internal sealed record NeedsStated(string Device, string Session, CarNeeds Needs) : SiteEvent;

@@ -12,6 +12,9 @@ internal sealed record Quote(StayRecord Stay, SessionResult Plan, bool HasBegun)
 
     public int AmpsNow { get; init; }
 
+    /// <summary>Whether each price in it is the top of its band.</summary>
+    public bool IsBanded { get; init; }
+
     /// <summary>Where the plan stops, if the stay is too long to be planned to its end.</summary>
     public DateTimeOffset? QuotedUntil { get; init; }
 }
@@ -34,6 +37,17 @@ internal sealed record SessionStatus(Bill[] Bills, Quote[] Quotes)
             [.. stored.UnionBy(Bills, bill => bill.Stay.Part).OrderBy(bill => bill.Stay.Part)],
             [.. Quotes.ExceptBy(stored.Select(bill => bill.Stay.Part), quote => quote.Stay.Part)]
         );
+
+    /// <summary>The latest charging session of this id whose owner is wanted. Earlier owners may have used the id too.</summary>
+    public SessionStatus LatestOf(Func<Owner, bool> isWanted)
+    {
+        StayRecord? latest = Bills.Select(bill => bill.Stay).Concat(Quotes.Select(quote => quote.Stay)).LastOrDefault(stay => isWanted(stay.Owner));
+        bool IsOfIt(StayRecord stay) => latest is not null && stay.FirstPart == latest.FirstPart;
+        return new([.. Bills.Where(bill => IsOfIt(bill.Stay))], [.. Quotes.Where(quote => IsOfIt(quote.Stay))]);
+    }
+
+    /// <summary>An operator can read every bid anyway. All others get their quotes in coarse prices.</summary>
+    public SessionStatus AsShown(MarketRules rules, bool toOperator) => toOperator || HasEnded ? this : new PriceBands(rules).Blur(this);
 
     public StayRecord Latest() => HasEnded ? Bills[^1].Stay : Quotes[^1].Stay;
 

@@ -23,13 +23,18 @@ internal sealed class SiteSnapshot
     private long _runUntil;
     private long _carRounds;
 
-    public SiteSnapshot(SiteSchedule schedule, string root, long roundZero)
+    public SiteSnapshot(SiteSchedule schedule, string root, long roundZero, StayRecord? supposed)
     {
         (_root, _roundZero) = (root, roundZero);
         (Rules, Supply, NextSlot) = (schedule.Rules, schedule.SupplyAhead(), schedule.NextSlot);
         _bookings = schedule.Bookings.All.ToDictionary(booking => booking.Key, booking => booking.Copy());
+        if (supposed is not null)
+        {
+            Suppose(supposed);
+        }
+
         Stays = [.. _bookings.Values.Select(booking => booking.Stay)];
-        (_plan, _isPlanStale, _runUntil) = (schedule.Planning?.CopyFor(Supply), schedule.Planning?.IsStale == true, NextSlot);
+        (_plan, _isPlanStale, _runUntil) = (schedule.Planning?.CopyFor(Supply), schedule.Planning?.IsStale == true || supposed is not null, NextSlot);
     }
 
     public MarketRules Rules { get; }
@@ -70,5 +75,25 @@ internal sealed class SiteSnapshot
         }
 
         return Math.Min(endSlot, _runUntil);
+    }
+
+    private void Suppose(StayRecord record)
+    {
+        var supposed = new Booking(record, record.ToStay(Rules));
+        bool IsInTheWay(Booking own) =>
+            own.Device == supposed.Device && own.Stay.FirstSlot < supposed.Stay.EndSlot && own.Stay.EndSlot > supposed.Stay.FirstSlot;
+        foreach (Booking replaced in _bookings.Values.Where(IsInTheWay).ToList())
+        {
+            if (replaced.Stay.FirstSlot < NextSlot)
+            {
+                replaced.Stay.Cut(supposed.Stay.FirstSlot, Slots.Minutes);
+            }
+            else
+            {
+                _bookings.Remove(replaced.Key);
+            }
+        }
+
+        _bookings[supposed.Key] = supposed;
     }
 }

@@ -1,5 +1,6 @@
 using OrleansGrid.Charging.Clocks;
 using OrleansGrid.Charging.Metering;
+using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Transactions;
 
 namespace OrleansGrid.Charging.Control;
@@ -54,6 +55,9 @@ internal sealed record ConnectorReport(Device Device, string? Host, bool Plugged
 
     /// <summary>Whether the car had left before it was heard of, so that no charging session has had that id.</summary>
     public bool WasNeverOpened { get; init; }
+
+    /// <summary>Whose that car is, in a report that opens or ends a charging session.</summary>
+    public Owner Owner { get; init; } = Owner.Nobody;
 
     public static ConnectorReport Of(ConnectorState state, Device device, string? host, DateTimeOffset? connectedAt, DateTimeOffset now)
     {

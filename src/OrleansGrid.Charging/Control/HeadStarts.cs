@@ -30,7 +30,7 @@ internal sealed class HeadStarts(SiteSchedule schedule, Connectors connectors, L
             return false;
         }
 
-        Booking[] toCome = [.. schedule.Bookings.Unended.Where(booking => booking.Record.Part == 1 && !schedule.HasBegun(booking))];
+        Booking[] toCome = [.. schedule.Bookings.Unended.Where(booking => booking.Record.IsFirstPart && !schedule.HasBegun(booking))];
         _dueAt = toCome.Select(booking => booking.Record.From).Where(from => from > now).Append(DateTimeOffset.MaxValue).Min();
         Booking[] waiting =
         [

@@ -35,12 +35,12 @@ internal sealed class Visits(SiteSchedule schedule, Sessions sessions, Connector
         string device = report.Device.Id;
         if (report.Ends is { } ended)
         {
-            End(device, ended, report.WasNeverOpened, now);
+            End(device, ended, report.Owner, report.WasNeverOpened, now);
         }
 
         if (report.Opens is { } opened)
         {
-            Open(opened, report.Device, billed, now);
+            Open(opened, report.Device, billed, report.Owner, now);
         }
 
         if (report.Plugged && sessions.PresentPartOf(device, now) is { } part)
@@ -49,24 +49,24 @@ internal sealed class Visits(SiteSchedule schedule, Sessions sessions, Connector
         }
     }
 
-    private void End(string device, string session, bool wasNeverOpened, DateTimeOffset now)
+    private void End(string device, string session, Owner owner, bool wasNeverOpened, DateTimeOffset now)
     {
         // The last reading is stored before the unplugging, so no gate bills without it.
         connectors.Store(device);
         bool wasKnown = sessions.Knows(device, session);
         sessions.PlugOut(device, session, now);
         bool isIdFree = (wasNeverOpened || wasKnown) && !sessions.Knows(device, session);
-        BillExtra(connectors.Find(device)!, session, isIdFree, WattMinutesPerWh, now);
+        BillExtra(connectors.Find(device)!, session, owner, isIdFree, WattMinutesPerWh, now);
     }
 
-    private void Open(ChargingSession session, Device device, StayRecord? billed, DateTimeOffset now)
+    private void Open(ChargingSession session, Device device, StayRecord? billed, Owner owner, DateTimeOffset now)
     {
         connectors.Put(connectors.Find(device.Id)! with { IsDismissed = false });
         connectors.Store(device.Id);
-        BillExtra(connectors.Find(device.Id)!, session.Id, isIdFree: false, LeastExtraBeforeSession, now);
+        BillExtra(connectors.Find(device.Id)!, session.Id, owner, isIdFree: false, LeastExtraBeforeSession, now);
         try
         {
-            sessions.PlugIn(session, device, billed, now);
+            sessions.PlugIn(session, device, billed, owner, now);
         }
         catch (SiteRefusedException e)
         {
@@ -75,7 +75,7 @@ internal sealed class Visits(SiteSchedule schedule, Sessions sessions, Connector
     }
 
     /// <summary>Gives energy that no stay will read, such as that of a time offline, a bill of its own at the prices of its time.</summary>
-    private void BillExtra(Connector connector, string session, bool isIdFree, long leastWattMinutes, DateTimeOffset now)
+    private void BillExtra(Connector connector, string session, Owner owner, bool isIdFree, long leastWattMinutes, DateTimeOffset now)
     {
         MeterWatch watch = connector.Watch;
         bool isRead = !watch.IsStopOfEarlierCar && schedule.Bookings.Of(connector.Device.Id).Any(part => GateReader.AwaitsLastReading(part.Stay));
@@ -92,7 +92,7 @@ internal sealed class Visits(SiteSchedule schedule, Sessions sessions, Connector
         string id = isIdFree ? session : FormattableString.Invariant($"{session}.{latest.WattMinutes / WattMinutesPerWh}");
         Connector after = connector with { Watch = watch.Billed(latest.WattMinutes, to) };
         connectors.Put(after);
-        schedule.Record(after, sessions.BookExtra(id, connector.Device, extra));
+        schedule.Record(after, sessions.BookExtra(id, connector.Device, owner, extra));
     }
 
     /// <summary>Has the auction count the phases that the car uses, and the plan the current that it can take.</summary>

@@ -18,6 +18,7 @@ internal sealed record Alarm(DateTimeOffset At, string Kind, string Subject, str
     public const string MissingPrice = "missing-price";
     public const string UtilityFailed = "utility-failed";
     public const string BadEvent = "bad-event";
+    public const string WebhookFailed = "webhook-failed";
 
     /// <summary>Alarms of one kind and subject are kept once an hour, unless they differ in this.</summary>
     [JsonIgnore]

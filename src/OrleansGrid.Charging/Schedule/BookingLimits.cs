@@ -38,14 +38,16 @@ internal static class BookingLimits
         }
     }
 
+    public static bool Overlap(ChargingSession wanted, ChargingSession open, DateTimeOffset now) =>
+        open.Arrive < wanted.Depart && (wanted.Arrive > now ? wanted.Arrive : now) < open.Depart;
+
     /// <summary>Refuses sessions that overlap a device's others, or that make too many with them.</summary>
     public static void RequireRoom(string device, IReadOnlyList<ChargingSession> wanted, IEnumerable<ChargingSession> open, DateTimeOffset now)
     {
         ChargingSession[] others = [.. open.ExceptBy(wanted.Select(session => session.Id), other => other.Id)];
         foreach (ChargingSession session in wanted.Where(session => session.Depart > now))
         {
-            DateTimeOffset arrive = session.Arrive > now ? session.Arrive : now;
-            if (Array.Find(others, other => other.Arrive < session.Depart && arrive < other.Depart) is { } taken)
+            if (Array.Find(others, other => Overlap(session, other, now)) is { } taken)
             {
                 throw SiteRefusedException.Conflict(
                     "arrive",

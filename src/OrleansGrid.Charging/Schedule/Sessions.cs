@@ -19,13 +19,16 @@ internal sealed class Sessions(SiteSchedule schedule)
     /// <summary>Whether the site remembers any part of it. If not, it is new or its bills are stored.</summary>
     public bool Knows(string device, string session) => Bookings.Of(device).Any(booking => booking.Record.Session.Id == session);
 
-    /// <summary>The charging sessions that are running or booked, by arrival.</summary>
-    public ChargingSession[] OpenOf(string device, DateTimeOffset now) =>
-        [.. Bookings.Of(device).Where(part => IsOpen(part, now)).Select(part => part.Record.Session).OrderBy(session => session.Arrive)];
+    /// <summary>The last part of each charging session that is running or booked.</summary>
+    public IEnumerable<Booking> OpenPartsOf(string device, DateTimeOffset now) => Bookings.Of(device).Where(part => IsOpen(part, now));
+
+    /// <summary>The charging sessions that are running or booked, by arrival: all of them, or one person's.</summary>
+    public ChargingSession[] OpenOf(string device, DateTimeOffset now, string? person = null) =>
+        [.. SessionsOf(device, now, person).OrderBy(session => session.Arrive)];
 
     /// <summary>The first of <see cref="OpenOf"/>.</summary>
-    public ChargingSession? PresentOrNextOf(string device, DateTimeOffset now) =>
-        Bookings.Of(device).Where(part => IsOpen(part, now)).MinBy(part => part.Record.Session.Arrive)?.Record.Session;
+    public ChargingSession? PresentOrNextOf(string device, DateTimeOffset now, string? person = null) =>
+        SessionsOf(device, now, person).MinBy(session => session.Arrive);
 
     public bool IsOpen(string device, string session, DateTimeOffset now) => OpenPart(device, session, now) is not null;
 
@@ -33,9 +36,17 @@ internal sealed class Sessions(SiteSchedule schedule)
     /// <param name="session">The terms.</param>
     /// <param name="device">The charger.</param>
     /// <param name="billed">The last billed part of a charging session of this id, if the site has forgotten one.</param>
+    /// <param name="asker">Who asks.</param>
     /// <param name="now">The time.</param>
-    public void Book(ChargingSession session, Device device, StayRecord? billed, DateTimeOffset now)
+    public void Book(ChargingSession session, Device device, StayRecord? billed, Asker asker, DateTimeOffset now)
     {
+        // The refusal says nothing of the other's charging session.
+        IEnumerable<StayRecord> others = OpenPartsOf(device.Id, now).Select(part => part.Record).Where(other => !asker.Reaches(other.Owner));
+        if (asker.Person is not null && others.Any(other => other.Session.Id == session.Id || BookingLimits.Overlap(session, other.Session, now)))
+        {
+            throw SiteRefusedException.Conflict("arrive", $"somebody else has device {Quote(device.Id)} at that time, or under that id");
+        }
+
         // One that is already booked beyond the horizon can still change its other terms.
         ChargingSession[] open = OpenOf(device.Id, now);
         if (!open.Any(booked => booked.Id == session.Id && booked.Arrive == session.Arrive))
@@ -44,14 +55,14 @@ internal sealed class Sessions(SiteSchedule schedule)
         }
 
         BookingLimits.RequireRoom(device.Id, [session], open, now);
-        BookWithoutRoomCheck(session, device, billed, now);
+        BookWithoutRoomCheck(session, device, billed, asker, now);
     }
 
     /// <summary>
     /// Books an import's sessions for one device, which may move into each other's times. Returns why any were left out: they were
     /// checked before the import was stored, but a car may have plugged in since.
     /// </summary>
-    public List<string> BookAll(ChargingSession[] sessions, Device device, IReadOnlyDictionary<string, StayRecord> billed, DateTimeOffset now)
+    public List<string> BookAll(ChargingSession[] sessions, Device device, IReadOnlyDictionary<string, StayRecord> billed, Owner holder, DateTimeOffset now)
     {
         ChargingSession[] others = [.. OpenOf(device.Id, now).ExceptBy(sessions.Select(session => session.Id), other => other.Id)];
         var refusals = new List<string>();
@@ -60,7 +71,7 @@ internal sealed class Sessions(SiteSchedule schedule)
             try
             {
                 BookingLimits.RequireRoom(device.Id, [session], others, now);
-                BookWithoutRoomCheck(session, device, billed.GetValueOrDefault(session.Id), now);
+                BookWithoutRoomCheck(session, device, billed.GetValueOrDefault(session.Id), new Asker(null, holder), now);
             }
             catch (SiteRefusedException e)
             {
@@ -72,11 +83,11 @@ internal sealed class Sessions(SiteSchedule schedule)
     }
 
     /// <summary>Changes the bid of the present or next charging session.</summary>
-    public void Rebid(Device device, decimal bid, DateTimeOffset now)
+    public void Rebid(Device device, decimal bid, string? person, DateTimeOffset now)
     {
-        ChargingSession session = PresentOrNextOf(device.Id, now)
+        ChargingSession session = PresentOrNextOf(device.Id, now, person)
             ?? throw SiteRefusedException.Conflict("bid", $"device {Quote(device.Id)} has no charging session to bid for");
-        BookWithoutRoomCheck(session with { Bid = bid }, device, billed: null, now);
+        BookWithoutRoomCheck(session with { Bid = bid }, device, billed: null, Asker.Plain, now);
     }
 
     /// <summary>Puts what a car says that it needs in place of the household's terms.</summary>
@@ -106,15 +117,22 @@ internal sealed class Sessions(SiteSchedule schedule)
         }
 
         BookingLimits.RequireShortEnough(amended, schedule.Rules);
-        Book(amended, record.Device, billed: null, now);
+        Book(amended, record.Device, billed: null, Asker.Plain, now);
     }
 
     /// <summary>Opens the charging session of a car that has plugged in, unless the driver has booked one for that time.</summary>
-    public void PlugIn(ChargingSession session, Device device, StayRecord? billed, DateTimeOffset now)
+    public void PlugIn(ChargingSession session, Device device, StayRecord? billed, Owner owner, DateTimeOffset now)
     {
+        // A person's car never charges on another's booking.
+        bool IsInTheWay(StayRecord booked) => owner.Account is not null && booked.Account != owner.Account && booked.Session.Arrive < session.Depart;
+        foreach (StayRecord booked in OpenPartsOf(device.Id, now).Select(part => part.Record).Where(IsInTheWay).ToList())
+        {
+            Unplug(device.Id, booked.Session.Id, now, now);
+        }
+
         if (!(PresentOrNextOf(device.Id, now)?.Arrive < session.Depart))
         {
-            Book(session, device, billed, now);
+            Book(session, device, billed, new Asker(null, owner), now);
         }
     }
 
@@ -153,7 +171,7 @@ internal sealed class Sessions(SiteSchedule schedule)
     }
 
     /// <summary>Books a stay with no slots, which bills this energy in the next round. The caller stores it.</summary>
-    public StayKept BookExtra(string id, Device device, ExtraEnergy extra)
+    public StayKept BookExtra(string id, Device device, Owner owner, ExtraEnergy extra)
     {
         var session = new ChargingSession(id, device.Id, extra.From, extra.To, Stay.Kwh(extra.WattMinutes), Bid: 0);
         var record = new StayRecord(session, device, Part: 1, schedule.Slots.StartOf(schedule.NextSlot), DeductedWattMinutes: 0)
@@ -161,6 +179,8 @@ internal sealed class Sessions(SiteSchedule schedule)
             Edition = StayRecord.PresentEdition,
             EarlyEnd = new EarlyEnd(schedule.NextSlot, schedule.Slots.Minutes, extra.To),
             Extra = extra,
+            Account = owner.Account,
+            Life = owner.Life,
         };
         return new StayKept(schedule.Put(record).Record);
     }
@@ -176,7 +196,7 @@ internal sealed class Sessions(SiteSchedule schedule)
         var changes = new List<SiteChange>();
 
         // A part that new terms have ended waits for its round's end to be billed, and is over all the same.
-        bool IsOver(Booking part) => part.EndedIn is not null || part.Record.EarlyEnd?.EndSlot < schedule.NextSlot;
+        bool IsOver(Booking part) => part.EndedIn is not null || part.IsUnplugged || part.Record.EarlyEnd?.EndSlot < schedule.NextSlot;
         foreach (Booking part in Bookings.PartsOf(device, session).Where(part => !IsOver(part)))
         {
             if (schedule.HasBegun(part))
@@ -193,6 +213,10 @@ internal sealed class Sessions(SiteSchedule schedule)
         schedule.Record([.. changes]);
     }
 
+    /// <summary>The part that a new booking on these terms would be. Nothing is booked, and no real part has its number.</summary>
+    public StayRecord Supposed(ChargingSession session, Device device, DateTimeOffset now) =>
+        NextPart(AsOfNow(session, present: null, now), device, present: null, now) with { Part = 0, FirstPart = 0 };
+
     // A part that was not cut short is the last of its charging session.
     private static bool IsOpen(Booking part, DateTimeOffset now) =>
         part.EndedIn is null && part.Record.EarlyEnd is null && part.Record.Session.Depart > now;
@@ -205,6 +229,9 @@ internal sealed class Sessions(SiteSchedule schedule)
         return new StayKept(part.Record);
     }
 
+    private IEnumerable<ChargingSession> SessionsOf(string device, DateTimeOffset now, string? person) =>
+        OpenPartsOf(device, now).Where(part => person is null || part.Record.Account == person).Select(part => part.Record.Session);
+
     private Booking? OpenPart(string device, string session, DateTimeOffset now) =>
         Bookings.Of(device).FirstOrDefault(part => part.Record.Session.Id == session && IsOpen(part, now));
 
@@ -216,19 +243,27 @@ internal sealed class Sessions(SiteSchedule schedule)
         return (int)Math.Clamp(minutes, schedule.LastCapMinute, schedule.Slots.Minutes);
     }
 
-    private void BookWithoutRoomCheck(ChargingSession session, Device device, StayRecord? billed, DateTimeOffset now)
+    private void BookWithoutRoomCheck(ChargingSession session, Device device, StayRecord? billed, Asker asker, DateTimeOffset now)
     {
         Booking? present = Bookings.PartsOf(device.Id, session.Id).LastOrDefault();
+        StayRecord? last = present?.Record ?? billed;
         bool isOver = present is null ? billed is not null : present.EndedIn is not null || present.Record.EarlyEnd is not null;
-        if (isOver)
+        if (isOver && asker.Reaches(last!.Owner))
         {
             // The same terms are a repeat of the request that opened it.
-            if (!(present?.Record ?? billed!).HasTermsOf(session))
+            if (!last.HasTermsOf(session))
             {
                 throw SiteRefusedException.Conflict("id", $"charging session {Quote(session.Id)} has ended; open a new one under another id");
             }
 
             return;
+        }
+
+        bool isOfEarlierOwner = isOver || (present?.Record.Session.Depart <= now && !asker.Reaches(present.Record.Owner));
+        present = isOfEarlierOwner ? null : present;
+        if (present is null && !asker.MayOpen)
+        {
+            throw SiteRefusedException.Conflict("device", $"device {Quote(device.Id)} is not this account's");
         }
 
         session = AsOfNow(session, present, now);
@@ -244,7 +279,15 @@ internal sealed class Sessions(SiteSchedule schedule)
             throw SiteRefusedException.Invalid("depart", $"depart {Time(session.Depart)} has passed; it is now {Time(now)}");
         }
 
-        OpenNextPart(session, device, present, now, next => next);
+        // An id that an earlier owner used is free again. Its parts count on from theirs, so that no bill takes the place of another.
+        int? firstPart = last?.Part + 1;
+        OpenNextPart(
+            session,
+            device,
+            present,
+            now,
+            next => present is not null ? next : next with { Account = asker.Holder.Account, Life = asker.Holder.Life, Part = firstPart ?? 1, FirstPart = firstPart }
+        );
     }
 
     /// <summary>A car that is already there keeps its arrival, so that sending the same request again changes nothing.</summary>
@@ -269,17 +312,7 @@ internal sealed class Sessions(SiteSchedule schedule)
     /// <summary>New terms end a part that has begun at the next gate, and replace one that has not.</summary>
     private void OpenNextPart(ChargingSession session, Device device, Booking? present, DateTimeOffset now, Func<StayRecord, StayRecord> amend)
     {
-        // Never in a slot whose gate has run, whatever the clock says.
-        DateTimeOffset from = new[] { session.Arrive, now, schedule.Slots.StartOf(schedule.PresentSlot).AddTicks(1) }.Max();
-        var record = new StayRecord(session, device, present?.Record.Part ?? 1, from, present?.Record.DeductedWattMinutes ?? 0)
-        {
-            Edition = StayRecord.PresentEdition,
-            Planner = schedule.Rules.HasPlan ? Planner.Version : null,
-            Minimum = MinimumOf(session, present),
-            CarPhases = present?.Record.CarPhases,
-            ExpectedAmps = present?.Record.ExpectedAmps,
-            UndrawnWattMinutes = present?.Record.UndrawnWattMinutes,
-        };
+        StayRecord record = NextPart(session, device, present, now);
         var changes = new List<SiteChange>();
         if (present is not null && schedule.HasBegun(present))
         {
@@ -290,6 +323,24 @@ internal sealed class Sessions(SiteSchedule schedule)
         record = amend(record);
         schedule.Put(record);
         schedule.Record([.. changes, new StayKept(record)]);
+    }
+
+    private StayRecord NextPart(ChargingSession session, Device device, Booking? present, DateTimeOffset now)
+    {
+        // Never in a slot whose gate has run, whatever the clock says.
+        DateTimeOffset from = new[] { session.Arrive, now, schedule.Slots.StartOf(schedule.PresentSlot).AddTicks(1) }.Max();
+        return new StayRecord(session, device, present?.Record.Part ?? 1, from, present?.Record.DeductedWattMinutes ?? 0)
+        {
+            Edition = StayRecord.PresentEdition,
+            Planner = schedule.Rules.HasPlan ? Planner.Version : null,
+            Minimum = MinimumOf(session, present),
+            Account = present?.Record.Account,
+            Life = present?.Record.Life,
+            FirstPart = present?.Record.FirstPart,
+            CarPhases = present?.Record.CarPhases,
+            ExpectedAmps = present?.Record.ExpectedAmps,
+            UndrawnWattMinutes = present?.Record.UndrawnWattMinutes,
+        };
     }
 
     /// <summary>A later part has what is left of the minimum of the part before.</summary>
@@ -306,7 +357,7 @@ internal sealed class Sessions(SiteSchedule schedule)
             return new MinimumClaim(Math.Max(0, last.MinimumWattMinutes - last.PlannedWattMinutes), Day: null);
         }
 
-        bool keepsClaim = present is not null && (present.Record.Part > 1 || present.Record.Session.Arrive == session.Arrive);
+        bool keepsClaim = present is not null && (!present.Record.IsFirstPart || present.Record.Session.Arrive == session.Arrive);
         return keepsClaim ? present!.Record.Minimum : MinimumClaim.OfArrival(session.Arrive, Zone, schedule.Rules);
     }
 }

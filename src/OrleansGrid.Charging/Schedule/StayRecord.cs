@@ -43,6 +43,19 @@ internal sealed record StayRecord(ChargingSession Session, Device Device, int Pa
     /// <inheritdoc cref="Stay.Extra"/>
     public ExtraEnergy? Extra { get; init; }
 
+    /// <inheritdoc cref="Owner.Account"/>
+    public string? Account { get; init; }
+
+    /// <inheritdoc cref="Owner.Life"/>
+    public long? Life { get; init; }
+
+    /// <summary>The number of its charging session's first part, where an earlier owner's session had the same id. Otherwise that is 1.</summary>
+    public int? FirstPart { get; init; }
+
+    public Owner Owner => new(Account, Life);
+
+    public bool IsFirstPart => Part == (FirstPart ?? 1);
+
     public string Key => $"{Session.Device}|{Session.Id}|{Part:D6}";
 
     public bool HasTermsOf(ChargingSession other) =>
@@ -53,7 +66,7 @@ internal sealed record StayRecord(ChargingSession Session, Device Device, int Pa
         var stay = new Stay(Session with { Arrive = From }, Device, rules, drawsLots: Edition is not null, CarPhases)
         {
             Minimum = Minimum,
-            IsLaterPart = Part > 1,
+            IsLaterPart = !IsFirstPart,
             HoldsLastSlot = Edition is not null,
             PaysForExtra = Edition is not null,
             Extra = Extra,

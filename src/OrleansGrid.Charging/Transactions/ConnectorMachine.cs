@@ -60,6 +60,7 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
         if (news.StartKey is not null && isKnown)
         {
             TakeLateStart(news);
+            TakeTag(news, starts: false);
             return this;
         }
 
@@ -71,6 +72,7 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
             Start(news);
         }
 
+        TakeTag(news, starts);
         if (!news.IsStop)
         {
             TakeSamples(news);
@@ -151,6 +153,13 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
 
         State = State with { DismissedAt = State.Visit is null ? State.DismissedAt : Now };
         Leave();
+        return this;
+    }
+
+    /// <summary>Lets the car that is there, or one that starts in a moment, charge with no tag.</summary>
+    public ConnectorMachine Admit()
+    {
+        State = State.Visit is { } visit ? State with { Visit = visit with { AwaitsTag = false } } : State with { AdmittedAt = Now };
         return this;
     }
 
@@ -332,6 +341,29 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
         Leave();
     }
 
+    /// <summary>Another tag than the visit's own means another driver, and so another visit, even if no status showed the cars change.</summary>
+    private void TakeTag(ConnectorNews news, bool starts)
+    {
+        if (news.IdTag is null || news.IsOwnTag || State.Visit is not { } visit || (!starts && (news.Cause is not null || visit.TagAccount is not null)))
+        {
+            return;
+        }
+
+        bool isRefused = news.TagAccount is null && at.NeedsTag && starts;
+        if (news.TagAccount is null ? !isRefused : news.TagAccount == visit.TagAccount)
+        {
+            return;
+        }
+
+        if (visit.IsOpened || visit.TagAccount is not null)
+        {
+            Leave();
+            Arrive();
+        }
+
+        State = State with { Visit = State.Visit! with { Transaction = visit.Transaction, TagAccount = news.TagAccount, AwaitsTag = isRefused } };
+    }
+
     private void TakeSamples(ConnectorNews news)
     {
         if (State.Transaction is not { } latest || (latest.EndedAt is not null && (news.Transaction is null || news.Transaction != latest.Id)))
@@ -370,6 +402,10 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
         if (State.Visit is null)
         {
             Arrive();
+            if (State.Departure?.Visit is { } before && before.Transaction == ended.Number)
+            {
+                State = State with { Visit = State.Visit! with { TagAccount = before.TagAccount, AwaitsTag = before.AwaitsTag } };
+            }
         }
 
         State = State with
@@ -451,7 +487,7 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
         if (DistanceTo(news) is null || State.Transaction is not { } latest)
         {
             bool isRepeat = news.Stamp <= State.Transaction?.EndStamp;
-            State = isRepeat || State.Running is not null ? State : State with { EarlyStop = news with { Transaction = null } };
+            State = isRepeat || State.Running is not null ? State : State with { EarlyStop = news with { Transaction = null, IdTag = null } };
             return;
         }
 
@@ -544,7 +580,11 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
         State = State with
         {
             Sessions = number,
-            Visit = new Visit(start, number, awaitsQueue ? Now + TimeForQueue : Now),
+            Visit = new Visit(start, number, awaitsQueue ? Now + TimeForQueue : Now)
+            {
+                AwaitsTag = at.NeedsTag && !(Now - State.AdmittedAt < TimeToRestart),
+            },
+            AdmittedAt = null,
             Departure = State.Departure is { TellAt: not null } untold ? untold with { TellAt = Now } : State.Departure,
             Gauge = new DrawGauge { StepWh = State.Gauge.StepWh },
             DismissedAt = null,

@@ -56,6 +56,8 @@ internal enum Hindrance
 /// <param name="Stamp">Its time on the charger's clock.</param>
 internal sealed record ConnectorNews(int? Connector, DateTimeOffset? Stamp)
 {
+    public const string OwnTag = "OrleansGrid";
+
     /// <summary>The id of its transaction, if it has a usable one.</summary>
     public string? Transaction { get; init; }
 
@@ -81,6 +83,15 @@ internal sealed record ConnectorNews(int? Connector, DateTimeOffset? Stamp)
     /// <summary>Empty where the message says that there is none.</summary>
     public string? ErrorCode { get; init; }
 
+    /// <summary>The id tag that a driver showed to begin charging. It is looked up, and never stored.</summary>
+    public string? IdTag { get; init; }
+
+    /// <summary>Whose that tag is, if it is known.</summary>
+    public string? TagAccount { get; init; }
+
+    /// <summary>Whether the tag is the one that the service itself starts with.</summary>
+    public bool IsOwnTag => OwnTag.Equals(IdTag, StringComparison.OrdinalIgnoreCase);
+
     public bool ShowsCar => StartKey is not null || Transaction is not null || Status is >= PlugStatus.Preparing and <= PlugStatus.SuspendedEVSE;
 
     public decimal? LastRegister => Samples is [.., { Context: SampleContext.End } last] ? last.Wh : null;
@@ -103,6 +114,6 @@ internal sealed record Circumstances(DateTimeOffset Now, Rating Rating)
     /// <summary>Its number in its station. Null for a device with no station, which is whichever connector is in use.</summary>
     public int? Place { get; init; }
 
-    /// <summary>Whether a car is to wait until a tag is shown.</summary>
+    /// <summary>Whether a car is to wait until a known tag is shown.</summary>
     public bool NeedsTag { get; init; }
 }

@@ -38,6 +38,12 @@ internal sealed record Visit(VisitStart Start, int SessionNumber, DateTimeOffset
     /// <summary>Whether that time only runs while the car could start.</summary>
     public bool WaitsForGrant { get; init; }
 
+    /// <summary>The account whose tag was shown for it.</summary>
+    public string? TagAccount { get; init; }
+
+    /// <summary>Whether it waits for a known tag, or for the operator. Until then it has no charging session.</summary>
+    public bool AwaitsTag { get; init; }
+
     public string Session => string.Create(CultureInfo.InvariantCulture, $"ocpp-{SessionNumber}");
 }
 
@@ -105,6 +111,9 @@ internal sealed record ConnectorState
     /// <summary>When somebody stopped the charging of a car that is still there. It is not started again.</summary>
     public DateTimeOffset? DismissedAt { get; init; }
 
+    /// <summary>When the operator last asked for a start, which lets the next car in with no tag.</summary>
+    public DateTimeOffset? AdmittedAt { get; init; }
+
     public Transaction? Running => Transaction is { EndedAt: null } ? Transaction : null;
 
     public PlugStatus EffectiveStatus => StationStatus ?? Status;
@@ -152,7 +161,7 @@ internal sealed record ConnectorState
     /// <summary>From when the charger is to be asked to start, if it is. A transaction that ended at 0 A would only end again without a grant.</summary>
     public DateTimeOffset? StartAt(bool isGranted, bool needsTag)
     {
-        if (DismissedAt is not null || EffectiveStatus is PlugStatus.Charging or PlugStatus.Faulted or PlugStatus.Unavailable)
+        if (DismissedAt is not null || Visit?.AwaitsTag == true || EffectiveStatus is PlugStatus.Charging or PlugStatus.Faulted or PlugStatus.Unavailable)
         {
             return null;
         }

@@ -18,6 +18,8 @@ internal sealed class AuditReport(BooksExtent books)
 
     public long Entries { get; set; }
 
+    public long Invoices { get; set; }
+
     /// <summary>The last settlement's digest. Kept elsewhere, it shows later that nobody rewrote the whole chain.</summary>
     public string? Digest { get; set; }
 
@@ -35,6 +37,11 @@ internal sealed class AuditReport(BooksExtent books)
         output.WriteLine($"{recomputed} recomputed: {Recomputed:N0}{(Expired > 0 ? $" ({Expired:N0} more are past their retention)" : "")}");
         output.WriteLine($"Ledger entries: {Entries:N0}");
         output.WriteLine($"Settlements: {Books.Settlements:N0}{(Digest is null ? "" : $", ending in digest {Digest}")}");
+        if (Invoices > 0)
+        {
+            output.WriteLine($"Invoices: {Invoices:N0}");
+        }
+
         output.WriteLine(Passed ? "The audit passed." : $"The audit FAILED. Findings: {Findings.Count:N0}");
     }
 }

@@ -55,8 +55,9 @@ internal sealed class BillsAudit(RemoteMarket remote, MarketRules rules, AuditRe
         {
             (string device, string session, int part) = KeyOf(bill.Inputs);
             Check(bill, results[stays[(device, session, part)]]);
+            int firstPart = bill.Inputs.FirstPart ?? 1;
             long deliveredBefore = Enumerable
-                .Range(1, Math.Max(0, part - 1))
+                .Range(firstPart, Math.Max(0, part - firstPart))
                 .Sum(earlier => stays.GetValueOrDefault((device, session, earlier))?.GrantedWattMinutes ?? 0);
             if (bill.Inputs.DeductedWattMinutes != deliveredBefore)
             {
@@ -85,6 +86,6 @@ internal sealed class BillsAudit(RemoteMarket remote, MarketRules rules, AuditRe
             report.Findings.Add($"{NameOf(bill)} has another schedule or other price steps than its inputs give");
         }
 
-        _expected.Entries.AddRange(LedgerEntry.ForStay(bill.Round, bill.At, bill.Device, bill.Inputs.Part, result));
+        _expected.Entries.AddRange(LedgerEntry.ForStay(bill.Round, bill.At, bill.Inputs.ToRecord(), result));
     }
 }

@@ -16,7 +16,8 @@ internal sealed class LedgerAudit(RemoteMarket remote, AuditReport report)
     private readonly HashSet<string> _named = [];
     private readonly HashSet<string> _suspectDevices = [];
 
-    public async Task RunAsync(Expected expected, string? keptDigest)
+    /// <summary>Returns the entries that it read.</summary>
+    public async Task<List<LedgerEntry>> RunAsync(Expected expected, string? keptDigest)
     {
         List<LedgerEntry> ledger = await remote.ListAsync<LedgerEntry>("/ledger").Where(report.Covers).ToListAsync();
         report.Entries = ledger.Count;
@@ -35,11 +36,13 @@ internal sealed class LedgerAudit(RemoteMarket remote, AuditReport report)
         );
 
         Settlement latest = await CheckChainAsync(ledger, keptDigest);
+        report.Findings.AddRange(ledger.Where(entry => !entry.HasTrueReason()).Select(entry => $"ledger entry {entry.Id} has another reason than it was posted with"));
         await CheckStatementsAsync(ledger.ToLookup(entry => entry.Device), latest);
+        return ledger;
     }
 
     private static string Describe(LedgerEntry entry) =>
-        $"{entry.Amount} for {entry.Device} in round {entry.Round} at {Mechanisms.Problems.Time(entry.At)}{(entry.Reason is null ? "" : $", {Mechanisms.Problems.Quote(entry.Reason)}")}";
+        $"{entry.Amount} for {entry.Device}{(entry.Account is null ? "" : $" and account {entry.Account}")} in round {entry.Round} at {Mechanisms.Problems.Time(entry.At)}{(entry.Reason is null ? "" : $", {Mechanisms.Problems.Quote(entry.Reason)}")}";
 
     private void Compare(IEnumerable<LedgerEntry> found, IEnumerable<LedgerEntry> witnessed, string witness)
     {
@@ -123,7 +126,7 @@ internal sealed class LedgerAudit(RemoteMarket remote, AuditReport report)
                 report.Findings.Add($"the balance that is carried forward for {device} differs from its entries by {offBy}");
             }
 
-            if (added != statements.GetValueOrDefault(device) || _suspectDevices.Contains(device))
+            if (statements.GetValueOrDefault(device) is not { } listed || added != listed with { OfFormerDevices = null } || _suspectDevices.Contains(device))
             {
                 await CheckAccountAsync(device, ledger[device]);
             }
@@ -141,7 +144,7 @@ internal sealed class LedgerAudit(RemoteMarket remote, AuditReport report)
                 long settlements = (await remote.GetAsync<BooksExtent>("/books")).Settlements;
                 Settlement latest = settlements == 0 ? Settlement.None : await remote.GetAsync<Settlement>($"/settlements/{settlements}");
                 List<LedgerEntry> account = await remote.ListAsync<LedgerEntry>($"/devices/{Uri.EscapeDataString(device)}/ledger").ToListAsync();
-                Compare(inLedger, account.Where(report.Covers), Witness);
+                Compare(inLedger, await remote.ListAsync<LedgerEntry>($"/statements/{Uri.EscapeDataString(device)}/ledger").Where(report.Covers).ToListAsync(), Witness);
                 Statement statement = await remote.GetAsync<Statement>($"/devices/{Uri.EscapeDataString(device)}/statement");
                 bool movedOn =
                     settlements != (await remote.GetAsync<BooksExtent>("/books")).Settlements

@@ -53,7 +53,7 @@ internal sealed class LaterNights(Grid grid, VirtualClock clock, MarketInfo mark
     /// <summary>Reminders keep real time, so the sites and markets that the user adds would miss their gates.</summary>
     private async Task RunEveryGateAsync()
     {
-        await foreach ((string id, _) in Paging.AllAsync(grid.Markets.ListAsync))
+        await foreach ((string id, _) in Paging.AllAsync(page => grid.Markets.ListAsync(page, _ => true)))
         {
             await (await grid.Markets.GetAsync(id)).PostedThroughAsync();
         }

@@ -25,6 +25,9 @@ internal sealed class HttpFlags
     private readonly Option<Uri?> _authority;
     private readonly Option<string?> _audience;
     private readonly Option<string?> _role;
+    private readonly Option<string?> _clientId;
+    private readonly Option<string?> _scopes;
+    private readonly Option<Uri?> _publicUrl;
     private readonly TelemetryFlags _telemetry;
 
     public HttpFlags(Command command)
@@ -58,12 +61,21 @@ internal sealed class HttpFlags
         _authority = _flags.Parsed(
             "--oidc-authority",
             "URL",
-            "An OpenID Connect issuer whose bearer tokens sign operators in.",
+            "An OpenID Connect provider that signs operators in.",
             "an https URL",
             SecureUrl
         );
-        _audience = _flags.Text("--oidc-audience", "NAME", "The audience that such a token must have.");
-        _role = _flags.Text("--oidc-role", "NAME", $"The role or group that such a token must have. Default {DefaultRole}.");
+        _audience = _flags.Text("--oidc-audience", "NAME", "Takes its bearer tokens for this audience.");
+        _role = _flags.Text("--oidc-role", "NAME", $"The role or group that makes an operator. Default {DefaultRole}.");
+        _clientId = _flags.Text("--oidc-client-id", "ID", $"Lets the console sign in there, as this client. Any secret goes in {OpenIdOptions.SecretVariable}.");
+        _scopes = _flags.Text("--oidc-scopes", "NAMES", "Scopes that the console asks for besides openid and profile, separated by commas or spaces.");
+        _publicUrl = _flags.Parsed(
+            "--public-url",
+            "URL",
+            "Where people reach the console, for invitations and for the provider to send them back to. Default: where each request went.",
+            "an http or https URL with no query",
+            text => Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url is { Scheme: "http" or "https", Query: "", Fragment: "", UserInfo: "" } ? url : null
+        );
         _telemetry = new TelemetryFlags(_flags);
     }
 
@@ -76,12 +88,7 @@ internal sealed class HttpFlags
         [
             .. (parsed.GetValue(_urls) ?? DefaultUrl).Split(';', StringSplitOptions.TrimEntries).Select(url => RequireUrl("--urls", url)),
         ];
-        OpenIdOptions? openId = (parsed.GetValue(_authority), parsed.GetValue(_audience), parsed.GetValue(_role)) switch
-        {
-            (null, null, null) => null,
-            ({ } authority, { } audience, var role) => new OpenIdOptions(authority, audience, role ?? DefaultRole),
-            _ => throw new InvalidInputException("--oidc-authority", "signing in with tokens needs both --oidc-authority and --oidc-audience"),
-        };
+        OpenIdOptions? openId = OpenIdOf(parsed);
         TelemetryOptions telemetry = _telemetry.Read(parsed, urls);
         return new ServerOptions(urls, Key(folder, parsed.InvocationConfiguration.Error))
         {
@@ -90,7 +97,35 @@ internal sealed class HttpFlags
             RequestsAtOnce = parsed.GetValue(_atOnce) ?? ServerOptions.DefaultRequestsAtOnce,
             StreamsAtOnce = parsed.GetValue(_streams) ?? ServerOptions.DefaultStreamsAtOnce,
             OpenId = openId,
+            PublicUrl = parsed.GetValue(_publicUrl),
             Telemetry = telemetry,
+        };
+    }
+
+    private OpenIdOptions? OpenIdOf(ParseResult parsed)
+    {
+        (Uri? authority, string? audience, string? clientId) = (parsed.GetValue(_authority), parsed.GetValue(_audience), parsed.GetValue(_clientId));
+        (string? role, string? scopes) = (parsed.GetValue(_role), parsed.GetValue(_scopes));
+        if (scopes is not null && clientId is null)
+        {
+            throw new InvalidInputException("--oidc-scopes", "scopes are of no use without --oidc-client-id");
+        }
+
+        if (authority is null || (audience ?? clientId) is null)
+        {
+            return authority is null && (audience ?? clientId ?? role) is null
+                ? null
+                : throw new InvalidInputException(
+                    "--oidc-authority",
+                    "signing in needs both --oidc-authority and --oidc-audience for tokens, or --oidc-client-id for the console"
+                );
+        }
+
+        return new OpenIdOptions(authority, audience, role ?? DefaultRole)
+        {
+            ClientId = clientId,
+            ClientSecret = Environment.GetEnvironmentVariable(OpenIdOptions.SecretVariable)?.Trim() is { Length: > 0 } secret ? secret : null,
+            Scopes = (scopes ?? "").Split([',', ' '], StringSplitOptions.RemoveEmptyEntries),
         };
     }
 

@@ -19,6 +19,9 @@ internal sealed class AlarmCounts
         Alarm.MissingPrice,
         Alarm.UtilityFailed,
         Alarm.BadEvent,
+        Alarm.MeterFailed,
+        Alarm.FeedFailed,
+        Alarm.WebhookFailed,
     ];
 
     private readonly ConcurrentDictionary<string, long> _counts = new(Kinds.Select(kind => KeyValuePair.Create(kind, 0L)));

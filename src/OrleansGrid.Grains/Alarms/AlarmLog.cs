@@ -1,11 +1,12 @@
 using BitFaster.Caching.Lru;
 using Microsoft.Extensions.Logging;
 using OrleansGrid.Charging.Faults;
+using OrleansGrid.Grains.Notices;
 
 namespace OrleansGrid.Grains.Alarms;
 
 /// <summary>Logs alarms and keeps them for the operator: one an hour of each kind for each subject, for 90 days.</summary>
-internal sealed partial class AlarmLog(IRowStore rows, ILogger<AlarmLog> logger)
+internal sealed partial class AlarmLog(IRowStore rows, Outbox outbox, ILogger<AlarmLog> logger) : IMarketMemory
 {
     private const long LastHour = 999_999_999;
     private const int KeptHours = 90 * 24;
@@ -45,6 +46,15 @@ internal sealed partial class AlarmLog(IRowStore rows, ILogger<AlarmLog> logger)
         return (await rows.PageAsync([PartitionOf(market)], KeyRange.All, request)).Select(row => row.As<Alarm>());
     }
 
+    public void Forget(string market) => _raised.Keys.Where(key => key.Market == market).ToList().ForEach(key => _raised.TryRemove(key));
+
+    private static Notice NoticeOf(Alarm alarm) =>
+        new($"alarm|{KeyOf(alarm)}", Notice.Alarm, alarm.At, $"Alarm on {alarm.Subject}: {alarm.Detail.TrimEnd('.')}.")
+        {
+            Data = new() { ["kind"] = alarm.Kind, ["subject"] = alarm.Subject },
+            NotFor = alarm.Kind == Alarm.WebhookFailed ? alarm.Subject : null,
+        };
+
     private static string KeyOfHour(DateTimeOffset time) => Keys.Sortable(LastHour - (time.UtcTicks / TimeSpan.TicksPerHour));
 
     // A utility's ids may have characters that a key may not.
@@ -72,6 +82,7 @@ internal sealed partial class AlarmLog(IRowStore rows, ILogger<AlarmLog> logger)
         try
         {
             await rows.CommitAllAsync(PartitionOf(market), alarms.Select(alarm => RowWrite.Put(KeyOf(alarm), alarm)));
+            await outbox.PostAsync(market, Array.ConvertAll(alarms, NoticeOf));
             await rows.DeleteAllAsync(PartitionOf(market), KeyRange.All.Past(KeyOfHour(alarms[0].At.AddHours(-KeptHours))));
         }
         catch (Exception e)

@@ -1,3 +1,6 @@
+using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Grains.Accounts;
+using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Ledger;
 using OrleansGrid.Grains.Markets;
 
@@ -7,7 +10,7 @@ namespace OrleansGrid.Grains.Books;
 internal sealed record BooksExtent(long Rounds, long Corrections, long Settlements);
 
 /// <summary>Reading the ledger, and asking the principal to settle or correct it.</summary>
-internal sealed class LedgerOperations(LedgerStore ledger, Statements statements, IGrainFactory grains)
+internal sealed class LedgerOperations(LedgerStore ledger, Statements statements, Owners owners, AccountDirectory accounts, DeviceDirectory devices, IGrainFactory grains)
 {
     private const decimal LargestCorrection = 1_000_000_000_000;
 
@@ -41,18 +44,25 @@ internal sealed class LedgerOperations(LedgerStore ledger, Statements statements
             };
     }
 
-    public async Task<Page<LedgerEntry>> AccountAsync(MarketInfo market, string device, PageRequest request)
+    /// <summary>The entries of the device as it is now, or one person's.</summary>
+    public async Task<Page<LedgerEntry>> AccountAsync(MarketInfo market, string device, string? person, PageRequest request)
     {
         await RequireKnownAsync(market, device);
         await market.Rounds.AwaitPaymentsAsync(market, device);
-        return await ledger.AccountAsync(market.Id, device, request);
+        return await ledger.AccountAsync(market.Id, device, request, await FilterAsync(market, device, person));
     }
 
-    public async Task<Statement> StatementAsync(MarketInfo market, string device)
+    /// <summary>The entries of every device that has had this id.</summary>
+    public Task<Page<LedgerEntry>> WholeAccountAsync(MarketInfo market, string device, PageRequest request) =>
+        ledger.AccountAsync(market.Id, Ids.Require("device", device), request);
+
+    public async Task<Statement> StatementAsync(MarketInfo market, string device, string? person = null)
     {
         await RequireKnownAsync(market, device);
         await market.Rounds.AwaitPaymentsAsync(market, device);
-        return await statements.OfAsync(market.Id, device);
+        return await FilterAsync(market, device, person) is { } isWanted
+            ? await statements.OfAsync(market.Id, device, isWanted)
+            : await statements.OfAsync(market.Id, device);
     }
 
     /// <summary>The statement of every device that has an entry, removed ones too.</summary>
@@ -102,7 +112,43 @@ internal sealed class LedgerOperations(LedgerStore ledger, Statements statements
             }
         });
         await RequireKnownAsync(market, correction.Device);
-        return await grains.Grain<IPrincipalGrain>(market.Id).CorrectAsync(name, correction);
+        Owner owner = await OwnerOfAsync(market, correction);
+        return await grains.Grain<IPrincipalGrain>(market.Id).CorrectAsync(name, correction, owner, await accounts.HasAnyAsync(market.Id));
+    }
+
+    /// <summary>Null where all of the id's entries are wanted.</summary>
+    private async Task<Func<LedgerEntry, bool>?> FilterAsync(MarketInfo market, string device, string? person)
+    {
+        if (person is not null)
+        {
+            return entry => entry.Account == person;
+        }
+
+        return await devices.LifeAsync(market.Id, device) is { } life ? entry => Statements.IsOf(life, entry) : null;
+    }
+
+    private async Task<Owner> OwnerOfAsync(MarketInfo market, Correction correction)
+    {
+        string? named = correction.Account is { } id ? (await accounts.GetAsync(market.Id, id)).Id : null;
+        Owner holder = await owners.NowAsync(market.Id, correction.Device);
+        Owner[] mended = await ledger
+            .AccountAfterRoundAsync(market.Id, correction.Device, Math.Max(0, correction.Round - 1))
+            .TakeWhile(entry => entry.Round == correction.Round && entry.Session is not null)
+            .Select(entry => new Owner(entry.Account, entry.Life))
+            .Distinct()
+            .ToArrayAsync();
+        if (named is not null)
+        {
+            return Array.Find(mended, owner => owner.Account == named) ?? holder with { Account = named };
+        }
+
+        bool isOfFormerDevice = correction.Round > 0 && correction.Round <= (await devices.LifeAsync(market.Id, correction.Device))?.AfterRound;
+        return mended switch
+        {
+            [] => isOfFormerDevice ? Owner.Nobody : holder,
+            [var only] => only,
+            _ => throw RefusedException.Conflict("account", $"round {correction.Round} has stays of more than one owner there; name the account"),
+        };
     }
 
     /// <summary>A device that was removed keeps its account.</summary>

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Ledger;
 using OrleansGrid.Grains.Markets;
 
@@ -17,7 +18,7 @@ internal interface IPrincipalGrain : IGrainWithStringKey
     Task<bool> SettleIfAnyAsync();
 
     [Alias("Correct")]
-    Task<LedgerEntry> CorrectAsync(string name, Correction correction);
+    Task<LedgerEntry> CorrectAsync(string name, Correction correction, Owner owner, bool mayNamePeople);
 
     [AlwaysInterleave]
     [Alias("Schedule")]
@@ -25,7 +26,11 @@ internal interface IPrincipalGrain : IGrainWithStringKey
 }
 
 /// <summary>An amount that the operator adds to a device's account. <c>Round</c> is the one that it mends, or 0.</summary>
-internal sealed record Correction(string Device, decimal Amount, string Reason, long Round = 0);
+internal sealed record Correction(string Device, decimal Amount, string Reason, long Round = 0)
+{
+    /// <summary>Whose invoice it goes on. Otherwise that is whoever had the stay in that round, or whoever holds the device.</summary>
+    public string? Account { get; init; }
+}
 
 /// <remarks>It keeps nothing in memory, so a failed call leaves nothing to doubt.</remarks>
 [GrainType("principal")]
@@ -73,11 +78,15 @@ internal sealed partial class PrincipalGrain(
         return true;
     }
 
-    public async Task<LedgerEntry> CorrectAsync(string name, Correction correction)
+    public async Task<LedgerEntry> CorrectAsync(string name, Correction correction, Owner owner, bool mayNamePeople)
     {
         if (await ledger.FindCorrectionAsync(Market, name) is { } posted)
         {
-            return new Correction(posted.Device, posted.Amount, posted.Reason!, posted.Round) == correction
+            var before = new Correction(posted.Device, posted.Amount, posted.Reason ?? correction.Reason, posted.Round)
+            {
+                Account = correction.Account is null ? null : posted.Account,
+            };
+            return before == correction
                 ? posted
                 : throw RefusedException.Conflict(
                     "correction",
@@ -90,8 +99,11 @@ internal sealed partial class PrincipalGrain(
         {
             Reason = correction.Reason,
             Correction = head.Corrections + 1,
+            Account = owner.Account,
+            Life = owner.Life,
         };
-        await ledger.AddCorrectionAsync(Market, head, name, entry);
+        entry = mayNamePeople ? entry.WithErasableReason() : entry;
+        await ledger.AddCorrectionAsync(Market, head, entry);
         return entry;
     }
 

@@ -1,10 +1,25 @@
+using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Ledger;
 
 namespace OrleansGrid.Grains.Books;
 
 /// <summary>Adds up devices' accounts.</summary>
-internal sealed class Statements(LedgerStore ledger, BalanceStore balances)
+internal sealed class Statements(LedgerStore ledger, BalanceStore balances, DeviceDirectory devices)
 {
+    /// <summary>Stays and corrections say whose they are. A graph market's payments are told by their rounds.</summary>
+    public static bool IsOf(DeviceLife life, LedgerEntry entry) =>
+        entry is { Session: null, Correction: null } ? entry.Round > life.AfterRound : entry.Life == life.Number;
+
+    /// <summary>Some of a device's entries. No balance is carried for those.</summary>
+    public async Task<Statement> OfAsync(string market, string device, Func<LedgerEntry, bool> isWanted)
+    {
+        Settlement latest = (await ledger.HeadAsync(market)).Latest;
+        return await ledger
+            .AccountAfterRoundAsync(market, device, round: 0)
+            .Where(isWanted)
+            .AggregateAsync(new Statement(device), (statement, entry) => statement.Add(entry, latest));
+    }
+
     /// <summary>The device's carried balance, and its entries since.</summary>
     public async Task<Statement> OfAsync(string market, string device)
     {
@@ -22,6 +37,7 @@ internal sealed class Statements(LedgerStore ledger, BalanceStore balances)
         Settlement latest = (await ledger.HeadAsync(market)).Latest;
         var statements = new List<Statement>();
         var lastSettledRounds = new Dictionary<string, long>();
+        Dictionary<string, DeviceLife> lives = await devices.LivesAsync(market);
         string? next = null;
         await foreach (LedgerEntry entry in ledger.AccountsAsync(market, request.After))
         {
@@ -37,6 +53,11 @@ internal sealed class Statements(LedgerStore ledger, BalanceStore balances)
             }
 
             statements[^1] = statements[^1].Add(entry, latest);
+            if (lives.TryGetValue(entry.Device, out DeviceLife? life) && !IsOf(life, entry))
+            {
+                statements[^1] = statements[^1] with { OfFormerDevices = (statements[^1].OfFormerDevices ?? 0) + entry.Amount };
+            }
+
             if (entry.Correction is null && latest.Covers(entry))
             {
                 lastSettledRounds[entry.Device] = entry.Round;

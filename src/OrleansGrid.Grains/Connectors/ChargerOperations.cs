@@ -1,10 +1,11 @@
 using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Grains.Accounts;
 using OrleansGrid.Grains.Markets;
 
 namespace OrleansGrid.Grains.Connectors;
 
 /// <summary>Setting up and reading OCPP chargers, and their households' preferences.</summary>
-internal sealed class ChargerOperations(IGrainFactory grains)
+internal sealed class ChargerOperations(AccountDirectory accounts, IGrainFactory grains)
 {
     public static bool HasChargers(MarketInfo market) => market.Rules.IsCharging || RoundSwitch.Switches(market.Rules);
 
@@ -16,12 +17,7 @@ internal sealed class ChargerOperations(IGrainFactory grains)
                 $"market {Problems.Quote(market.Id)} is {market.Rules.Mechanism}, which switches no chargers"
             );
 
-    public async Task<Preferences> PreferencesAsync(MarketInfo market, string device) =>
-        await (await HouseholdAsync(market, device)).PreferencesAsync() ?? Preferences.None;
-
-    public async Task SetPreferencesAsync(MarketInfo market, string device, Preferences? preferences)
-    {
-        IConnectorGrain connector = await HouseholdAsync(market, device);
+    public static void RequireValid(MarketInfo market, Preferences? preferences) =>
         Problems.Require(problems =>
         {
             problems.CheckBid(FieldPath.Root, preferences?.Bid, market.Rules);
@@ -31,6 +27,15 @@ internal sealed class ChargerOperations(IGrainFactory grains)
                 problems.Add(FieldPath.Root, "readyBy", $"notBefore {start:HH:mm} needs a readyBy, to say which night is meant");
             }
         });
+
+    /// <summary>The device's own, or else its holder's.</summary>
+    public async Task<Preferences> PreferencesAsync(MarketInfo market, string device) =>
+        await (await HouseholdAsync(market, device)).PreferencesAsync() ?? (await accounts.HolderAsync(market.Id, device))?.Preferences ?? Preferences.None;
+
+    public async Task SetPreferencesAsync(MarketInfo market, string device, Preferences? preferences)
+    {
+        IConnectorGrain connector = await HouseholdAsync(market, device);
+        RequireValid(market, preferences);
         await connector.SetPreferencesAsync(preferences);
     }
 

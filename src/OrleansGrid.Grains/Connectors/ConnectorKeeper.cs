@@ -30,6 +30,9 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
 
     private DateTimeOffset Now => clock.GetUtcNow();
 
+    /// <summary>A graph market has no accounts, so any tag will do there.</summary>
+    private bool ChecksTags => _stored.Settings.NeedsTag && _rules.IsCharging;
+
     private bool IsGranted => _order?.AmpsAt(Now) > 0;
 
     public async Task<Instruction> ConnectAsync(Connection connection)
@@ -85,21 +88,37 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
             return new Taken(IsOfAnother: true, null, MayChangeOrder: false);
         }
 
-        await TellOfVisitsAsync(withoutDelay: news.StartKey is not null);
+        await TellOfVisitsAsync(withoutDelay: news.StartKey is not null || news.IdTag is not null);
         if (news.StartKey is not null)
         {
             _link.ForgetWiring();
         }
 
+        if (news is { IdTag: { } tag, IsOwnTag: false })
+        {
+            news = news with { TagAccount = await _link.AccountOfAsync(tag, isNeeded: ChecksTags) };
+        }
+
         bool hasChanged = await ChangeAsync(machine => machine.Take(news));
+        if (!ChecksTags && _state.Visit is { AwaitsTag: true })
+        {
+            hasChanged |= await ChangeAsync(machine => machine.Admit());
+        }
+
         if (!await TellOfVisitsAsync())
         {
             await ReportAsync(report => report);
         }
 
         string? started = news.Transaction ?? Array.Find(_state.Seen, seen => seen.Key == news.StartKey)?.Id;
-        return new Taken(IsOfAnother: false, started, hasChanged || _mustSendAgain);
+        return new Taken(IsOfAnother: false, started, hasChanged || _mustSendAgain)
+        {
+            RefusesTag = ChecksTags && news is { IdTag: not null, TagAccount: null } && (!news.IsOwnTag || _state.Visit is { AwaitsTag: true }),
+        };
     }
+
+    public async Task<bool> AdmitsAsync(string tag, bool isLastToAsk) =>
+        !ChecksTags || ConnectorNews.OwnTag.Equals(tag, StringComparison.OrdinalIgnoreCase) || await _link.AccountOfAsync(tag, isLastToAsk) is not null;
 
     public async Task<decimal?> DistanceToAsync(ConnectorNews news) => (await MachineAsync()).DistanceTo(news);
 
@@ -107,11 +126,12 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
     {
         await TellOfVisitsAsync();
         return _state.Visit is { } visit
-            && await _link.StateNeedsAsync(visit.Session, new CarNeeds(kwh, depart, MayWait: _stored.Preferences?.Now != true));
+            && await _link.StateNeedsAsync(visit.Session, new CarNeeds(kwh, depart, MayWait: !PreferencesOf(await _link.DriverOfAsync(visit)).Now));
     }
 
     public async Task ResumeAsync()
     {
+        await ChangeAsync(machine => machine.Admit());
         await TellOfVisitsAsync();
         if (await ReportAsync(report => report) is { HasSession: false })
         {
@@ -131,11 +151,21 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
 
     public Task SetPreferencesAsync(Preferences? preferences) => SaveAsync(_stored with { Preferences = preferences });
 
+    public Task HandOverAsync(bool hasHolderLeft)
+    {
+        _link.ForgetWiring();
+        return SaveIfOtherAsync(hasHolderLeft ? _stored with { Preferences = null } : _stored);
+    }
+
     public async Task ConfigureAsync(ChargerSettings settings)
     {
         _link.ForgetWiring();
         await _link.ConfigureAsync(settings);
         await SaveAsync(_stored with { IsEnrolled = true, Settings = settings, Quirks = null });
+        if (!ChecksTags && _state.Visit is { AwaitsTag: true })
+        {
+            await ChangeAsync(machine => machine.Admit());
+        }
     }
 
     public async Task<ChargerStatus> DescribeAsync()
@@ -255,17 +285,19 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
         ConnectorState before = _state;
         if (_state.Departure is { TellAt: { } tellAt } left && (withoutDelay || tellAt <= Now))
         {
-            await ReportAsync(report => report.OfDeparture(left));
+            Owner owner = (await _link.DriverOfAsync(left.Visit)).Owner;
+            await ReportAsync(report => report.OfDeparture(left) with { Owner = owner });
             await SaveAsync(_stored, _state with { Departure = left with { TellAt = null, Visit = left.Visit with { IsOpened = true } } });
         }
 
-        if (_state.Visit is { IsOpened: false } visit && visit.OpensAt <= Now && _state.Status != PlugStatus.Available)
+        if (_state.Visit is { IsOpened: false, AwaitsTag: false } visit && visit.OpensAt <= Now && _state.Status != PlugStatus.Available)
         {
             if (_rules.IsCharging)
             {
-                Preferences preferences = _stored.Preferences ?? Preferences.None;
+                Driver driver = await _link.DriverOfAsync(visit);
+                Preferences preferences = PreferencesOf(driver);
                 ChargingSession session = preferences.SessionAt(Now, visit.Session, _device, await _link.ZoneAsync(), _rules);
-                await ReportAsync(report => report with { MustStore = true, Opens = session });
+                await ReportAsync(report => report with { MustStore = true, Opens = session, Owner = driver.Owner });
             }
 
             await SaveAsync(_stored, _state with { Visit = visit with { IsOpened = true } });
@@ -273,6 +305,8 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
 
         return !ReferenceEquals(before, _state);
     }
+
+    private Preferences PreferencesOf(Driver driver) => (driver.IsHolder ? _stored.Preferences : null) ?? driver.OwnPreferences ?? Preferences.None;
 
     private async Task<OrderReply?> ReportAsync(Func<ConnectorReport, ConnectorReport> complete)
     {

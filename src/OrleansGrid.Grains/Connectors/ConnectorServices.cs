@@ -1,3 +1,4 @@
+using OrleansGrid.Grains.Accounts;
 using OrleansGrid.Grains.Alarms;
 using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Markets;
@@ -10,6 +11,9 @@ internal sealed record ConnectorServices(
     LimitDirectory Limits,
     RoundSwitch Switch,
     AlarmLog Alarms,
+    AccountDirectory Accounts,
+    Owners Owners,
+    UnknownTags UnknownTags,
     IGrainFactory Grains,
     GridOptions Options
 )

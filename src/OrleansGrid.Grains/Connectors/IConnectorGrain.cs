@@ -33,6 +33,10 @@ internal interface IConnector
     [Alias("Take")]
     Task<Taken> TakeAsync(ConnectorNews news);
 
+    /// <summary>Whether a car with this tag could start here. The last connector that is asked has an unknown one listed.</summary>
+    [Alias("Admits")]
+    Task<bool> AdmitsAsync(string tag, bool isLastToAsk);
+
     /// <inheritdoc cref="ConnectorMachine.DistanceTo"/>
     [Alias("DistanceTo")]
     Task<decimal?> DistanceToAsync(ConnectorNews news);
@@ -41,7 +45,7 @@ internal interface IConnector
     [Alias("Needs")]
     Task<bool> NeedsAsync(decimal? kwh, DateTimeOffset? depart);
 
-    /// <summary>Lets the car that is there charge again, under a new charging session if it has none.</summary>
+    /// <summary>Lets the car that is there charge again, with no tag, and under a new charging session if it has none.</summary>
     [Alias("Resume")]
     Task ResumeAsync();
 
@@ -54,6 +58,10 @@ internal interface IConnector
 
     [Alias("SetPreferences")]
     Task SetPreferencesAsync(Preferences? preferences);
+
+    /// <summary>Looks up the device again and, if its holder has left, drops their preferences.</summary>
+    [Alias("HandOver")]
+    Task HandOverAsync(bool hasHolderLeft);
 
     [Alias("Configure")]
     Task ConfigureAsync(ChargerSettings settings);
@@ -124,7 +132,11 @@ internal sealed record FallbackForm(bool OnStation, bool IsAbsolute = false, int
 /// <param name="IsOfAnother">Whether it is of another connector than this device's, and changed nothing.</param>
 /// <param name="Transaction">For a start, the id of its transaction. It is the same for a repeat.</param>
 /// <param name="MayChangeOrder">Whether more than the meter has moved.</param>
-internal sealed record Taken(bool IsOfAnother, string? Transaction, bool MayChangeOrder);
+internal sealed record Taken(bool IsOfAnother, string? Transaction, bool MayChangeOrder)
+{
+    /// <summary>Whether its tag is turned down.</summary>
+    public bool RefusesTag { get; init; }
+}
 
 internal sealed record RunningTransaction(string Id, int Connector, DateTimeOffset StartedAt);
 

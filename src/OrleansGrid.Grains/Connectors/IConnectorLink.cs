@@ -1,5 +1,6 @@
 using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Charging.Transactions;
 
 namespace OrleansGrid.Grains.Connectors;
 
@@ -9,6 +10,9 @@ internal sealed record NextOrder(Order? Order, DateTimeOffset? SyncAt = null)
     /// <summary>Null in a graph market.</summary>
     public OrderReply? FromSite { get; init; }
 }
+
+/// <summary>Whose a car is. The device's preferences are its holder's, so they apply only if that is who it is.</summary>
+internal sealed record Driver(Owner Owner, bool IsHolder, Preferences? OwnPreferences);
 
 /// <summary>Joins one connector to whatever decides its current: its site, or a graph market's rounds.</summary>
 internal interface IConnectorLink
@@ -20,6 +24,11 @@ internal interface IConnectorLink
     ValueTask<Device> DeviceAsync(ChargerSettings settings);
 
     Task<TimeZoneInfo> ZoneAsync();
+
+    /// <summary>The account that has a tag, if any has. One that is about to be refused is listed for the operator.</summary>
+    Task<string?> AccountOfAsync(string tag, bool isNeeded);
+
+    Task<Driver> DriverOfAsync(Visit visit);
 
     /// <summary>Says how the connector stands, and gives the order that stands.</summary>
     Task<NextOrder> OrderAsync(ConnectorReport report, ChargerSettings settings);

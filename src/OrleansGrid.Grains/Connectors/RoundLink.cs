@@ -1,5 +1,6 @@
 using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Charging.Transactions;
 using OrleansGrid.Grains.Markets;
 
 namespace OrleansGrid.Grains.Connectors;
@@ -13,6 +14,10 @@ internal sealed class RoundLink(MarketInfo market, string device, RoundSwitch ro
         new(new Device(device) { Phases = (Phases)((1 << settings.PhaseCount) - 1), MaxAmps = settings.Amps });
 
     public Task<TimeZoneInfo> ZoneAsync() => Task.FromResult(TimeZoneInfo.Utc);
+
+    public Task<string?> AccountOfAsync(string tag, bool isNeeded) => Task.FromResult<string?>(null);
+
+    public Task<Driver> DriverOfAsync(Visit visit) => Task.FromResult(new Driver(Owner.Nobody, IsHolder: true, null));
 
     public Task<NextOrder> OrderAsync(ConnectorReport report, ChargerSettings settings) => rounds.NextAsync(market, device, settings, report.Ack);
 

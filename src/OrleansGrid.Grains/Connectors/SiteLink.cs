@@ -1,6 +1,8 @@
 using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Charging.Transactions;
+using OrleansGrid.Grains.Accounts;
 using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Markets;
 
@@ -16,6 +18,31 @@ internal sealed class SiteLink(MarketInfo market, string deviceId, ConnectorServ
     public async ValueTask<Device> DeviceAsync(ChargerSettings settings) => (await WiringAsync()).Device;
 
     public async Task<TimeZoneInfo> ZoneAsync() => (await use.Catalog.SettingsAsync(market)).Zone();
+
+    public async Task<string?> AccountOfAsync(string tag, bool isNeeded)
+    {
+        string? account = await use.Accounts.OfTagAsync(market.Id, tag);
+        if (account is not null)
+        {
+            await use.Accounts.NoteUseAsync(market.Id, account, deviceId);
+        }
+        else if (isNeeded)
+        {
+            await use.UnknownTags.NoteAsync(market.Id, new UnknownTag(tag.Trim(), deviceId, use.Options.Clock.GetUtcNow()));
+        }
+
+        return account;
+    }
+
+    /// <summary>A car that came when nobody held the device, and is still there, is taken to be its first holder's.</summary>
+    public async Task<Driver> DriverOfAsync(Visit visit)
+    {
+        Owner holder = await use.Owners.NowAsync(market.Id, deviceId);
+        string? account = visit.TagAccount ?? (await use.Accounts.HoldingsAsync(market.Id, deviceId)).At(visit.Start.At);
+        account ??= visit.SessionNumber > visit.Start.Number ? holder.Account : null;
+        Preferences? own = account is null ? null : (await use.Accounts.FindAsync(market.Id, account))?.Preferences;
+        return new Driver(holder with { Account = account }, IsHolder: account == holder.Account, own);
+    }
 
     public async Task<NextOrder> OrderAsync(ConnectorReport report, ChargerSettings settings)
     {

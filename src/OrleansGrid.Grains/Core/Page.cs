@@ -16,6 +16,30 @@ internal static class Paging
         return new Page<Row>(found, more ? found[^1].Key : null);
     }
 
+    /// <summary>A page of what <paramref name="pick"/> makes of some rows. Its <c>Next</c> never names a row that was left out.</summary>
+    public static async Task<Page<T>> PickAsync<T>(
+        this IRowStore rows,
+        IReadOnlyList<Partition> partitions,
+        KeyRange range,
+        PageRequest request,
+        Func<Row, Task<T?>> pick
+    )
+        where T : class
+    {
+        var picked = new List<(string Key, T Item)>();
+        string? after = request.After;
+        do
+        {
+            Page<Row> page = await rows.PageAsync(partitions, range, request with { After = after });
+            List<T?> items = await page.Items.MapAsync(pick);
+            picked.AddRange(page.Items.Zip(items).Where(pair => pair.Second is not null).Select(pair => (pair.First.Key, pair.Second!)));
+            after = page.Next;
+        } while (after is not null && picked.Count < request.Limit);
+
+        bool hasMore = after is not null || picked.Count > request.Limit;
+        return new Page<T>([.. picked.Take(request.Limit).Select(each => each.Item)], hasMore ? picked[request.Limit - 1].Key : null);
+    }
+
     public static async IAsyncEnumerable<T> AllAsync<T>(Func<PageRequest, Task<Page<T>>> read, string? after = null)
     {
         do

@@ -54,6 +54,11 @@ internal abstract class DeviceGrain<TState> : Grain, IDeviceGrain, IWatched
                 await _directory.AddAsync(Market, Id);
             }
 
+            if (State is { Device: null, LastChange: > 0 })
+            {
+                await _directory.BeginLifeAsync(Market, Id, new DeviceLife(stamp.Number, await LastFormerRoundAsync(stamp)));
+            }
+
             await StoreAsync(change, stamp);
             _fence.Raise();
         }
@@ -102,6 +107,9 @@ internal abstract class DeviceGrain<TState> : Grain, IDeviceGrain, IWatched
 
         return (TState)next;
     }
+
+    /// <inheritdoc cref="DeviceLife.AfterRound"/>
+    protected abstract Task<long> LastFormerRoundAsync(ChangeStamp stamp);
 
     protected abstract Task StoreAsync(DeviceChange change, ChangeStamp stamp);
 

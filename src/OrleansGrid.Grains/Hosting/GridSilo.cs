@@ -1,5 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Configuration;
+using Orleans.Providers;
+using OrleansGrid.Grains.Accounts;
 using OrleansGrid.Grains.Alarms;
 using OrleansGrid.Grains.Books;
 using OrleansGrid.Grains.Charging.Bills;
@@ -19,12 +21,17 @@ using OrleansGrid.Grains.Graphs.Kind;
 using OrleansGrid.Grains.Graphs.Outcomes;
 using OrleansGrid.Grains.Graphs.Peers;
 using OrleansGrid.Grains.Graphs.Rounds;
+using OrleansGrid.Grains.Invoices;
 using OrleansGrid.Grains.Ledger;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Notices;
 using OrleansGrid.Grains.Operations;
+using OrleansGrid.Grains.Operators;
 using OrleansGrid.Grains.Outgoing;
+using OrleansGrid.Grains.People;
 using OrleansGrid.Grains.Stations;
 using OrleansGrid.Grains.Upkeep;
+using OrleansGrid.Grains.Webhooks;
 using OrleansGrid.Storage;
 
 namespace OrleansGrid.Grains.Hosting;
@@ -60,6 +67,8 @@ internal static class GridSilo
             .AddCharging()
             .AddStations()
             .AddOutgoing()
+            .AddPeople()
+            .AddMemories()
             .AddSingleton(KindsOf)
             .AddSingleton<Grid>()
             .AddSingleton<Upgrade>()
@@ -129,9 +138,35 @@ internal static class GridSilo
             .AddSingleton<StationOperations>()
             .AddSingleton<ChargerTools>();
 
+    private static IServiceCollection AddPeople(this IServiceCollection services) =>
+        services
+            .AddSingleton<AccountDirectory>()
+            .AddSingleton<Owners>()
+            .AddSingleton<UnknownTags>()
+            .AddSingleton<SignIns>()
+            .AddSingleton<Eraser>()
+            .AddSingleton<AccountOperations>()
+            .AddSingleton<InvoiceStore>()
+            .AddSingleton<Drafts>()
+            .AddSingleton<InvoiceOperations>()
+            .AddSingleton<NamedOperators>()
+            .AddSingleton<Trail>();
+
+    private static IServiceCollection AddMemories(this IServiceCollection services) =>
+        services
+            .AddKeyedSingleton<IControllable, SiloMemory>(SiloMemory.Name)
+            .AddSingleton<IMarketMemory>(provider => provider.GetRequiredService<MarketCatalog>())
+            .AddSingleton<IMarketMemory>(provider => provider.GetRequiredService<GraphCatalog>())
+            .AddSingleton<IMarketMemory>(provider => provider.GetRequiredService<AlarmLog>());
+
     private static IServiceCollection AddOutgoing(this IServiceCollection services) =>
         services
             .AddSingleton<SecretBox>()
+            .AddSingleton<Outbox>()
+            .AddSingleton<WebhookSender>()
+            .AddSingleton<Shortfalls>()
+            .AddSingleton<WebhookGrain.Shared>()
+            .AddSingleton<WebhookOperations>()
             .AddSingleton<MeterReadings>()
             .AddSingleton<MeterFetcher.Shared>()
             .AddSingleton<MeterOperations>()

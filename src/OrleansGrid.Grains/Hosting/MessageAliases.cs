@@ -5,6 +5,7 @@ using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Transactions;
 using OrleansGrid.Charging.Wiring;
+using OrleansGrid.Grains.Accounts;
 using OrleansGrid.Grains.Books;
 using OrleansGrid.Grains.Charging.Devices;
 using OrleansGrid.Grains.Charging.Feeds;
@@ -17,8 +18,10 @@ using OrleansGrid.Grains.Graphs.Clerks;
 using OrleansGrid.Grains.Graphs.Devices;
 using OrleansGrid.Grains.Graphs.Outcomes;
 using OrleansGrid.Grains.Graphs.Peers;
+using OrleansGrid.Grains.Invoices;
 using OrleansGrid.Grains.Ledger;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Notices;
 using OrleansGrid.Grains.Stations;
 using OrleansGrid.Mechanisms.Graphs;
 using OrleansGrid.Mechanisms.Peers;
@@ -34,7 +37,9 @@ internal static class MessageAliases
     public static IReadOnlyDictionary<string, Type> All { get; } =
         new Dictionary<string, Type>
         {
+            ["orleansgrid.account"] = typeof(Account),
             ["orleansgrid.ack"] = typeof(Ack),
+            ["orleansgrid.asker"] = typeof(Asker),
             ["orleansgrid.car-needs"] = typeof(CarNeeds),
             ["orleansgrid.change-stamp"] = typeof(ChangeStamp),
             ["orleansgrid.charger-settings"] = typeof(ChargerSettings),
@@ -52,6 +57,7 @@ internal static class MessageAliases
             ["orleansgrid.device-change"] = typeof(DeviceChange),
             ["orleansgrid.device-fields"] = typeof(DeviceFields),
             ["orleansgrid.envelope"] = typeof(Envelope),
+            ["orleansgrid.erasure"] = typeof(Erasure),
             ["orleansgrid.feed-settings"] = typeof(FeedSettings),
             ["orleansgrid.feed-status"] = typeof(FeedStatus),
             ["orleansgrid.forecast"] = typeof(Forecast),
@@ -59,6 +65,7 @@ internal static class MessageAliases
             ["orleansgrid.graph-device-status"] = typeof(GraphDeviceStatus),
             ["orleansgrid.heard"] = typeof(Heard),
             ["orleansgrid.instruction"] = typeof(Instruction),
+            ["orleansgrid.invoice-settings"] = typeof(InvoiceSettings),
             ["orleansgrid.ledger-entry"] = typeof(LedgerEntry),
             ["orleansgrid.market"] = typeof(Market),
             ["orleansgrid.market-settings"] = typeof(MarketSettings),
@@ -69,6 +76,7 @@ internal static class MessageAliases
             ["orleansgrid.neighbourhood"] = typeof(Neighbourhood),
             ["orleansgrid.order-reply"] = typeof(OrderReply),
             ["orleansgrid.outcome-row"] = typeof(OutcomeRow),
+            ["orleansgrid.owner"] = typeof(Owner),
             ["orleansgrid.page-done`1"] = typeof(PageDone<>),
             ["orleansgrid.peer-record"] = typeof(PeerRecord),
             ["orleansgrid.peer-state"] = typeof(PeerState),
@@ -99,5 +107,6 @@ internal static class MessageAliases
             ["orleansgrid.utility-prices"] = typeof(UtilityPrices),
             ["orleansgrid.utility-settings"] = typeof(UtilitySettings),
             ["orleansgrid.utility-status"] = typeof(UtilityStatus),
+            ["orleansgrid.webhook"] = typeof(Webhook),
         };
 }

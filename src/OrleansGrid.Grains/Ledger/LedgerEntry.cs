@@ -1,3 +1,6 @@
+using System.Security.Cryptography;
+using System.Text;
+using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Mechanisms.Peers;
 
 namespace OrleansGrid.Grains.Ledger;
@@ -5,6 +8,7 @@ namespace OrleansGrid.Grains.Ledger;
 /// <summary>A payment: positive when the device pays. Its id comes from its cause, so writing it again cannot double it.</summary>
 internal sealed record LedgerEntry(string Id, long Round, string Device, decimal Amount, DateTimeOffset At)
 {
+    private const int SaltLength = 32;
     private const string Energy = "energy";
     private const string Congestion = "congestion";
 
@@ -23,6 +27,26 @@ internal sealed record LedgerEntry(string Id, long Round, string Device, decimal
     /// <summary>A correction's place among the market's corrections, counted from 1.</summary>
     public long? Correction { get; init; }
 
+    /// <inheritdoc cref="Owner.Account"/>
+    public string? Account { get; init; }
+
+    /// <inheritdoc cref="Owner.Life"/>
+    public long? Life { get; init; }
+
+    /// <summary>Where a reason may name a person, a settlement's digest covers this in its place, so that the reason can be erased.</summary>
+    public string? ReasonHash { get; init; }
+
+    /// <summary>It is erased with the reason, after which no guess can be held against the hash.</summary>
+    public string? ReasonSalt { get; init; }
+
+    public LedgerEntry WithErasableReason()
+    {
+        string salt = RandomNumberGenerator.GetHexString(SaltLength, lowercase: true);
+        return this with { ReasonSalt = salt, ReasonHash = HashOf(salt, Reason!) };
+    }
+
+    public bool HasTrueReason() => ReasonHash is null || Reason is null || ReasonHash == HashOf(ReasonSalt, Reason);
+
     public static LedgerEntry ForDevice(long round, DateTimeOffset at, string device, decimal amount) =>
         new($"{round}/{device}", round, device, amount, at);
 
@@ -40,10 +64,22 @@ internal sealed record LedgerEntry(string Id, long Round, string Device, decimal
     }
 
     /// <summary>The congestion charge and the energy of one part of a charging session, unless they are 0.</summary>
-    public static IEnumerable<LedgerEntry> ForStay(long round, DateTimeOffset at, string device, int part, SessionResult bill)
+    public static IEnumerable<LedgerEntry> ForStay(long round, DateTimeOffset at, StayRecord stay, SessionResult bill)
     {
-        var congestion = new LedgerEntry($"{round}/{device}/{bill.Id}/{part}", round, device, bill.Payment, at) { Session = bill.Id };
-        LedgerEntry[] both = [congestion, congestion with { Id = $"{congestion.Id}/{Energy}", Amount = bill.EnergyCost }];
+        var congestion = new LedgerEntry(IdOfStay(round, stay), round, stay.Session.Device, bill.Payment, at)
+        {
+            Session = bill.Id,
+            Account = stay.Account,
+            Life = stay.Life,
+        };
+        LedgerEntry[] both = [congestion, congestion with { Id = IdOfEnergy(round, stay), Amount = bill.EnergyCost }];
         return both.Where(entry => entry.Amount != 0);
     }
+
+    /// <summary>That of the stay's congestion charge.</summary>
+    public static string IdOfStay(long round, StayRecord stay) => $"{round}/{stay.Session.Device}/{stay.Session.Id}/{stay.Part}";
+
+    public static string IdOfEnergy(long round, StayRecord stay) => $"{IdOfStay(round, stay)}/{Energy}";
+
+    private static string HashOf(string? salt, string reason) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(salt + reason)));
 }

@@ -1,3 +1,5 @@
+using OrleansGrid.Charging.Schedule;
+
 namespace OrleansGrid.Grains.Ledger;
 
 /// <summary>The principal's latest settlement, and how many corrections there are.</summary>
@@ -5,7 +7,8 @@ internal sealed record LedgerHead(Settlement Latest, long Corrections, string? E
 
 /// <summary>
 /// The ledger's rows. Each entry is there twice, in the journal by round and in an account by device,
-/// so that neither a settlement nor a statement reads more than its own. Nothing here changes or deletes an entry.
+/// so that neither a settlement nor a statement reads more than its own. A person's is there a third time, for their invoices.
+/// Nothing here deletes an entry or changes its amount.
 /// </summary>
 internal sealed class LedgerStore(IRowStore rows)
 {
@@ -15,6 +18,7 @@ internal sealed class LedgerStore(IRowStore rows)
     private const string HeadKey = "head";
     private const string Journal = "journal|";
     private const string Accounts = "account|";
+    private const string OfPerson = "person|";
     private const string Corrections = "correction|";
     private const string Settlements = "settlement|";
 
@@ -22,15 +26,9 @@ internal sealed class LedgerStore(IRowStore rows)
     public Task PostAsync(string market, IEnumerable<LedgerEntry> entries) =>
         entries
             .Where(entry => entry.Amount != 0)
-            .GroupBy(entry => Keys.BucketOf(entry.Device))
-            .EachAsync(bucket =>
-                rows.CommitAllAsync(
-                    Keys.Bucket(Table.Ledger, market, Entries, bucket.Key),
-                    bucket.SelectMany(entry =>
-                        new[] { RowWrite.Put(Journal + KeyOf(entry), entry), RowWrite.Put(AccountOf(entry.Device) + KeyOf(entry), entry) }
-                    )
-                )
-            );
+            .SelectMany(CopiesOf)
+            .GroupBy(copy => copy.Bucket, copy => copy.Write)
+            .EachAsync(bucket => rows.CommitAllAsync(Keys.Bucket(Table.Ledger, market, Entries, bucket.Key), bucket));
 
     /// <summary>The entries of the rounds after <paramref name="afterRound"/>, up to and including <paramref name="throughRound"/>.</summary>
     public async Task<Page<LedgerEntry>> JournalAsync(string market, long afterRound, long throughRound, PageRequest request)
@@ -57,10 +55,23 @@ internal sealed class LedgerStore(IRowStore rows)
         return Paging.AllAsync(page => rows.PageAsync(partitions, range, page)).Select(row => row.As<LedgerEntry>());
     }
 
-    public async Task<Page<LedgerEntry>> AccountAsync(string market, string device, PageRequest request)
+    /// <summary>A device's entries: all of them, or those that are wanted.</summary>
+    public Task<Page<LedgerEntry>> AccountAsync(string market, string device, PageRequest request, Func<LedgerEntry, bool>? isWanted = null) =>
+        rows.PickAsync(
+            [Keys.Bucket(Table.Ledger, market, Entries, Keys.BucketOf(device)), Principal(market)],
+            KeyRange.Prefix(AccountOf(device)),
+            request,
+            row => Task.FromResult(row.As<LedgerEntry>() is var entry && isWanted?.Invoke(entry) != false ? entry : null)
+        );
+
+    /// <summary>A person's payments in the rounds after one, and their corrections after one.</summary>
+    public IAsyncEnumerable<LedgerEntry> OfPersonAsync(string market, string account, long afterRound, long afterCorrection)
     {
-        Partition[] partitions = [Keys.Bucket(Table.Ledger, market, Entries, Keys.BucketOf(device)), Principal(market)];
-        return (await rows.PageAsync(partitions, KeyRange.Prefix(AccountOf(device)), request)).Select(row => row.As<LedgerEntry>());
+        string prefix = PersonOf(account);
+        Partition payments = Keys.Bucket(Table.Ledger, market, Entries, Keys.BucketOf(account));
+        return rows.AllAsync(payments, KeyRange.Prefix(prefix).Past(prefix + Keys.Sortable(afterRound + 1)))
+            .Concat(rows.AllAsync(Principal(market), KeyRange.Prefix(prefix).Past(prefix + KeyOfCorrection(afterCorrection))))
+            .Select(row => row.As<LedgerEntry>());
     }
 
     /// <summary>A device's payments in later rounds than this, and all of its corrections.</summary>
@@ -89,14 +100,26 @@ internal sealed class LedgerStore(IRowStore rows)
 
     public Task<LedgerEntry?> FindCorrectionAsync(string market, string name) => rows.ReadAsync<LedgerEntry>(Principal(market), NameKey(name));
 
-    public Task AddCorrectionAsync(string market, LedgerHead head, string name, LedgerEntry entry)
-    {
-        string key = Corrections + Keys.Sortable(entry.Correction!.Value);
-        string[] copies = [key, AccountOf(entry.Device) + key, NameKey(name)];
-        return rows.CommitAsync(
+    public Task AddCorrectionAsync(string market, LedgerHead head, LedgerEntry entry) =>
+        rows.CommitAsync(
             Principal(market),
-            [Head(head with { Corrections = entry.Correction.Value }), .. copies.Select(copy => RowWrite.IfUnchanged(copy, entry, eTag: null))]
+            [
+                Head(head with { Corrections = entry.Correction!.Value }),
+                .. KeysOfCorrection(entry).Select(copy => RowWrite.IfUnchanged(copy, entry, eTag: null)),
+            ]
         );
+
+    /// <summary>Erases the reasons that are a person's, or that name them, where a settlement's digest allows it.</summary>
+    public async Task EraseAsync(string market, Erasure erasure)
+    {
+        await foreach (LedgerEntry entry in Paging.AllAsync(page => CorrectionsAsync(market, 0, page)))
+        {
+            if (entry is { ReasonHash: not null, Reason: not null } && (entry.Account == erasure.Account || erasure.IsNamedIn(entry.Reason)))
+            {
+                LedgerEntry erased = entry with { Reason = null, ReasonSalt = null };
+                await rows.CommitAsync(Principal(market), [.. KeysOfCorrection(entry).Select(copy => RowWrite.Put(copy, erased))]);
+            }
+        }
     }
 
     /// <summary>The place in the list of entries that comes just before this round's.</summary>
@@ -106,6 +129,28 @@ internal sealed class LedgerStore(IRowStore rows)
     public static bool IsAmongCorrections(string? after) => after?.StartsWith(Corrections, StringComparison.Ordinal) == true;
 
     private static KeyRange RangeOfRounds(long afterRound, long throughRound) => new(StartOfRound(afterRound + 1), StartOfRound(throughRound + 1));
+
+    private static IEnumerable<(int Bucket, RowWrite Write)> CopiesOf(LedgerEntry entry)
+    {
+        RowWrite inJournal = RowWrite.Put(Journal + KeyOf(entry), entry);
+        yield return (Keys.BucketOf(entry.Device), inJournal);
+        yield return (Keys.BucketOf(entry.Device), inJournal with { Key = AccountOf(entry.Device) + KeyOf(entry) });
+        if (entry.Account is { } account)
+        {
+            yield return (Keys.BucketOf(account), inJournal with { Key = PersonOf(account) + KeyOf(entry) });
+        }
+    }
+
+    private static string[] KeysOfCorrection(LedgerEntry entry)
+    {
+        string key = KeyOfCorrection(entry.Correction!.Value);
+        string[] copies = [key, AccountOf(entry.Device) + key, NameKey(entry.Id.Split('/')[1])];
+        return entry.Account is { } account ? [.. copies, PersonOf(account) + key] : copies;
+    }
+
+    private static string KeyOfCorrection(long number) => Corrections + Keys.Sortable(number);
+
+    private static string PersonOf(string account) => $"{OfPerson}{account}|";
 
     private static RowWrite Head(LedgerHead head) => RowWrite.IfUnchanged(HeadKey, head with { ETag = null }, head.ETag);
 

@@ -9,6 +9,17 @@ internal sealed record KeyHolder(string Market, string Device)
 {
     /// <summary>The limit whose meter has the key, if it is no device's.</summary>
     public string? Meter { get; init; }
+
+    /// <summary>The account whose key or invitation it is.</summary>
+    public string? Account { get; init; }
+
+    /// <summary>The sign-in that the key or invitation belongs to: that account's or, with none, an operator's.</summary>
+    public string? SignIn { get; init; }
+
+    /// <summary>The named operator whose key it is.</summary>
+    public string? Operator { get; init; }
+
+    public bool IsDevice => Device.Length > 0 && Meter is null;
 }
 
 /// <summary>Makes and checks device keys. Only hashes are stored; a key is random enough to need no salt or slow hash.</summary>
@@ -62,8 +73,17 @@ internal sealed class DeviceKeys(MarketCatalog catalog, IRowStore rows)
     /// <summary>Whether the key has not been replaced, nor its device removed. That is always the device's to say.</summary>
     public async Task<bool> StillHoldsAsync(KeyHolder holder, string key)
     {
-        MarketInfo market = await catalog.GetAsync(holder.Market);
-        return await market.Device(holder.Device).HasKeyAsync(Hash(key));
+        return await catalog.FindAsync(holder.Market) is { } market && await market.Device(holder.Device).HasKeyAsync(Hash(key));
+    }
+
+    /// <summary>Drops what is known of the keys that were issued in a market. It reads all of the service's.</summary>
+    public async Task ForgetAsync(string market)
+    {
+        foreach (Partition partition in Enumerable.Range(0, byte.MaxValue + 1).Select(first => PartitionOf($"{first:x2}")))
+        {
+            List<Row> own = await rows.AllAsync(partition, KeyRange.All).Where(row => row.As<KeyHolder>().Market == market).ToListAsync();
+            await rows.CommitAllAsync(partition, own.Select(row => RowWrite.Delete(row.Key)));
+        }
     }
 
     private static Partition PartitionOf(string hash) => new(Table.Markets, Keys.Join("_keys", hash[..2]));

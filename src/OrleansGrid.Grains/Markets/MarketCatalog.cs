@@ -3,8 +3,9 @@ using System.Collections.Concurrent;
 namespace OrleansGrid.Grains.Markets;
 
 /// <summary>The markets that exist. What never changes about each is kept once a silo, not once a device.</summary>
-internal sealed class MarketCatalog(IRowStore rows, IGrainFactory grains, MarketKinds kinds)
+internal sealed class MarketCatalog(IRowStore rows, IGrainFactory grains, MarketKinds kinds) : IMarketMemory
 {
+    private static readonly Partition Removals = new(Table.Markets, "_removals");
     private static readonly Partition Names = new(Table.Markets, "_markets");
 
     private readonly ConcurrentDictionary<string, MarketInfo> _known = new();
@@ -42,7 +43,37 @@ internal sealed class MarketCatalog(IRowStore rows, IGrainFactory grains, Market
     public async Task<Market> SettingsAsync(MarketInfo market) => (await grains.Grain<IMarketGrain>(market.Id).FindAsync())!.Market;
 
     /// <summary>Comes before the market's own state.</summary>
-    public Task RegisterAsync(string market) => rows.CommitAsync(Names, [RowWrite.Put(market, market)]);
+    public async Task RegisterAsync(string market)
+    {
+        await RequireNotBeingRemovedAsync(market);
+        await rows.CommitAsync(Names, [RowWrite.Put(market, market)]);
+    }
+
+    public async Task RequireNotBeingRemovedAsync(string market)
+    {
+        if (await IsBeingRemovedAsync(market))
+        {
+            throw RefusedException.Conflict("market", $"market {Problems.Quote(market)} is being deleted; make it again when that is done");
+        }
+    }
+
+    public async Task<bool> IsListedAsync(string market) => await rows.ReadAsync(Names, market) is not null;
+
+    public async Task<bool> IsBeingRemovedAsync(string market) => await rows.ReadAsync(Removals, market) is not null;
+
+    /// <summary>From here on no silo finds the market anew, and nobody can make one of its id.</summary>
+    public async Task BeginRemovalAsync(string market)
+    {
+        await rows.CommitAsync(Removals, [RowWrite.Put(market, market)]);
+        await rows.CommitAsync(Names, [RowWrite.Delete(market)]);
+    }
+
+    public Task EndRemovalAsync(string market) => rows.CommitAsync(Removals, [RowWrite.Delete(market)]);
+
+    public void Forget(string market) => _known.TryRemove(market, out _);
+
+    public Task<Page<string>> PickAsync(PageRequest request, Func<string, bool> isWanted) =>
+        rows.PickAsync([Names], KeyRange.All, request, row => Task.FromResult(isWanted(row.Key) ? row.Key : null));
 
     public async Task<Page<string>> ListAsync(PageRequest request) => (await rows.PageAsync([Names], KeyRange.All, request)).Select(row => row.Key);
 }

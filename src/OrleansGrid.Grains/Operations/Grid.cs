@@ -1,3 +1,4 @@
+using OrleansGrid.Grains.Accounts;
 using OrleansGrid.Grains.Alarms;
 using OrleansGrid.Grains.Books;
 using OrleansGrid.Grains.Charging.Caps;
@@ -11,8 +12,12 @@ using OrleansGrid.Grains.Charging.Tariffs;
 using OrleansGrid.Grains.Connectors;
 using OrleansGrid.Grains.Graphs.Kind;
 using OrleansGrid.Grains.Graphs.Peers;
+using OrleansGrid.Grains.Invoices;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Operators;
+using OrleansGrid.Grains.People;
 using OrleansGrid.Grains.Stations;
+using OrleansGrid.Grains.Webhooks;
 
 namespace OrleansGrid.Grains.Operations;
 
@@ -36,5 +41,11 @@ internal sealed record Grid(
     UtilityOperations Utility,
     ChargerOperations Chargers,
     StationOperations Stations,
-    ChargerTools Tools
+    ChargerTools Tools,
+    AccountOperations Accounts,
+    SignIns SignIns,
+    InvoiceOperations Invoices,
+    WebhookOperations Webhooks,
+    NamedOperators Operators,
+    Trail Trail
 );

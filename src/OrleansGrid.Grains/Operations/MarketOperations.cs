@@ -7,16 +7,16 @@ namespace OrleansGrid.Grains.Operations;
 /// <summary>What an import held. Charging sessions that were already over are counted apart, and not booked.</summary>
 internal sealed record ImportSummary(int Devices, int Links, int Limits, int Sessions, int PastSessions);
 
-/// <summary>Creating, importing and finding markets.</summary>
+/// <summary>Creating, importing, finding and deleting markets.</summary>
 internal sealed class MarketOperations(MarketCatalog catalog, MarketKinds kinds, ChangeLog log, IGrainFactory grains, GridOptions options)
 {
     public ValueTask<MarketInfo> GetAsync(string market) => catalog.GetAsync(market);
 
     public async Task<Market> SettingsAsync(string market) => await catalog.SettingsAsync(await catalog.GetAsync(market));
 
-    public async Task<Page<(string Id, Market Settings)>> ListAsync(PageRequest request)
+    public async Task<Page<(string Id, Market Settings)>> ListAsync(PageRequest request, Func<string, bool> isWanted)
     {
-        Page<string> names = await catalog.ListAsync(request);
+        Page<string> names = await catalog.PickAsync(request, isWanted);
         List<MarketSettings?> found = await names.Items.MapAsync(name => grains.Grain<IMarketGrain>(name).FindAsync());
         return new([.. names.Items.Zip(found).Where(pair => pair.Second is not null).Select(pair => (pair.First, pair.Second!.Market))], names.Next);
     }
@@ -38,6 +38,7 @@ internal sealed class MarketOperations(MarketCatalog catalog, MarketKinds kinds,
                 problems.Add(FieldPath.Root, "devices", $"only settings go here; send a document with devices, links, limits or sessions to /import");
             }
         });
+        await catalog.RequireNotBeingRemovedAsync(market);
         IMarketGrain grain = grains.Grain<IMarketGrain>(market);
         await Fence.SendAsync(() => grain.ConfigureAsync(settings with { Tariff = [] }));
         await ScheduleAsync(market);
@@ -80,6 +81,7 @@ internal sealed class MarketOperations(MarketCatalog catalog, MarketKinds kinds,
                 })
             );
 
+        await catalog.RequireNotBeingRemovedAsync(market);
         string stage = log.NewStage();
         await log.StageAsync(market, stage, ChangeLog.Wanted, steps);
         Market settings = document with { Devices = [], Links = [], Limits = [], Sessions = [], Tariff = [] };
@@ -88,6 +90,15 @@ internal sealed class MarketOperations(MarketCatalog catalog, MarketKinds kinds,
         int links = neighbours.Sum(ends => ends.Distinct().Count()) / 2;
         return new ImportSummary(document.Devices.Count, links, document.Limits.Count, toCome.Length, document.Sessions.Count - toCome.Length);
     }
+
+    /// <summary>Deletes all of a market but its trail. Only its id, given once more, confirms that.</summary>
+    public Task RemoveAsync(string market, string? confirmation) =>
+        Ids.Require("market", market) == confirmation
+            ? Retries.WhileTimingOut.RunAsync(RemovalGrain.Of(grains, market).RemoveAsync)
+            : throw RefusedException.Invalid(
+                "confirm",
+                $"this deletes market {Problems.Quote(market)} for good, with its ledger and invoices; to go on, add ?confirm={market}"
+            );
 
     private Task ScheduleAsync(string market) => grains.Grain<IUpkeepGrain>(market).ScheduleAsync();
 }

@@ -1,12 +1,13 @@
 using OrleansGrid.Grains.Connectors;
 using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.People;
 using OrleansGrid.Grains.Stations;
 
 namespace OrleansGrid.Grains.Operations;
 
 /// <summary>The operator's changes to devices, links and limits.</summary>
-internal sealed class TopologyOperations(StationOperations stations, IGrainFactory grains)
+internal sealed class TopologyOperations(StationOperations stations, AccountOperations accounts, IGrainFactory grains)
 {
     public Task PutDeviceAsync(MarketInfo market, Device device, bool keepBid = false)
     {
@@ -17,6 +18,7 @@ internal sealed class TopologyOperations(StationOperations stations, IGrainFacto
     public async Task RemoveDeviceAsync(MarketInfo market, string device)
     {
         await stations.RequireNoStationAsync(market, Ids.Require("device", device));
+        await accounts.ReleaseAsync(market, device);
         await ChangeAsync(market, new DeviceChange(device) { Remove = true });
         if (ChargerOperations.HasChargers(market))
         {

@@ -34,7 +34,7 @@ internal sealed record OutgoingReply(string Call, HttpStatusCode Status, byte[] 
 internal sealed class OutgoingHttp : IDisposable
 {
     private const int LargestFromInternet = 16 * 1024 * 1024;
-    private const int LargestFromMeter = 256 * 1024;
+    private const int LargestShortReply = 256 * 1024;
 
     private readonly HttpClient _http;
 
@@ -58,10 +58,12 @@ internal sealed class OutgoingHttp : IDisposable
     /// <summary>For utilities and price feeds.</summary>
     public static OutgoingHttp Internet { get; } = new(LargestFromInternet, TimeSpan.FromSeconds(20), usesProxy: true, credentials: null);
 
+    public static OutgoingHttp Webhooks { get; } = new(LargestShortReply, TimeSpan.FromSeconds(10), usesProxy: true, credentials: null);
+
     /// <summary>It answers a challenge for Basic or Digest auth.</summary>
     public static OutgoingHttp ForMeter(Uri url, NetworkCredential? user) =>
         new(
-            LargestFromMeter,
+            LargestShortReply,
             TimeSpan.FromSeconds(4),
             usesProxy: false,
             user is null ? null : new CredentialCache { { url, "Digest", user }, { url, "Basic", user } }
@@ -71,13 +73,16 @@ internal sealed class OutgoingHttp : IDisposable
         SendAsync(new HttpRequestMessage(HttpMethod.Get, url), cancellation);
 
     /// <summary>Disposes of the request.</summary>
-    public async Task<OutgoingReply> SendAsync(HttpRequestMessage request, CancellationToken cancellation)
+    public Task<OutgoingReply> SendAsync(HttpRequestMessage request, CancellationToken cancellation) =>
+        SendAsync(request, $"{request.Method} {request.RequestUri!.AbsolutePath}", cancellation);
+
+    /// <summary>The same. <paramref name="call"/> stands in messages for a path that is a secret.</summary>
+    public async Task<OutgoingReply> SendAsync(HttpRequestMessage request, string call, CancellationToken cancellation)
     {
-        string call = $"{request.Method} {request.RequestUri!.AbsolutePath}";
         try
         {
             // Behind a proxy the connection is to that, and only the URL shows where the call goes.
-            if (!AddressGuard.Allows(request.RequestUri))
+            if (!AddressGuard.Allows(request.RequestUri!))
             {
                 throw new OutgoingException($"{call} is to a link-local or reserved address, which is refused");
             }

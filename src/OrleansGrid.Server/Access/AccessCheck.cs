@@ -1,24 +1,35 @@
 using System.Security.Cryptography;
 using System.Text;
 using OrleansGrid.Charging.Wiring;
+using OrleansGrid.Grains.Accounts;
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Grains.Operators;
 using OrleansGrid.Server.Http;
 using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Server.Access;
 
 /// <summary>Lets a request through only with a key that reaches its route, and within that key's budget.</summary>
-internal sealed class AccessCheck(RequestDelegate next, ServerOptions options, DeviceKeys deviceKeys, RequestBudget budget)
+internal sealed class AccessCheck(
+    RequestDelegate next,
+    ServerOptions options,
+    DeviceKeys keys,
+    SignIns signIns,
+    NamedOperators operators,
+    Reach reach,
+    RequestBudget budget
+)
 {
     private const string Scheme = "Bearer ";
 
+    private static readonly OperatorIdentity FirstOperator = new("operator", [Right.Everything]);
+
     private readonly byte[] _operatorHash = HashOf(options.OperatorKey);
-    private readonly OpenIdSignIn? _openId = options.OpenId is null ? null : new OpenIdSignIn(options.OpenId);
+    private readonly OpenIdTokens? _tokens = options.OpenId is { Audience: not null } ? new OpenIdTokens(options.OpenId) : null;
 
     public async Task InvokeAsync(HttpContext context)
     {
-        Audience? audience = Audience.Of(context);
-        if (audience == Audience.Anyone || context.GetEndpoint() is null)
+        if (Audience.Of(context) == Audience.Anyone || context.GetEndpoint() is null)
         {
             await next(context);
             return;
@@ -26,12 +37,12 @@ internal sealed class AccessCheck(RequestDelegate next, ServerOptions options, D
 
         string header = context.Request.Headers.Authorization.ToString();
         string key = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) ? header[Scheme.Length..].Trim() : "";
-        await (await RefusalOfAsync(context, key, audience) is { } refusal ? refusal.WriteAsync(context) : next(context));
+        await (await RefusalOfAsync(context, key) is { } refusal ? refusal.WriteAsync(context) : next(context));
     }
 
     private static byte[] HashOf(string key) => SHA256.HashData(Encoding.UTF8.GetBytes(key));
 
-    private async ValueTask<Problem?> RefusalOfAsync(HttpContext context, string key, Audience? audience)
+    private async ValueTask<Problem?> RefusalOfAsync(HttpContext context, string key)
     {
         if (key.Length == 0)
         {
@@ -41,57 +52,65 @@ internal sealed class AccessCheck(RequestDelegate next, ServerOptions options, D
         byte[] hash = HashOf(key);
         if (CryptographicOperations.FixedTimeEquals(hash, _operatorHash))
         {
-            return budget.SpendAsOperator("key");
+            return RefusalOf(context, FirstOperator);
         }
 
-        if (_openId is not null && OpenIdSignIn.IsToken(key))
+        if (_tokens is not null && OpenIdTokens.IsToken(key))
         {
-            (string? subject, Problem? problem) = await _openId.CheckAsync(key);
-            return problem ?? budget.SpendAsOperator($"token {subject}");
+            (OperatorIdentity? bearer, Problem? problem) = await _tokens.CheckAsync(key);
+            return problem ?? RefusalOf(context, bearer!);
         }
 
         string hashText = Convert.ToHexStringLower(hash);
-        if (await deviceKeys.IssuedToAsync(key, hashText) is not { } holder)
-        {
-            return Problem.UnknownKey;
-        }
-
-        // The budget comes before the holder's own word, so that a flood never reaches its grain.
-        return budget.SpendAsDevice(key)
-            ?? (
-                holder.Meter is { } limit
-                    ? RefusalOfMeter(context, holder.Market, new MeterKey(limit, hashText), audience)
-                    : await RefusalOfDeviceAsync(context, key, holder, audience)
-            );
-    }
-
-    private static Problem? RefusalOfMeter(HttpContext context, string market, MeterKey key, Audience? audience)
-    {
-        context.Features.Set(key);
-        RouteValueDictionary path = context.Request.RouteValues;
-        return audience == Audience.ThatMeter && market.Equals(path["market"]) && key.Limit.Equals(path["limit"])
-            ? null
-            : new Problem(
-                StatusCodes.Status403Forbidden,
-                $"this key was made for the meter of limit {Problems.Quote(key.Limit)}, and only posts its readings"
-            );
-    }
-
-    private async Task<Problem?> RefusalOfDeviceAsync(HttpContext context, string key, KeyHolder holder, Audience? audience)
-    {
-        if (!await deviceKeys.StillHoldsAsync(holder, key))
+        if (await keys.IssuedToAsync(key, hashText) is not { } holder)
         {
             return Problem.UnknownKey;
         }
 
         context.Features.Set(holder);
-        RouteValueDictionary path = context.Request.RouteValues;
-        bool isOwn = holder.Market.Equals(path["market"]) && holder.Device.Equals(path["device"]);
-        return audience == Audience.AnyKey || (audience == Audience.ThatDevice && isOwn)
-            ? null
-            : new Problem(
-                StatusCodes.Status403Forbidden,
-                $"this is the key of device {Problems.Quote(holder.Device)}, and reaches only its own bid, sessions and account"
-            );
+        if (holder is { Operator: not null } or { SignIn: not null, Account: null })
+        {
+            context.Features.Set(new KeyCheck(async () => await OperatorOfAsync(holder, hashText) is not null));
+            return await OperatorOfAsync(holder, hashText) is { } named ? RefusalOf(context, named) : Problem.UnknownKey;
+        }
+
+        // The budget comes before the holder's own word, so that a flood never reaches its grain.
+        return budget.SpendAsDevice(key) ?? await RefusalOfHolderAsync(context, holder, key, hashText);
+    }
+
+    private Problem? RefusalOf(HttpContext context, OperatorIdentity identity)
+    {
+        context.Features.Set(identity);
+        return budget.SpendAsOperator(identity.Name) ?? Reach.RefusalOfOperator(context, identity);
+    }
+
+    private async Task<OperatorIdentity?> OperatorOfAsync(KeyHolder holder, string hash)
+    {
+        if (holder.Operator is { } id)
+        {
+            return await operators.CheckAsync(id, hash);
+        }
+
+        // A sign-in ends if the service no longer has that provider, or its roles no longer count.
+        return await signIns.CheckAsync(holder, hash) is { } signIn && options.OpenId is { ClientId: not null } provider
+            ? ProviderRoles.IdentityOf(signIn.Operator!, signIn.Roles!, provider.Role)
+            : null;
+    }
+
+    private async Task<Problem?> RefusalOfHolderAsync(HttpContext context, KeyHolder holder, string key, string hash)
+    {
+        if (holder.Meter is { } limit)
+        {
+            context.Features.Set(new MeterKey(limit, hash));
+            return Reach.RefusalOfMeter(context, holder.Market, limit);
+        }
+
+        if (holder.Account is not null)
+        {
+            return await signIns.CheckAsync(holder, hash) is null ? Problem.UnknownKey : await reach.RefusalOfPersonAsync(context, holder);
+        }
+
+        context.Features.Set(new KeyCheck(() => keys.StillHoldsAsync(holder, key)));
+        return await keys.StillHoldsAsync(holder, key) ? Reach.RefusalOfDevice(context, holder) : Problem.UnknownKey;
     }
 }

@@ -115,6 +115,12 @@ internal sealed record StayView(
 
     public ExtraEnergy? Extra { get; init; }
 
+    public string? Account { get; init; }
+
+    public long? Life { get; init; }
+
+    public int? FirstPart { get; init; }
+
     public static StayView Of(StayRecord stay) =>
         new(stay.Session, DeviceDocument.Of(stay.Device), stay.Part, stay.From, stay.DeductedWattMinutes, stay.EarlyEnd)
         {
@@ -126,6 +132,9 @@ internal sealed record StayView(
             CarPhases = stay.CarPhases,
             UndrawnWattMinutes = stay.UndrawnWattMinutes,
             Extra = stay.Extra,
+            Account = stay.Account,
+            Life = stay.Life,
+            FirstPart = stay.FirstPart,
         };
 
     public StayRecord ToRecord() =>
@@ -146,5 +155,8 @@ internal sealed record StayView(
             CarPhases = CarPhases,
             UndrawnWattMinutes = UndrawnWattMinutes,
             Extra = Extra,
+            Account = Account,
+            Life = Life,
+            FirstPart = FirstPart,
         };
 }

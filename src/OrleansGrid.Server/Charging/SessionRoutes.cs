@@ -17,21 +17,23 @@ internal static class SessionRoutes
 {
     public static void Map(RouteGroupBuilder own)
     {
-        own.MapGet("/sessions", (Call call, string device) =>
-                call.Request.ListAsync(async _ => new Page<ChargingSession>(await call.Grid.Sessions.OpenAsync(call.Market, device), null))
+        RouteGroupBuilder household = own.MapGroup("").WithMetadata(Audience.ThatHousehold);
+        RouteGroupBuilder driver = own.MapGroup("").WithMetadata(Audience.ThatDriver);
+        household.MapGet("/sessions", (Call call, string device) =>
+                call.Request.ListAsync(async _ => new Page<ChargingSession>(await call.Grid.Sessions.OpenAsync(call.Market, device, call.Person), null))
             )
             .Produces<ListOf<ChargingSession>>()
             .Is("ListOpenSessions", "The charging sessions that are running or booked.");
-        own.MapGet("/sessions/{session}", GetSessionAsync)
+        driver.MapGet("/sessions/{session}", GetSessionAsync)
             .Is("GetSession", "A charging session's plan and quote or, once it has ended, its result and price steps.");
-        own.MapPut("/sessions/{session}", PutSessionAsync)
+        driver.MapPut("/sessions/{session}", PutSessionAsync)
             .Takes<SessionBody>()
             .Is("PutSession", "Opens or changes a charging session, and answers with its plan and quote.");
-        own.MapDelete("/sessions/{session}", (Call call, string device, string session) =>
-                call.Grid.Sessions.UnplugAsync(call.Market, device, session).NoContentAsync()
+        driver.MapDelete("/sessions/{session}", (Call call, string device, string session) =>
+                call.Grid.Sessions.UnplugAsync(call.Market, device, session, call.Person).NoContentAsync()
             )
             .Is("DeleteSession", "Unplugs, or cancels a booking.");
-        own.MapGet("/bills", BillsAsync)
+        household.MapGet("/bills", BillsAsync)
             .Lists<BillView>(csv: true)
             .Is(
                 "ListDeviceBills",
@@ -40,7 +42,7 @@ internal static class SessionRoutes
     }
 
     private static async Task<SessionView> GetSessionAsync(Call call, string device, string session) =>
-        SessionView.Of(await call.Grid.Sessions.GetAsync(call.Market, device, session));
+        SessionView.Of((await call.Grid.Sessions.GetAsync(call.Market, device, session, call.Person)).AsShown(call.Market.Rules, call.IsOperator));
 
     private static async Task<SessionView> PutSessionAsync(Call call, string device, string session)
     {
@@ -51,7 +53,7 @@ internal static class SessionRoutes
             DateTimeOffset arrive = body.Time("arrive") ?? (body.Time("depart") is { } depart && depart < now ? depart : now);
             return MarketReader.ReadSession(body, body.FromPath("id", session), body.FromPath("device", device), arrive);
         });
-        await call.Grid.Sessions.BookAsync(call.Market, terms);
+        await call.Grid.Sessions.BookAsync(call.Market, terms, call.Person);
         return await GetSessionAsync(call, device, session);
     }
 
@@ -64,7 +66,7 @@ internal static class SessionRoutes
             _ => throw new InvalidInputException(nameof(order), $"order {Problems.Quote(order)} is not one of id, newest"),
         };
         return call.Request.ListAsync(
-            async page => (await call.Grid.Sessions.BillsAsync(call.Market, device, newestFirst, page)).Select(BillView.Of),
+            async page => (await call.Grid.Sessions.BillsAsync(call.Market, device, newestFirst, page, call.Person)).Select(BillView.Of),
             BillView.Csv
         );
     }

@@ -29,6 +29,12 @@ internal sealed record SessionView(
     /// <summary>Where the plan and quote stop, if the stay is too long to be planned to its end.</summary>
     public DateTimeOffset? QuotedUntil { get; init; }
 
+    /// <summary>True if the quote's prices are the tops of coarse bands, so that <c>Payment</c> is the most that it would be.</summary>
+    public bool? Banded { get; init; }
+
+    /// <summary>Who is billed for it.</summary>
+    public string? Account { get; init; }
+
     /// <summary>True if the driver wants the energy as soon as it can be had.</summary>
     public bool? Now { get; init; }
 
@@ -75,6 +81,8 @@ internal sealed record SessionView(
         )
         {
             QuotedUntil = status.Quotes.Max(quote => quote.QuotedUntil),
+            Banded = status.Quotes.Any(quote => quote.IsBanded) ? true : null,
+            Account = status.Latest().Account,
             Now = terms.Now ? true : null,
             EnergyCost = total.EnergyCost,
             TimingAdjustment = total.TimingAdjustment,

@@ -1,7 +1,9 @@
 using OrleansGrid.Charging.Billing;
+using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Charging.Bills;
 using OrleansGrid.Grains.Charging.Devices;
 using OrleansGrid.Grains.Charging.Sites;
+using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Server.Charging;
 using OrleansGrid.Server.Markets;
@@ -29,7 +31,7 @@ internal sealed class SlotFollowers(GridOptions options, TimeProvider time) : Ma
 /// The events of a charging market's device. They come from its own site alone. A grant needs no price, so the quote in the outcome
 /// is fetched beside it, and sent when it comes.
 /// </summary>
-internal sealed class ChargingSource(Subscription wanted, DeviceStreams.OpenStream stream, SlotFollowers slots, IGrainFactory grains, BillStore bills)
+internal sealed class ChargingSource(Subscription wanted, DeviceLife? life, DeviceStreams.OpenStream stream, SlotFollowers slots, IGrainFactory grains, BillStore bills)
     : IEventSource
 {
     private readonly IChargingDeviceGrain _device = grains.ChargingDevice(wanted.Market.Id, wanted.Device);
@@ -69,7 +71,7 @@ internal sealed class ChargingSource(Subscription wanted, DeviceStreams.OpenStre
         }
 
         return Paging
-            .AllAsync(page => bills.NewestOfDeviceAsync(wanted.Market.Id, wanted.Device, after, page))
+            .AllAsync(page => bills.NewestOfDeviceAsync(wanted.Market.Id, wanted.Device, new Asker(null, new Owner(null, life?.Number)), after, page))
             .Where(bill => bill.Round <= through)
             .GroupBy(bill => bill.Round)
             .OrderBy(round => round.Key)
@@ -105,7 +107,7 @@ internal sealed class ChargingSource(Subscription wanted, DeviceStreams.OpenStre
         while (_isQuoteStale)
         {
             _isQuoteStale = false;
-            OutcomeView outcome = SessionView.OutcomeOf((await _device.BackgroundStatusAsync()).Session);
+            OutcomeView outcome = SessionView.OutcomeOf((await _device.BackgroundStatusAsync()).Session?.AsShown(wanted.Market.Rules, wanted.IsOperator));
             if (outcome != _outcome)
             {
                 _outcome = outcome;

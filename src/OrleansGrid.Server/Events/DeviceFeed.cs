@@ -7,7 +7,7 @@ namespace OrleansGrid.Server.Events;
 /// A device's events. Grants and live outcomes are states, so only the latest is sent and a stream begins with them.
 /// Closed rounds are history, read from storage, so none is missed or sent twice across a break.
 /// </summary>
-internal sealed class DeviceFeed(DeviceKeys keys, DeviceStreams streams, EventSources sources, GridOptions options, TimeProvider time)
+internal sealed class DeviceFeed(DeviceStreams streams, EventSources sources, GridOptions options, TimeProvider time)
 {
     // A price can move with no word to the device, and a grain that restarts forgets its watchers.
     private static readonly TimeSpan IdlePeriod = TimeSpan.FromSeconds(15);
@@ -16,7 +16,7 @@ internal sealed class DeviceFeed(DeviceKeys keys, DeviceStreams streams, EventSo
     private static readonly TimeSpan ChargingPeriod = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan ShortestPeriod = TimeSpan.FromMilliseconds(50);
 
-    /// <summary>Ends when the device's key is replaced, or when the device opens too many newer streams.</summary>
+    /// <summary>Ends when its key is replaced, or when the device opens too many newer streams.</summary>
     public async IAsyncEnumerable<DeviceEvent> ReadAsync(Subscription wanted, [EnumeratorCancellation] CancellationToken cancellation)
     {
         using DeviceStreams.OpenStream stream = streams.Open(wanted.Market, wanted.Device);
@@ -35,7 +35,7 @@ internal sealed class DeviceFeed(DeviceKeys keys, DeviceStreams streams, EventSo
             }
 
             // Asked after the look, so that nothing newer than the key's end is sent under it.
-            if (wanted.DeviceKey is { } key && !await keys.StillHoldsAsync(new KeyHolder(wanted.Market.Id, wanted.Device), key))
+            if (wanted.Key is { } key && !await key.StillHoldsAsync())
             {
                 yield break;
             }

@@ -40,7 +40,7 @@ internal static class EventRoutes
             Ids.Require("device", device),
             TopicsOf(call, only),
             ResumeOf(call, afterRound),
-            await DeviceKeyOfAsync(call)
+            context.Features.Get<KeyCheck>(), call.IsOperator
         );
         CancellationToken stopping = context.RequestServices.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, stopping);
@@ -98,11 +98,5 @@ internal static class EventRoutes
         long? round = text is null ? null : Call.NumberOf(field, text);
         Problems.Require(problems => problems.CheckRange(FieldPath.Root, field, round, 0, RoundOperations.HighestNumber));
         return round;
-    }
-
-    private static async Task<string?> DeviceKeyOfAsync(Call call)
-    {
-        string key = call.Request.Headers.Authorization.ToString()["Bearer ".Length..].Trim();
-        return await call.Grid.Keys.IssuedToAsync(key, DeviceKeys.Hash(key)) is null ? null : key;
     }
 }

@@ -1,4 +1,5 @@
 using OrleansGrid.Grains.Charging.Bills;
+using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Graphs.Kind;
 using OrleansGrid.Grains.Graphs.Outcomes;
 
@@ -11,17 +12,19 @@ internal sealed class EventSources(
     GraphOperations graphs,
     RoundStore roundStore,
     BillStore bills,
+    DeviceDirectory devices,
     IGrainFactory grains
 )
 {
     public async Task<IEventSource> OpenAsync(Subscription wanted, DeviceStreams.OpenStream stream)
     {
+        DeviceLife? life = await devices.LifeAsync(wanted.Market.Id, wanted.Device);
         if (wanted.Market.Rules.IsCharging)
         {
-            return new ChargingSource(wanted, stream, slots, grains, bills);
+            return new ChargingSource(wanted, life, stream, slots, grains, bills);
         }
 
         RoundProgress present = await rounds.ReadAsync(wanted.Market);
-        return new GraphSource(wanted, stream, rounds.Join(wanted.Market, present), present.Posted, graphs, roundStore);
+        return new GraphSource(wanted, life, stream, rounds.Join(wanted.Market, present), present.Posted, graphs, roundStore);
     }
 }

@@ -1,3 +1,4 @@
+using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Graphs.Devices;
 using OrleansGrid.Grains.Graphs.Kind;
 using OrleansGrid.Grains.Graphs.Outcomes;
@@ -21,6 +22,7 @@ internal sealed class RoundFollowers(RoundStore rounds, TimeProvider time) : Mar
 /// <summary>The events of a graph market's device. <paramref name="postedAtStart"/> may be newer than what the follower has read.</summary>
 internal sealed class GraphSource(
     Subscription wanted,
+    DeviceLife? life,
     DeviceStreams.OpenStream stream,
     MarketFollower<RoundProgress> follower,
     long postedAtStart,
@@ -43,6 +45,7 @@ internal sealed class GraphSource(
     public async IAsyncEnumerable<ClosedView> ClosedRoundsAsync(long after, long through)
     {
         string market = wanted.Market.Id;
+        after = Math.Max(after, life?.AfterRound ?? 0);
 
         // Only a stream that is catching up can be behind the retention.
         long from = through - after > 1 ? Math.Max(after, (await rounds.HeadAsync(market)).Head.Expired) : after;

@@ -1,10 +1,11 @@
 using OrleansGrid.Grains.Markets;
+using OrleansGrid.Server.Http;
 using OrleansGrid.Server.Markets;
 
 namespace OrleansGrid.Server.Events;
 
-/// <summary>What a stream asks for. <c>DeviceKey</c> is null for the operator, and <c>AfterRound</c> for one that starts from now.</summary>
-internal sealed record Subscription(MarketInfo Market, string Device, Topics Topics, long? AfterRound, string? DeviceKey);
+/// <summary>What a stream asks for. <c>Key</c> is null for a key that cannot be revoked, and <c>AfterRound</c> for a stream that starts from now.</summary>
+internal sealed record Subscription(MarketInfo Market, string Device, Topics Topics, long? AfterRound, KeyCheck? Key, bool IsOperator);
 
 /// <summary>How a device stands, as far as its stream asks.</summary>
 /// <param name="PostedRound">Its outcomes are in the ledger up to this round.</param>

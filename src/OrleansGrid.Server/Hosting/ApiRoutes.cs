@@ -6,15 +6,19 @@ using OrleansGrid.Server.Events;
 using OrleansGrid.Server.Graphs;
 using OrleansGrid.Server.Health;
 using OrleansGrid.Server.Http;
+using OrleansGrid.Server.Invoices;
 using OrleansGrid.Server.Ledger;
 using OrleansGrid.Server.Markets;
 using OrleansGrid.Server.Meters;
 using OrleansGrid.Server.Ocpp;
+using OrleansGrid.Server.Operators;
 using OrleansGrid.Server.Peers;
+using OrleansGrid.Server.People;
 using OrleansGrid.Server.Rounds;
 using OrleansGrid.Server.Stations;
 using OrleansGrid.Server.Topology;
 using OrleansGrid.Server.WebConsole;
+using OrleansGrid.Server.Webhooks;
 
 namespace OrleansGrid.Server.Hosting;
 
@@ -27,6 +31,7 @@ internal static class ApiRoutes
         ConsoleRoutes.Map(app);
         CallerRoutes.Map(app);
         MarketRoutes.Map(app.MapGroup("/v1/markets").WithTags("Markets"));
+        OperatorRoutes.Map(app.MapGroup("/v1").WithTags("Operators"));
         OcppRoute.Map(app);
 
         RouteGroupBuilder market = app.MapGroup("/v1/markets/{market}");
@@ -36,6 +41,7 @@ internal static class ApiRoutes
         RouteGroupBuilder own = market.MapGroup("/devices/{device}").WithMetadata(Audience.ThatDevice).WithTags("Devices");
         DeviceRoutes.Map(own);
         SessionRoutes.Map(own);
+        PreviewRoutes.Map(own);
         EventRoutes.Map(own);
         PeerRoutes.Map(own.MapGroup("/peer"));
 
@@ -51,5 +57,9 @@ internal static class ApiRoutes
         RoundRoutes.Map(market.MapGroup("").WithTags("Rounds"));
         SiteRoutes.Map(market.MapGroup("").WithTags("Rounds"));
         LedgerRoutes.Map(market.MapGroup("").WithTags("Ledger"));
+        AccountRoutes.Map(market.MapGroup("").WithTags("Accounts"));
+        SignInRoutes.Map(market.MapGroup("").WithTags("Accounts"));
+        InvoiceRoutes.Map(market.MapGroup("").WithTags("Invoices"));
+        WebhookRoutes.Map(market.MapGroup("").WithTags("Webhooks"));
     }
 }

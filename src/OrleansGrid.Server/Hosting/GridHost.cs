@@ -8,6 +8,7 @@ using OrleansGrid.Server.Access;
 using OrleansGrid.Server.Events;
 using OrleansGrid.Server.Http;
 using OrleansGrid.Server.Ocpp;
+using OrleansGrid.Server.Operators;
 using OrleansGrid.Server.Options;
 using OrleansGrid.Server.Peers;
 using OrleansGrid.Server.Telemetry;
@@ -43,6 +44,8 @@ internal static class GridHost
         builder
             .Services.AddSingleton(server)
             .AddSingleton<RequestBudget>()
+            .AddSingleton<Reach>()
+            .AddProviderSignIn(server)
             .AddSingleton<WaitingRoom>()
             .AddDeviceEvents()
             .AddRouting()
@@ -55,9 +58,11 @@ internal static class GridHost
         WebApplication app = builder.Build();
         app.UseMetrics();
         app.UseMiddleware<ProblemReplies>();
+        app.UseProviderSignIn();
         app.UseRouting();
         app.UseMiddleware<LoadShedding>();
         app.UseMiddleware<AccessCheck>();
+        app.UseMiddleware<TrailKeeper>();
         ApiRoutes.Map(app);
         return app;
     }

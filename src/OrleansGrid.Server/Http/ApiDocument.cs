@@ -34,7 +34,7 @@ internal static class ApiDocument
             {
                 Type = SecuritySchemeType.Http,
                 Scheme = "bearer",
-                Description = "The operator's key or token, or a device's key.",
+                Description = "An operator's key or token, or the key of a person, a device or a meter.",
             }
         );
         return Task.CompletedTask;
@@ -48,15 +48,21 @@ internal static class ApiDocument
     {
         IList<object> metadata = context.Description.ActionDescriptor.EndpointMetadata;
         Audience? audience = metadata.OfType<Audience>().LastOrDefault();
+        if (metadata.OfType<Body>().FirstOrDefault() is { } body)
+        {
+            operation.RequestBody = new OpenApiRequestBody
+            {
+                Required = true,
+                Content = await ContentAsync("application/json", body.Type, context, cancellation),
+            };
+        }
+
         if (audience == Audience.Anyone)
         {
             return;
         }
 
-        operation.Description =
-            audience is null ? "For the operator."
-            : audience == Audience.AnyKey ? "For any key."
-            : "For that device, and the operator.";
+        operation.Description = audience?.Description ?? "For the operator.";
         operation.Security = [new OpenApiSecurityRequirement { [new OpenApiSecuritySchemeReference(SecurityScheme, context.Document)] = [] }];
         (operation.Responses ??= [])["default"] = new OpenApiResponse
         {
@@ -71,15 +77,6 @@ internal static class ApiDocument
             {
                 parameters.Insert(0, Parameter(name, ParameterLocation.Path, JsonSchemaType.String, $"The {name}'s id."));
             }
-        }
-
-        if (metadata.OfType<Body>().FirstOrDefault() is { } body)
-        {
-            operation.RequestBody = new OpenApiRequestBody
-            {
-                Required = true,
-                Content = await ContentAsync("application/json", body.Type, context, cancellation),
-            };
         }
 
         if (metadata.OfType<Paged>().FirstOrDefault() is { } paged)

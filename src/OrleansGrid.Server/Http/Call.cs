@@ -1,12 +1,18 @@
 using System.Globalization;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Operations;
+using OrleansGrid.Grains.Operators;
 
 namespace OrleansGrid.Server.Http;
 
 /// <summary>A request to a market that exists. Route handlers take one as their first parameter.</summary>
 internal sealed record Call(HttpRequest Request, Grid Grid, MarketInfo Market)
 {
+    /// <summary>The account whose key this is, if it is a person's.</summary>
+    public string? Person => Request.HttpContext.Features.Get<KeyHolder>()?.Account;
+
+    public bool IsOperator => Request.HttpContext.Features.Get<OperatorIdentity>() is not null;
+
     public static async ValueTask<Call> BindAsync(HttpContext context)
     {
         Grid grid = context.RequestServices.GetRequiredService<Grid>();

@@ -12,7 +12,12 @@ internal static class RequestBody
 
     public static async Task<string> TextAsync(this HttpRequest request, long largestBytes = LargestBytes)
     {
-        request.HttpContext.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = largestBytes;
+        // The trail has already read a small body.
+        if (request.HttpContext.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } size)
+        {
+            size.MaxRequestBodySize = largestBytes;
+        }
+
         using var bytes = new MemoryStream();
         await request.Body.CopyToAsync(bytes, request.HttpContext.RequestAborted);
         return TextFile.Decode(bytes.GetBuffer().AsSpan(0, (int)bytes.Length));

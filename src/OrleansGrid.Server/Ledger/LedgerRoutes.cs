@@ -7,7 +7,7 @@ namespace OrleansGrid.Server.Ledger;
 
 internal static class LedgerRoutes
 {
-    private static readonly string[] CorrectionKeys = ["device", "amount", "reason", "round"];
+    private static readonly string[] CorrectionKeys = ["device", "amount", "reason", "round", "account"];
 
     private static readonly CsvColumns<Statement> StatementsCsv = new("statements.csv", ["device", "settled", "unsettled"], statement =>
         [statement.Device, statement.Settled, statement.Unsettled]
@@ -31,6 +31,12 @@ internal static class LedgerRoutes
             .MapGet("/statements", (Call call) => call.Request.ListAsync(page => call.Grid.Ledger.StatementsAsync(call.Market, page), StatementsCsv))
             .Lists<Statement>(csv: true)
             .Is("ListStatements", "The statement of every device that has an entry.");
+        market
+            .MapGet("/statements/{device}/ledger", (Call call, string device) =>
+                call.Request.ListAsync(page => call.Grid.Ledger.WholeAccountAsync(call.Market, device, page), EntriesCsv)
+            )
+            .Lists<LedgerEntry>(csv: true)
+            .Is("ListStatementEntries", "The entries behind one of those statements, with those of earlier devices of that id.");
         market
             .MapGet("/settlements", (Call call) => call.Request.ListAsync(page => call.Grid.Ledger.SettlementsAsync(call.Market, page)))
             .Lists<Settlement>()
@@ -70,6 +76,6 @@ internal static class LedgerRoutes
                 body.Number("amount") ?? throw body.Missing("amount"),
                 body.Text("reason") ?? throw body.Missing("reason"),
                 body.Whole("round") ?? 0
-            ))
+            ) { Account = body.Text("account") })
         );
 }

@@ -44,7 +44,7 @@ internal static class MeterRoutes
             .Is("IssueMeterKey", "Makes the key with which the meter posts its readings. It is shown once, and replaces the last.");
         market
             .MapPost("/limits/{limit}/readings", (Call call, string limit) => TakeAsync(call, limit).NoContentAsync())
-            .WithMetadata(Audience.ThatMeter)
+            .WithMetadata(Audience.ThatMeter, NoChange.Mark)
             .Takes<ReadingBody>()
             .Is("PostReading", "Gives all that flows through the limit now. Any cut that it calls for is under way when it is answered.");
     }

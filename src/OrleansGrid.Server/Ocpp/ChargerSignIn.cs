@@ -105,7 +105,7 @@ internal sealed class ChargerSignIn(StationDirectory stations, DeviceKeys keys, 
     private async Task<(Caller?, Problem?)> CheckDeviceAsync(string market, string[] names, string key)
     {
         if (
-            await keys.IssuedToAsync(key, DeviceKeys.Hash(key)) is not { Meter: null } holder
+            await keys.IssuedToAsync(key, DeviceKeys.Hash(key)) is not { IsDevice: true } holder
             || holder.Market != market
             || !names.Contains(holder.Device)
         )

@@ -27,6 +27,7 @@ internal static class OcppRoute
             .AddSingleton<ChargerSignIn>()
             .AddSingleton<StationConnection.Shared>()
             .AddSingleton<StationHost>()
+            .AddSingleton<IMarketMemory>(provider => provider.GetRequiredService<StationHost>())
             .AddHostedService(provider => provider.GetRequiredService<StationHost>());
 
     public static void Map(IEndpointRouteBuilder app)

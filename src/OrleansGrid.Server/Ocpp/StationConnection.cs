@@ -108,6 +108,9 @@ internal sealed partial class StationConnection : IDisposable
         }
     }
 
+    /// <summary>Closes the socket as soon as what is under way is done.</summary>
+    public void End() => _wakes.Writer.TryComplete();
+
     public void Dispose() => _channel.Dispose();
 
     private async Task<object> AnswerAsync(string action, JsonElement call)

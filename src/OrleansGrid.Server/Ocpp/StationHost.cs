@@ -12,7 +12,7 @@ using OrleansGrid.Server.Ocpp.Wire;
 namespace OrleansGrid.Server.Ocpp;
 
 /// <summary>This silo's charger connections. It wakes one when its site says so, when its market closes a round, and when its time has come.</summary>
-internal sealed class StationHost(StationConnection.Shared use, RoundSwitch rounds) : BackgroundService, IStationHost, IStationLine
+internal sealed class StationHost(StationConnection.Shared use, RoundSwitch rounds) : BackgroundService, IStationHost, IStationLine, IMarketMemory
 {
     public const int MostConnections = 20_000;
 
@@ -88,6 +88,12 @@ internal sealed class StationHost(StationConnection.Shared use, RoundSwitch roun
     {
         Array.ForEach(devices, device => _latest.GetValueOrDefault((market, device))?.Wake());
         return Task.CompletedTask;
+    }
+
+    public void Forget(string market)
+    {
+        _connections.Keys.Where(connection => connection.Market.Id == market).ToList().ForEach(connection => connection.End());
+        _frames.Keys.Where(key => key.Market == market).ToList().ForEach(key => _frames.TryRemove(key));
     }
 
     public void Tick()

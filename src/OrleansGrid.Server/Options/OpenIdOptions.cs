@@ -1,4 +1,16 @@
 namespace OrleansGrid.Server.Options;
 
-/// <summary>Whose tokens are accepted, for which audience, and the role that makes their bearer an operator.</summary>
-internal sealed record OpenIdOptions(Uri Authority, string Audience, string Role);
+/// <summary>The provider that operators sign in with, the audience of its bearer tokens if those are taken, and the role that makes an operator.</summary>
+internal sealed record OpenIdOptions(Uri Authority, string? Audience, string Role)
+{
+    public const string SecretVariable = "ORLEANSGRID_OIDC_CLIENT_SECRET";
+
+    /// <summary>Turns on the console's code flow.</summary>
+    public string? ClientId { get; init; }
+
+    /// <summary>Null for a public client.</summary>
+    public string? ClientSecret { get; init; }
+
+    /// <summary>Besides openid and profile.</summary>
+    public IReadOnlyList<string> Scopes { get; init; } = [];
+}

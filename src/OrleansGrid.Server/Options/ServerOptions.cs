@@ -23,4 +23,10 @@ internal sealed record ServerOptions(IReadOnlyList<string> Urls, string Operator
     public OpenIdOptions? OpenId { get; init; }
 
     public TelemetryOptions Telemetry { get; init; } = new();
+
+    /// <summary>Where people reach the console, if that is not where the service listens.</summary>
+    public Uri? PublicUrl { get; init; }
+
+    /// <summary>With no slash at its end. Unless one is set, it is where this request went.</summary>
+    public string PublicUrlOf(HttpRequest request) => PublicUrl?.AbsoluteUri.TrimEnd('/') ?? $"{request.Scheme}://{request.Host.ToUriComponent()}";
 }

@@ -8,28 +8,16 @@ using OrleansGrid.Server.Http;
 
 namespace OrleansGrid.Server.Stations;
 
-/// <summary>Times are hours and minutes in the market's time zone.</summary>
-internal sealed record PreferencesView(decimal Bid, decimal Kwh, string? ReadyBy = null, string? NotBefore = null, bool? Now = null)
-{
-    private const string TimeFormat = "HH:mm";
-
-    public static PreferencesView Of(Preferences preferences) =>
-        new(preferences.Bid, preferences.Kwh, TextOf(preferences.ReadyBy), TextOf(preferences.NotBefore), preferences.Now ? true : null);
-
-    private static string? TextOf(TimeOnly? time) => time?.ToString(TimeFormat, CultureInfo.InvariantCulture);
-}
-
 /// <summary>A household's preferences, a device's OCPP side, and the alarms.</summary>
 internal static class ChargerRoutes
 {
     private static readonly ChargerSettings Usual = new();
-    private static readonly string[] PreferenceKeys = ["bid", "kwh", "readyBy", "notBefore", "now"];
     private static readonly string[] ChargingKeys = ["fallbackAmps", "rotation", "needsTag", "readBack"];
     private static readonly string[] GraphKeys = ["amps", "phaseCount", "needsTag", "readBack"];
 
     public static void Map(RouteGroupBuilder market)
     {
-        RouteGroupBuilder own = market.MapGroup("/devices/{device}/preferences").WithMetadata(Audience.ThatDevice);
+        RouteGroupBuilder own = market.MapGroup("/devices/{device}/preferences").WithMetadata(Audience.ThatHousehold);
         own.MapGet("", async (Call call, string device) => PreferencesView.Of(await call.Grid.Chargers.PreferencesAsync(call.Market, device)))
             .Is("GetPreferences", "The terms on which plugging in opens a charging session.");
         own.MapPut("", PutPreferencesAsync)
@@ -59,15 +47,7 @@ internal static class ChargerRoutes
 
     private static async Task<PreferencesView> PutPreferencesAsync(Call call, string device)
     {
-        Preferences preferences = await call.Request.JsonAsync(PreferenceKeys, body => new Preferences(
-            body.Number("bid") ?? throw body.Missing("bid"),
-            body.Number("kwh") ?? throw body.Missing("kwh"),
-            body.TimeOfDay("readyBy"),
-            body.TimeOfDay("notBefore")
-        )
-        {
-            Now = body.Switch("now") ?? false,
-        });
+        Preferences preferences = await PreferencesView.ReadAsync(call.Request);
         await call.Grid.Chargers.SetPreferencesAsync(call.Market, device, preferences);
         return PreferencesView.Of(preferences);
     }

@@ -68,6 +68,7 @@ internal static class ToolRoutes
             .Is($"Reset{noun}", "Restarts the whole charger.");
         group
             .MapGet("/configuration", (Call call, string? key) => SendAsync(call, new(CommandKind.ReadConfiguration) { Key = key }))
+            .WithMetadata(OperatorNeed.Manager)
             .Is($"Get{noun}Configuration", "The charger's own settings, or the one with this key. Secrets have no value.");
         group
             .MapPut("/configuration/{key}", async (Call call, string key) =>

@@ -4,6 +4,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.StaticFiles;
 using Microsoft.Net.Http.Headers;
+using OrleansGrid.Server.Invoices;
 
 namespace OrleansGrid.Server.WebConsole;
 
@@ -27,9 +28,9 @@ internal static class ConsoleFiles
     /// <summary>False after a build in which npm was missing or failed.</summary>
     public static bool HasLibraries { get; } = ByPath.Keys.Any(path => path.StartsWith("lib/", StringComparison.Ordinal));
 
-    /// <summary>Nothing from another origin, no inline code but the import map, and no way from text to markup but the templates'.</summary>
+    /// <summary>Nothing from another origin, no inline code but the import map and an invoice's style, and no way from text to markup but the templates'.</summary>
     public static string SecurityPolicy { get; } =
-        $"default-src 'none'; script-src 'self' 'sha256-{ImportMapHash()}'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        $"default-src 'none'; script-src 'self' 'sha256-{ImportMapHash()}'; style-src 'self' {InvoicePage.StyleSource}; img-src 'self' data:; connect-src 'self'; "
         + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types lit-html";
 
     private static ConsoleFile Read(string resource)

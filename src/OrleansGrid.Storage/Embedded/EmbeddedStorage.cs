@@ -74,6 +74,7 @@ internal sealed class EmbeddedStorage : IGridStorage
             )
         );
         silo.AddReminders();
+        silo.Services.AddSingleton<IMarketPurge>(new EmbeddedPurge(_rows));
         silo.Services.AddSingleton<IReminderTable>(new RowReminderTable(_rows));
         silo.Services.AddGrainStorage(Orleans.Providers.ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, (_, _) => new RowGrainStorage(_rows));
     }

@@ -6,6 +6,8 @@ namespace OrleansGrid.Storage.Embedded;
 /// <summary>Grain state as rows. Orleans' ADO.NET provider commits each write alone, which SQLite does too slowly.</summary>
 internal sealed class RowGrainStorage(IRowStore rows) : IGrainStorage
 {
+    public const string Prefix = "_state|";
+
     public async Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
         Row? row = await rows.ReadAsync(PartitionOf(stateName, grainId), KeyOf(grainId));
@@ -30,7 +32,7 @@ internal sealed class RowGrainStorage(IRowStore rows) : IGrainStorage
         (grainState.State, grainState.RecordExists, grainState.ETag) = (Activator.CreateInstance<T>(), false, null);
     }
 
-    private static Partition PartitionOf(string stateName, GrainId grainId) => new(Table.Markets, $"_state|{grainId.Type}|{stateName}");
+    private static Partition PartitionOf(string stateName, GrainId grainId) => new(Table.Markets, $"{Prefix}{grainId.Type}|{stateName}");
 
     private static string KeyOf(GrainId grainId) => grainId.Key.ToString()!;
 

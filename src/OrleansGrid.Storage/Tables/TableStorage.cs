@@ -2,6 +2,7 @@ using System.Net;
 using System.Text.RegularExpressions;
 using Azure;
 using Azure.Data.Tables;
+using Microsoft.Extensions.DependencyInjection;
 using Orleans.Configuration;
 using OrleansGrid.Storage.Rows;
 
@@ -19,6 +20,7 @@ internal sealed partial class TableStorage(TableServiceClient service, string pr
     internal static readonly Partition Format = new(Table.Markets, "_format");
 
     internal const string MembersTable = "Silos";
+    internal const string GrainsTable = "Grains";
 
     private const string ClusterName = "orleansgrid";
 
@@ -80,12 +82,13 @@ internal sealed partial class TableStorage(TableServiceClient service, string pr
     public void Configure(ISiloBuilder silo)
     {
         silo.Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = ClusterName);
+        silo.Services.AddSingleton<IMarketPurge>(new TablePurge(service, prefix, _rows));
         silo.ConfigureEndpoints(endpoint.Address, endpoint.Port, gatewayPort: 0);
         silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (service, prefix + MembersTable));
         silo.Configure<SiloOptions>(options => options.SiloName = ClusterGeneration.NewSiloName());
         silo.UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (service, prefix + "Reminders"));
         silo.AddAzureTableGrainStorageAsDefault(options =>
-            (options.TableServiceClient, options.TableName, options.GrainStorageSerializer) = (service, prefix + "Grains", new StoredFormat())
+            (options.TableServiceClient, options.TableName, options.GrainStorageSerializer) = (service, prefix + GrainsTable, new StoredFormat())
         );
     }
 

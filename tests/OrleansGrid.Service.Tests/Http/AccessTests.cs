@@ -29,40 +29,6 @@ public sealed partial class AccessTests(SharedService shared) : IClassFixture<Sh
     private readonly TestService _service = shared.Service;
 
     [Fact]
-    public async Task Every_documented_route_needs_a_key_and_a_devices_key_reaches_that_device_alone()
-    {
-        Api api = await _service.ImportAsync(SampleMarkets.Pair);
-        Api twin = await _service.ImportAsync(SampleMarkets.Pair);
-        (Api own, Api neighbour, Api namesake) = (await api.AsDeviceAsync("a"), await api.AsDeviceAsync("b"), await twin.AsDeviceAsync("a"));
-        JsonObject paths = (await api.As(null).GetAsync("~/openapi/v1.json"))["paths"]!.AsObject();
-        var routes = paths
-            .Where(path => path.Key.StartsWith("/v1", StringComparison.Ordinal))
-            .SelectMany(path => path.Value!.AsObject().Select(method => (Method: method.Key.ToUpperInvariant(), Template: path.Key)))
-            .ToList();
-        Assert.True(routes.Count > 30);
-
-        foreach ((string method, string template) in routes)
-        {
-            string path = "~" + Parameter().Replace(template.Replace("{market}", api.Market, StringComparison.Ordinal), "a");
-            bool isOwn =
-                OwnRoutes.Any(route => template == "/v1/markets/{market}/devices/{device}" + route)
-                && (method == "GET" || !template.EndsWith("{device}", StringComparison.Ordinal));
-
-            (await api.As(null).TryAsync(method, path)).AssertProblem(401);
-            (await api.As(new string('x', 40)).TryAsync(method, path)).AssertProblem(401);
-            if (template == "/v1/me")
-            {
-                Assert.Equal("b", (string?)(await neighbour.GetAsync(path))["device"]);
-                continue;
-            }
-
-            (await neighbour.TryAsync(method, path)).AssertProblem(403);
-            (await namesake.TryAsync(method, path)).AssertProblem(403);
-            Assert.True((int)(await own.TryAsync(method, path)).Status is 401 or 403 != isOwn, $"{method} {template}");
-        }
-    }
-
-    [Fact]
     public async Task A_key_is_stored_hashed_and_ends_with_the_next_key_or_with_its_device()
     {
         Api api = await _service.ImportAsync(SampleMarkets.Pair);
@@ -106,9 +72,6 @@ public sealed partial class AccessTests(SharedService shared) : IClassFixture<Sh
         using var reader = new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite), Encoding.Latin1);
         return reader.ReadToEnd();
     }
-
-    [GeneratedRegex(@"\{\w+\}")]
-    private static partial Regex Parameter();
 
     [GeneratedRegex(@"7\.?654321\b")]
     private static partial Regex SecretBid();

@@ -26,7 +26,9 @@ public sealed class OpenIdTests
             string audience = "grid",
             string role = "operator",
             int minutesLeft = 10,
-            string? claimedIssuer = null
+            string? claimedIssuer = null,
+            string method = "GET",
+            string path = "~/v1/markets"
         ) =>
             service
                 .Api.As(
@@ -45,11 +47,18 @@ public sealed class OpenIdTests
                         }
                     )
                 )
-                .TryAsync("GET", "~/v1/markets");
+                .TryAsync(method, path);
 
         (await CallAsync()).Ok();
         await service.Api.GetAsync("~/v1/markets");
         (await CallAsync(role: "driver")).AssertProblem(403, "operator");
+        (await CallAsync(role: "operators")).AssertProblem(403);
+        (await CallAsync(role: "operator.Viewer", path: "~/v1/trail")).Ok();
+        (await CallAsync(role: "operator.Viewer", method: "DELETE", path: "/devices/a")).AssertProblem(403, "manager");
+        (await CallAsync(role: "operator:m", method: "DELETE", path: "/devices/a")).AssertProblem(404);
+        (await CallAsync(role: "operator:other", path: "/devices/a")).AssertProblem(403, "viewer");
+        (await CallAsync(role: "operator.Viewer:m", path: "~/v1/trail")).AssertProblem(403, "all markets");
+        Assert.Equal("oidc:someone", (string)Assert.Single((await CallAsync(role: "operator.Viewer:m", path: "/trail")).Ok()["items"]!.AsArray())!["who"]!);
         (await CallAsync(key: otherKey)).AssertProblem(401);
         (await CallAsync(audience: "mail")).AssertProblem(401);
         (await CallAsync(minutesLeft: -10)).AssertProblem(401);

@@ -1,5 +1,7 @@
 using OrleansGrid.Charging.Billing;
 using OrleansGrid.Charging.Faults;
+using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Grains.Accounts;
 using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Devices;
 
@@ -9,7 +11,8 @@ namespace OrleansGrid.Grains.Charging.Devices;
 internal sealed class ChargingDeviceGrain(
     [PersistentState("charger")] IPersistentState<ChargingDeviceState> state,
     DeviceDirectory directory,
-    LimitDirectory limits
+    LimitDirectory limits,
+    Owners owners
 ) : DeviceGrain<ChargingDeviceState>(state, directory), IChargingDeviceGrain
 {
     private ISiteGrain? _lastSite;
@@ -26,35 +29,47 @@ internal sealed class ChargingDeviceGrain(
         return await FindAsync();
     }
 
-    public async Task BookAsync(ChargingSession session)
+    public async Task BookAsync(ChargingSession session, string? person)
     {
         PassFence();
-        await (await SiteAsync()).BookAsync(Device, session);
+        await (await SiteAsync()).BookAsync(Device, session, await owners.AskerAsync(Market, Id, person));
     }
 
-    public async Task RebidAsync(decimal bid)
+    public async Task RebidAsync(decimal bid, string? person)
     {
         PassFence();
-        await (await SiteAsync()).RebidAsync(Device, bid);
+        await (await SiteAsync()).RebidAsync(Device, bid, person);
     }
 
-    public async Task UnplugAsync(string session)
+    public async Task UnplugAsync(string session, string? person)
     {
         PassFence();
-        await (await SiteAsync()).UnplugAsync(Id, session, at: null);
+        await (await SiteAsync()).UnplugAsync(Id, session, at: null, person);
     }
 
-    public async Task<ChargingDeviceStatus> StatusAsync() => await StatusAtAsync(await SiteAsync(), QuoteUrgency.Asked);
-
-    public async Task<ChargingDeviceStatus> BackgroundStatusAsync() => await StatusAtAsync(await SiteOfAsync(Device), QuoteUrgency.Background);
-
-    public async Task<SessionStatus> SessionAsync(string session)
+    public async Task HandOverAsync(string? former, string? holder)
     {
-        SessionStatus status = await (await SiteAsync()).SessionAsync(Id, session, QuoteUrgency.Asked);
+        if (State.Device is not null)
+        {
+            await (await SiteAsync()).HandOverAsync(Id, former, holder);
+        }
+    }
+
+    public async Task<SessionStatus> PreviewAsync(ChargingSession[] alternatives) => await (await SiteOfAsync(Device)).PreviewAsync(Device, alternatives);
+
+    public async Task<ChargingDeviceStatus> StatusAsync(string? person) => await StatusAtAsync(await SiteAsync(), person, QuoteUrgency.Asked);
+
+    public async Task<ChargingDeviceStatus> BackgroundStatusAsync() => await StatusAtAsync(await SiteOfAsync(Device), person: null, QuoteUrgency.Background);
+
+    public async Task<SessionStatus> SessionAsync(string session, string? person)
+    {
+        SessionStatus ofAllOwners = await (await SiteAsync()).SessionAsync(Id, session, person, QuoteUrgency.Asked);
+        SessionStatus status = ofAllOwners.LatestOf((await owners.AskerAsync(Market, Id, person)).Reaches);
         return status.IsEmpty ? throw RefusedException.NoSuch("session", session) : status;
     }
 
-    public async Task<ChargingSession[]> OpenSessionsAsync() => await (await SiteAsync()).OpenSessionsAsync(Id);
+    public async Task<ChargingSession[]> OpenSessionsAsync(string? person) =>
+        State.Device is null && person is not null ? [] : await (await SiteAsync()).OpenSessionsAsync(Id, person);
 
     public async Task<GrantReply> GrantAsync(IDeviceWatcher watcher)
     {
@@ -85,18 +100,21 @@ internal sealed class ChargingDeviceGrain(
         ChargingDeviceState next = Changed(change, stamp.Number);
         if (change.Book.Length > 0)
         {
-            await (await SiteOfAsync(next.Device!)).ImportAsync(next.Device!, change.Book);
+            await (await SiteOfAsync(next.Device!)).ImportAsync(next.Device!, change.Book, await owners.NowAsync(Market, Id));
         }
 
         await Stored.SaveAsync(next);
     }
 
+    /// <summary>Each stay says itself which life it is of.</summary>
+    protected override Task<long> LastFormerRoundAsync(ChangeStamp stamp) => Task.FromResult(0L);
+
     protected override Task FollowUpAsync(ChangeStamp stamp) => SendUnsentAsync();
 
-    private async Task<ChargingDeviceStatus> StatusAtAsync(ISiteGrain site, QuoteUrgency urgency)
+    private async Task<ChargingDeviceStatus> StatusAtAsync(ISiteGrain site, string? person, QuoteUrgency urgency)
     {
         var fields = new DeviceFields(Device, Links);
-        SessionStatus session = await site.SessionAsync(Id, session: null, urgency);
+        SessionStatus session = (await site.SessionAsync(Id, session: null, person, urgency)).LatestOf(_ => true);
         return new ChargingDeviceStatus(fields, session.IsEmpty ? null : session);
     }
 
@@ -120,7 +138,7 @@ internal sealed class ChargingDeviceGrain(
             try
             {
                 ISiteGrain site = await SiteOfAsync(device);
-                await (unplugAt is null ? site.BookAsync(device, session) : site.UnplugAsync(Id, session.Id, unplugAt));
+                await (unplugAt is null ? site.BookAsync(device, session, Asker.Plain) : site.UnplugAsync(Id, session.Id, unplugAt, person: null));
             }
             catch (RefusedException e) when (e.Kind != Refusal.Unavailable)
             {

@@ -7,21 +7,26 @@ namespace OrleansGrid.Grains.Charging.Devices;
 internal interface IChargingShardGrain : IShardGrain
 {
     [Alias("Book")]
-    Task BookAsync([Immutable] ChargingSession session);
+    Task BookAsync([Immutable] ChargingSession session, string? person);
+
+    [Alias("Rebid")]
+    Task RebidAsync(string device, decimal bid, string? person);
 
     [Alias("Unplug")]
-    Task UnplugAsync(string device, string session);
+    Task UnplugAsync(string device, string session, string? person);
 }
 
 [Reentrant]
 [GrainType("charging-shard")]
 internal sealed class ChargingShardGrain : ShardGrain, IChargingShardGrain
 {
-    public override Task SetBidAsync(string device, decimal? bid) => WriteAsync(_ => DeviceOf(device).RebidAsync(bid!.Value));
+    public override Task SetBidAsync(string device, decimal? bid) => RebidAsync(device, bid!.Value, person: null);
 
-    public Task BookAsync(ChargingSession session) => WriteAsync(_ => DeviceOf(session.Device).BookAsync(session));
+    public Task RebidAsync(string device, decimal bid, string? person) => WriteAsync(_ => DeviceOf(device).RebidAsync(bid, person));
 
-    public Task UnplugAsync(string device, string session) => WriteAsync(_ => DeviceOf(device).UnplugAsync(session));
+    public Task BookAsync(ChargingSession session, string? person) => WriteAsync(_ => DeviceOf(session.Device).BookAsync(session, person));
+
+    public Task UnplugAsync(string device, string session, string? person) => WriteAsync(_ => DeviceOf(device).UnplugAsync(session, person));
 
     private IChargingDeviceGrain DeviceOf(string device) => GrainFactory.ChargingDevice(Market, device);
 }

@@ -42,28 +42,44 @@ internal interface ISiteGrain : IGrainWithStringKey
     Task<MeterStatus?> MeterAsync(string limit);
 
     [Alias("Book")]
-    Task BookAsync(Device device, ChargingSession session);
+    Task BookAsync(Device device, ChargingSession session, Asker asker);
 
     /// <summary>Refuses sessions that <see cref="ImportAsync"/> would have no room for.</summary>
     [Alias("CheckImport")]
     Task CheckImportAsync(string device, ChargingSession[] sessions);
 
     [Alias("Import")]
-    Task ImportAsync(Device device, ChargingSession[] sessions);
+    Task ImportAsync(Device device, ChargingSession[] sessions, Owner holder);
 
     [Alias("Rebid")]
-    Task RebidAsync(Device device, decimal bid);
+    Task RebidAsync(Device device, decimal bid, string? person);
 
     /// <summary>With no time it happens now.</summary>
     [Alias("Unplug")]
-    Task UnplugAsync(string device, string session, DateTimeOffset? at);
+    Task UnplugAsync(string device, string session, DateTimeOffset? at, string? person);
+
+    /// <inheritdoc cref="DeviceHandedOver"/>
+    [Alias("HandOver")]
+    Task HandOverAsync(string device, string? former, string? holder);
+
+    /// <summary>Returns when no bill that is yet to be stored can have the person's texts.</summary>
+    [Alias("Erase")]
+    Task EraseAsync(Erasure erasure);
+
+    /// <summary>Whether a charging session has a part whose bill is not yet stored.</summary>
+    [Alias("HasUnbilled")]
+    Task<bool> HasUnbilledAsync(string device, string session);
+
+    /// <summary>The quote that each of these bookings would get. Nothing changes.</summary>
+    [Alias("Preview")]
+    Task<SessionStatus> PreviewAsync(Device device, ChargingSession[] alternatives);
 
     [Alias("OpenSessions")]
-    Task<ChargingSession[]> OpenSessionsAsync(string device);
+    Task<ChargingSession[]> OpenSessionsAsync(string device, string? person);
 
-    /// <summary>A charging session or, given null, the device's present or next. It is empty if there is none such.</summary>
+    /// <summary>A charging session or, given null, the device's present or next, or that person's. It is empty if there is none such.</summary>
     [Alias("Session")]
-    Task<SessionStatus> SessionAsync(string device, string? session, QuoteUrgency urgency);
+    Task<SessionStatus> SessionAsync(string device, string? session, string? person, QuoteUrgency urgency);
 
     /// <summary>Null if the device is not here. The watcher is told once, when the answer next changes.</summary>
     [Alias("Grant")]

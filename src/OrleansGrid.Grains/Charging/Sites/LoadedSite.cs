@@ -76,9 +76,9 @@ internal sealed class LoadedSite
     }
 
     /// <summary>The site gives the parts that are not billed, priced away from it, and storage gives the rest.</summary>
-    public async Task<SessionStatus> SessionAsync(string device, string? session, QuoteUrgency urgency)
+    public async Task<SessionStatus> SessionAsync(string device, string? session, string? person, QuoteUrgency urgency)
     {
-        session ??= Site.Sessions.PresentOrNextOf(device, Now)?.Id;
+        session ??= Site.Sessions.PresentOrNextOf(device, Now, person)?.Id;
         UnbilledPart[] parts = session is null ? [] : Site.UnbilledPartsOf(device, session);
         Quoter? quoter = parts.Length == 0 ? null : Quotes.QuoterFor(device);
         await _writer.StoredAsync();

@@ -86,45 +86,73 @@ internal sealed class SiteGrain(SiteServices use) : Grain, ISiteGrain, IRemindab
 
     public Task<MeterStatus?> MeterAsync(string limit) => ReadAsync((site, now) => site.Meters.Find(limit)?.StatusAt(now));
 
-    public async Task BookAsync(Device device, ChargingSession session)
+    public async Task BookAsync(Device device, ChargingSession session, Asker asker)
     {
-        LoadedSite loaded = await HandleWithReminderAsync(device.Id, [session], billed => new SessionBooked(
-            device,
-            session,
-            billed.GetValueOrDefault(session.Id)
-        ));
+        LoadedSite loaded = await HandleWithReminderAsync(device.Id, [session], billed => new SessionBooked(device, session, billed.GetValueOrDefault(session.Id)) { Asker = asker });
         loaded.Market.Counters.CountBids(1);
     }
 
     public async Task CheckImportAsync(string device, ChargingSession[] sessions)
     {
-        ChargingSession[] open = await OpenSessionsAsync(device);
+        ChargingSession[] open = await OpenSessionsAsync(device, person: null);
         SiteRefusals.Check(() => BookingLimits.RequireRoom(device, sessions, open, use.Options.Clock.GetUtcNow()));
     }
 
-    public async Task ImportAsync(Device device, ChargingSession[] sessions)
+    public async Task ImportAsync(Device device, ChargingSession[] sessions, Owner holder)
     {
-        LoadedSite loaded = await HandleWithReminderAsync(device.Id, sessions, billed => new SessionsImported(device, sessions, billed));
+        LoadedSite loaded = await HandleWithReminderAsync(device.Id, sessions, billed => new SessionsImported(device, sessions, billed) { Holder = holder });
         loaded.Market.Counters.CountBids(sessions.Length);
     }
 
-    public async Task RebidAsync(Device device, decimal bid)
+    public async Task RebidAsync(Device device, decimal bid, string? person)
     {
         LoadedSite loaded = await LoadAsync();
-        await loaded.HandleAsync(new BidChanged(device, bid), device.Id);
+        await loaded.HandleAsync(new BidChanged(device, bid, person), device.Id);
         loaded.Market.Counters.CountBids(1);
     }
 
-    public async Task UnplugAsync(string device, string session, DateTimeOffset? at) =>
-        await (await LoadAsync()).HandleAsync(new SessionUnplugged(device, session, at), device);
+    public async Task UnplugAsync(string device, string session, DateTimeOffset? at, string? person) =>
+        await (await LoadAsync()).HandleAsync(new SessionUnplugged(device, session, at, person), device);
 
-    public Task<ChargingSession[]> OpenSessionsAsync(string device) => ReadAsync((site, now) => site.Sessions.OpenOf(device, now));
+    public async Task HandOverAsync(string device, string? former, string? holder) =>
+        await (await LoadAsync()).HandleAsync(new DeviceHandedOver(device, former, holder), device);
 
-    public async Task<SessionStatus> SessionAsync(string device, string? session, QuoteUrgency urgency)
+    public async Task EraseAsync(Erasure erasure)
+    {
+        await (await LoadAsync()).HandleAsync(new PersonErased(erasure));
+        await PostedThroughAsync();
+    }
+
+    public Task<bool> HasUnbilledAsync(string device, string session) => ReadAsync((site, _) => site.UnbilledPartsOf(device, session).Length > 0);
+
+    public async Task<SessionStatus> PreviewAsync(Device device, ChargingSession[] alternatives)
+    {
+        (string Key, Quoter Quoter)[] supposed = await ReadAsync(
+            (site, now) =>
+                alternatives
+                    .Select(session => site.Sessions.Supposed(session, device, now))
+                    .Select(part => (part.Key, new Quoter(site.Snapshot(part))))
+                    .ToArray()
+        );
+
+        // One at a time, so that others' quotes get their turns in between.
+        var quotes = new List<Quote>();
+        foreach ((string key, Quoter quoter) in supposed)
+        {
+            SessionStatus status = await use.Pricing.QuoteAsync(() => quoter.StatusOf([new UnbilledPart(key, 0, 0)]), QuoteUrgency.Background);
+            quotes.AddRange(status.Quotes);
+        }
+
+        return new SessionStatus([], [.. quotes]);
+    }
+
+    public Task<ChargingSession[]> OpenSessionsAsync(string device, string? person) => ReadAsync((site, now) => site.Sessions.OpenOf(device, now, person));
+
+    public async Task<SessionStatus> SessionAsync(string device, string? session, string? person, QuoteUrgency urgency)
     {
         LoadedSite loaded = await CaughtUpAsync();
         await loaded.Billing.WaitBrieflyAsync(device);
-        return await loaded.SessionAsync(device, session, urgency);
+        return await loaded.SessionAsync(device, session, person, urgency);
     }
 
     public Task<GrantReply?> GrantAsync(string device, IDeviceWatcher watcher) => WithSiteAsync(loaded => loaded.GrantAsync(device, watcher));

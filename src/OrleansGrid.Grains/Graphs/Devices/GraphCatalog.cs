@@ -19,10 +19,12 @@ internal sealed class GraphMarket(MarketInfo info, ILogger logger)
     public ILocalRule LocalRule => field ??= Mechanism.LocalRule(info.Rules);
 }
 
-internal sealed class GraphCatalog(MarketCatalog catalog, ILogger<GraphMarket> logger)
+internal sealed class GraphCatalog(MarketCatalog catalog, ILogger<GraphMarket> logger) : IMarketMemory
 {
     private readonly ConcurrentDictionary<string, GraphMarket> _known = new();
 
     public async ValueTask<GraphMarket> GetAsync(string market) =>
         _known.TryGetValue(market, out GraphMarket? known) ? known : _known.GetOrAdd(market, new GraphMarket(await catalog.GetAsync(market), logger));
+
+    public void Forget(string market) => _known.TryRemove(market, out _);
 }

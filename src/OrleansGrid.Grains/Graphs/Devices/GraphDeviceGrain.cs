@@ -118,6 +118,13 @@ internal sealed class GraphDeviceGrain(
         return new OutcomeRow(Id, outcome.Selected, outcome.Slot, outcome.Payment, inputs.Device.Bid, inputs.Links);
     }
 
+    /// <summary>A round that is closing still has the device as it was.</summary>
+    protected override async Task<long> LastFormerRoundAsync(ChangeStamp stamp)
+    {
+        (Round? latest, _) = await (await catalog.GetAsync(Market)).Info.Rounds.LatestStoredAsync(Market);
+        return (latest?.Number ?? 0) + (Epoch.IsClosing(stamp.Epoch) && latest?.Attempt != stamp.Epoch ? 1 : 0);
+    }
+
     protected override async Task StoreAsync(DeviceChange change, ChangeStamp stamp)
     {
         await WriteAsync(Changed(change, stamp.Number) with { Links = LinksAfter(change) }, stamp.Epoch);

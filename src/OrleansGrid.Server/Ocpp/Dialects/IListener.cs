@@ -13,6 +13,9 @@ internal interface IListener
 
     Task<Taken> TakeAsync(ConnectorNews news);
 
+    /// <summary>Whether a car with this tag could start on any of the connectors.</summary>
+    Task<bool> AuthorizeAsync(string tag);
+
     /// <summary>False if there is no charging session that a car's needs can apply to.</summary>
     Task<bool> NeedsAsync(int? connector, decimal? kwh, DateTimeOffset? depart);
 

@@ -35,13 +35,13 @@ internal sealed class Ocpp16() : Dialect("ocpp1.6", new Requests16())
                 string model = call.Text("chargePointModel") ?? throw Missing("chargePointModel");
                 return await BootAsync(listener, vendor, model, call.Text("firmwareVersion"));
             case "Authorize":
-                return new { idTagInfo = new { status = call.Text("idTag") is null ? throw Missing("idTag") : "Accepted" } };
+                return new { idTagInfo = new { status = await StatusOfTagAsync(listener, call.Text("idTag") ?? throw Missing("idTag")) } };
             case "StartTransaction":
                 Taken taken = await listener.TakeAsync(StartIn(call, listener.Now));
                 return new
                 {
                     transactionId = int.TryParse(taken.Transaction, CultureInfo.InvariantCulture, out int id) ? id : NoTransaction,
-                    idTagInfo = new { status = taken.IsOfAnother ? "Blocked" : "Accepted" },
+                    idTagInfo = new { status = StatusOfTag(taken) },
                 };
             case "StopTransaction":
                 await listener.TakeAsync(StopIn(call, listener.Now));
@@ -80,6 +80,7 @@ internal sealed class Ocpp16() : Dialect("ocpp1.6", new Requests16())
             // A start has no id of its own, so a repeat is known by all that it says.
             StartKey = FormattableString.Invariant($"{connector} {stamp?.UtcTicks} {wh} {Rank.Of(call.Text("idTag") ?? "", seed: 0):x}"),
             Samples = [new Sample(stamp ?? now, wh) { Context = SampleContext.Begin }],
+            IdTag = call.Text("idTag"),
         };
     }
 

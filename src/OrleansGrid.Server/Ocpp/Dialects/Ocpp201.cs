@@ -21,7 +21,7 @@ internal sealed class Ocpp201() : Dialect("ocpp2.0.1", new Requests201())
         {
             case "TransactionEvent":
                 Taken taken = await listener.TakeAsync(EventIn(call, listener.Now));
-                string status = taken.IsOfAnother ? "Blocked" : "Accepted";
+                string status = StatusOfTag(taken);
                 return call.At("idToken").ValueKind == JsonValueKind.Object ? new { idTokenInfo = new { status } } : Empty;
             case "MeterValues":
                 Sample[] samples = MeterValues.Read(call.Items("meterValue"), listener.Now);
@@ -39,7 +39,7 @@ internal sealed class Ocpp201() : Dialect("ocpp2.0.1", new Requests201())
                 string model = station.Text("model") ?? throw Missing("chargingStation.model");
                 return await BootAsync(listener, vendor, model, station.Text("firmwareVersion"));
             case "Authorize":
-                return new { idTokenInfo = new { status = call.At("idToken").Text("idToken") is null ? throw Missing("idToken") : "Accepted" } };
+                return new { idTokenInfo = new { status = await StatusOfTagAsync(listener, call.At("idToken").Text("idToken") ?? throw Missing("idToken")) } };
             case "NotifyEVChargingNeeds":
                 JsonElement needs = call.At("chargingNeeds") is { ValueKind: JsonValueKind.Object } given ? given : throw Missing("chargingNeeds");
                 decimal? wh = needs.At("acChargingParameters").Number("energyAmount") ?? needs.At("dcChargingParameters").Number("energyAmount");
@@ -115,6 +115,7 @@ internal sealed class Ocpp201() : Dialect("ocpp2.0.1", new Requests201())
             StartKey = type == "Started" ? id : null,
             IsStop = type == "Ended",
             Cause = cause,
+            IdTag = call.At("idToken").Text("idToken"),
             Samples = MeterValues.Read(call.Items("meterValue"), stamp ?? now),
             Status = info.Text("chargingState") switch
             {

@@ -1,3 +1,4 @@
+using OrleansGrid.Charging.Transactions;
 using OrleansGrid.Grains.Stations;
 using OrleansGrid.Server.Ocpp.Wire;
 
@@ -14,7 +15,7 @@ internal sealed record SettingKeys(string Units, string StackLevel, string MostP
 internal abstract class Requests
 {
     /// <summary>Under which the service starts a transaction.</summary>
-    protected const string IdTag = "OrleansGrid";
+    protected const string IdTag = ConnectorNews.OwnTag;
 
     public abstract SettingKeys Keys { get; }
 

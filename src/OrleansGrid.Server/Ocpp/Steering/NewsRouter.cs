@@ -28,6 +28,21 @@ internal sealed class NewsRouter(IReadOnlyList<IConnector?> connectors, bool isS
         return number >= 1 && number <= connectors.Count ? connectors[number.Value - 1] : null;
     }
 
+    /// <summary>A tag is shown to the whole station, so it is turned down here only if no connector would take it.</summary>
+    public async Task<bool> AuthorizeAsync(string tag)
+    {
+        IConnector[] devices = [.. Devices];
+        foreach (IConnector device in devices)
+        {
+            if (await device.AdmitsAsync(tag, isLastToAsk: device == devices[^1]))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>Also returns the message with all that earlier ones have said of it.</summary>
     public async Task<(Taken Taken, ConnectorNews News)> RouteAsync(ConnectorNews news)
     {
@@ -35,7 +50,7 @@ internal sealed class NewsRouter(IReadOnlyList<IConnector?> connectors, bool isS
         {
             if (Complete(id, news) is not { } complete)
             {
-                return (Nothing, news);
+                return (Nothing with { RefusesTag = news.IdTag is { } tag && !await AuthorizeAsync(tag) }, news);
             }
 
             news = complete;
@@ -65,7 +80,7 @@ internal sealed class NewsRouter(IReadOnlyList<IConnector?> connectors, bool isS
         news = news with { Connector = news.Connector ?? connector };
         bool showsNoCar = news.Status == PlugStatus.Available || news is { Connector: null, Status: null, Samples: [] };
         bool isHeld = showsNoCar && (heldStart is not null || news.StartKey is not null);
-        _transactions[id] = (news.Connector, isHeld ? heldStart ?? news : null);
+        _transactions[id] = (news.Connector, isHeld ? (heldStart ?? news) with { IdTag = news.IdTag ?? heldStart?.IdTag } : null);
         if (_transactions.Count > RememberedTransactions)
         {
             _transactions.RemoveAt(0);
@@ -76,7 +91,7 @@ internal sealed class NewsRouter(IReadOnlyList<IConnector?> connectors, bool isS
             return null;
         }
 
-        return heldStart is null ? news : news with { StartKey = id, Samples = [.. heldStart.Samples, .. news.Samples] };
+        return heldStart is null ? news : news with { StartKey = id, IdTag = news.IdTag ?? heldStart.IdTag, Samples = [.. heldStart.Samples, .. news.Samples] };
     }
 
     /// <summary>None if two are as likely. A stop that fits none goes to all, since its start may be on its way.</summary>

@@ -98,6 +98,8 @@ internal sealed class StationSession(Hardware hardware, Line line, Connection co
         return taken;
     }
 
+    public Task<bool> AuthorizeAsync(string tag) => _router.AuthorizeAsync(tag);
+
     public async Task<bool> NeedsAsync(int? connector, decimal? kwh, DateTimeOffset? depart)
     {
         // A car that has given its needs waits for a profile.

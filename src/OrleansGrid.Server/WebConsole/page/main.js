@@ -1,8 +1,9 @@
-import { ApiError, forgetKey, get, hasKey } from './shell/api.js';
+import { accept, ApiError, forgetKey, get, hasKey, signOutOfService } from './shell/api.js';
+import { accountScreen } from './household/account.js';
 import { deviceScreen } from './household/device.js';
 import { operatorScreen } from './operator/routes.js';
 import { onKeyRefused, show, stop } from './shell/live.js';
-import { showSignIn } from './shell/sign-in.js';
+import { showInvitation, showSignIn } from './shell/sign-in.js';
 /** @import { Caller } from './replies.js' */
 
 /** @type {Caller | undefined} */
@@ -11,6 +12,8 @@ let caller;
 function route() {
   if (caller?.role === 'operator') {
     show(operatorScreen(location.hash), signOut);
+  } else if (caller?.market && caller.account) {
+    show(accountScreen(caller.market, caller.account), signOut);
   } else if (caller?.market && caller.device) {
     show(deviceScreen(caller.market, caller.device), signOut);
   }
@@ -19,6 +22,10 @@ function route() {
 /** @param {Caller} known */
 function enter(known) {
   caller = known;
+  if (location.hash.startsWith('#invitation=')) {
+    dropHash();
+  }
+
   route();
 }
 
@@ -26,13 +33,14 @@ function enter(known) {
 function signOut(reason) {
   caller = undefined;
   stop();
-  forgetKey();
+  signOutOfService();
   showSignIn(enter, reason);
 }
 
-async function resume() {
+/** @param {Promise<Caller>} asking */
+async function enterAfter(asking) {
   try {
-    enter(await get('me'));
+    enter(await asking);
   } catch (error) {
     // A service that is down says nothing about the key, so it is kept for the next reload.
     if (error instanceof ApiError && error.status === 401) {
@@ -43,10 +51,42 @@ async function resume() {
   }
 }
 
-addEventListener('hashchange', route);
-onKeyRefused(() => signOut('Your key is no longer valid. Sign in with the new one.'));
-if (hasKey()) {
-  resume();
-} else {
-  showSignIn(enter);
+/** Keeps a code out of the browser's history. */
+function dropHash() {
+  history.replaceState(null, '', location.pathname);
+}
+
+/** Follows a link from an invitation or from the provider. Returns whether the address was one. */
+function followLink() {
+  const link = new URLSearchParams(location.hash.slice(1));
+  const [invitation, code, failure] = ['invitation', 'signed-in', 'not-signed-in'].map(name => link.get(name));
+  if (invitation) {
+    stop();
+    showInvitation(enter, invitation);
+  } else if (code) {
+    dropHash();
+    enterAfter(accept(code, false));
+  } else if (failure) {
+    dropHash();
+    showSignIn(enter, FAILURES.get(failure));
+  }
+
+  return Boolean(invitation ?? code ?? failure);
+}
+
+/** The link has only a word for it, so that nobody can make the page say what they like. */
+const FAILURES = new Map([
+  ['unreachable', 'Your organisation\'s sign-in cannot be reached. Try again later.'],
+  ['refused', 'Your organisation\'s answer was refused, or came too late. Try again.'],
+  ['no-role', 'Your organisation has not given you an operator\'s role here.'],
+]);
+
+addEventListener('hashchange', () => followLink() || route());
+onKeyRefused(() => signOut('Your key is no longer valid. Sign in with the new one, or ask for a new invitation.'));
+if (!followLink()) {
+  if (hasKey()) {
+    enterAfter(get('me'));
+  } else {
+    showSignIn(enter);
+  }
 }

@@ -5,15 +5,21 @@
 /**
  * @typedef {{ id: string, name?: string, mechanism: string, maxBid: number, tick: number, timeZone?: string, slotMinutes?: number,
  *   trust?: string, rates?: number[], roundMinutes?: number, settleMinutes?: number, score?: string, clearing?: string, currency?: string }} Market
- * @typedef {{ role: 'operator' | 'device', now: string, device?: string, market?: Market }} Caller
+ * @typedef {{ role: 'operator' | 'account' | 'device', now: string, device?: string, account?: string, market?: Market }} Caller
+ *
+ * @typedef {{ id: string, name?: string, note?: string, devices: string[], tags: string[], erased?: boolean }} Account
+ * @typedef {{ id: string, kind: 'browser' | 'invitation' | 'key', createdAt: string, signedInAt?: string, browser?: string }} SignIn
+ * @typedef {{ link: string, qrCode: string, expiresAt: string }} Invitation
+ * @typedef {{ tag: string, device: string, at: string }} UnknownTag
+ * @typedef {{ month: string, number?: number, currency?: string, total: number, lines: unknown[] }} Invoice
  *
  * @typedef {{ from: string, to: string, amps: number }} Span
  * @typedef {{ price: number, kwh: number }} PriceStep
  * @typedef {{ kwh: number, payment: number, energyCost: number, timingAdjustment?: number, estimatedKwh?: number, heldKwh?: number,
  *   extraKwh?: number, schedule: Span[], steps: PriceStep[] }} Result
  * @typedef {Result & { id: string, name?: string, state: 'booked' | 'running' | 'unplugged' | 'ended', arrive: string, depart: string,
- *   askedKwh: number, bid: number, now?: boolean, ampsNow: number, grantedKwh: number }} Session
- * @typedef {Result & { id: string, at: string,
+ *   askedKwh: number, bid: number, now?: boolean, ampsNow: number, grantedKwh: number, banded?: boolean }} Session
+ * @typedef {Result & { id: string, device: string, at: string,
  *   inputs: { part: number, from: string, session: { kwh: number, bid: number, depart: string } } }} Bill
  * @typedef {{ bid: number, kwh: number, readyBy?: string, notBefore?: string, now?: boolean }} Preferences
  *
@@ -35,7 +41,8 @@
  * @typedef {{ at: string, kind: string, subject: string, detail: string }} Alarm
  *
  * @typedef {{ rounds: number, corrections: number, settlements: number }} Books
- * @typedef {{ round: number, device: string, amount: number, at: string, session?: string, kind?: 'energy' | 'congestion', reason?: string }} Entry
+ * @typedef {{ round: number, device: string, amount: number, at: string, session?: string, kind?: 'energy' | 'congestion', reason?: string,
+ *   correction?: number }} Entry
  * @typedef {{ number: number, total: number, entries: number, throughRound: number, at: string, digest: string }} Settlement
  * @typedef {{ settled: number, unsettled: number }} Statement
  */

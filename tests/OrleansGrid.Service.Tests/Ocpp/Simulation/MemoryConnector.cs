@@ -3,6 +3,7 @@ using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Tests.Harness;
+using OrleansGrid.Charging.Transactions;
 using OrleansGrid.Grains.Connectors;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Storage.Rows;
@@ -31,6 +32,10 @@ internal sealed class MemoryConnector : ConnectorKeeper, IConnectorLink
     public ValueTask<Device> DeviceAsync(ChargerSettings settings) => new(_site.Devices[_device]);
 
     public Task<TimeZoneInfo> ZoneAsync() => Task.FromResult(TimeZoneInfo.Utc);
+
+    public Task<string?> AccountOfAsync(string tag, bool isNeeded) => Task.FromResult<string?>(null);
+
+    public Task<Driver> DriverOfAsync(Visit visit) => Task.FromResult(new Driver(Owner.Nobody, IsHolder: true, null));
 
     public async Task<NextOrder> OrderAsync(ConnectorReport report, ChargerSettings settings)
     {

@@ -41,6 +41,11 @@ internal sealed class SimulatedCharger(SimulatedWorld world, SimulatedStation st
     /// <summary>Null while there is none.</summary>
     public Car? Car { get; set; }
 
+    /// <summary>What the next transaction starts with. With none, 1.6 sends a tag of its own.</summary>
+    public string? Tag { get; set; }
+
+    public string? TagStatus => _transaction?.TagStatus;
+
     public bool CarDraws { get; set; } = true;
 
     /// <summary>While it has one, it gives no current and sends no samples.</summary>
@@ -97,6 +102,13 @@ internal sealed class SimulatedCharger(SimulatedWorld world, SimulatedStation st
         {
             await StartAsync();
         }
+    }
+
+    /// <summary>In 2.0.1, within a transaction.</summary>
+    public Task ShowTagAsync(string tag)
+    {
+        _transaction!.ShowTag(world.Now, tag);
+        return station.FlushAsync();
     }
 
     public async Task UnplugAsync()
@@ -195,7 +207,7 @@ internal sealed class SimulatedCharger(SimulatedWorld world, SimulatedStation st
             _transaction = transaction;
         });
         _sampledAt = world.Now;
-        transaction.Start(Read() with { Amps = 0 });
+        transaction.Start(Read() with { Amps = 0 }, Tag);
         await station.FlushAsync();
         await SayStatusAsync();
     }

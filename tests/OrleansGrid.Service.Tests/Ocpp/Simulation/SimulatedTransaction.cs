@@ -15,9 +15,12 @@ internal sealed class SimulatedTransaction(SimulatedWorld world, SimulatedStatio
 
     private Faults Faults => station.Faults;
 
+    /// <summary>What the service last said of a tag.</summary>
+    public string? TagStatus { get; private set; }
+
     public static string Stamp(DateTimeOffset time) => time.UtcDateTime.ToString("O", CultureInfo.InvariantCulture);
 
-    public void Start(MeterReading reading)
+    public void Start(MeterReading reading, string? tag)
     {
         _startWh = reading.Wh;
         (string timestamp, decimal wh) = (StampOf(reading.At), AtEnds(reading));
@@ -25,10 +28,10 @@ internal sealed class SimulatedTransaction(SimulatedWorld world, SimulatedStatio
         {
             if (Faults.NamesConnectorLate)
             {
-                Queue("Started", timestamp, state: "Idle", namesEvse: false, values: []);
+                Queue("Started", timestamp, state: "Idle", namesEvse: false, values: [], tag: tag);
             }
 
-            Queue(Faults.NamesConnectorLate ? "Updated" : "Started", timestamp, state: null, namesEvse: true, EndValues(wh, "Transaction.Begin"));
+            Queue(Faults.NamesConnectorLate ? "Updated" : "Started", timestamp, state: null, namesEvse: true, EndValues(wh, "Transaction.Begin"), tag: Faults.NamesConnectorLate ? null : tag);
             return;
         }
 
@@ -36,21 +39,23 @@ internal sealed class SimulatedTransaction(SimulatedWorld world, SimulatedStatio
         {
             string own = _id;
             wire.OnResult = result => world.Locked(() => station.Firmware.Rename(connector, own, _id = result["transactionId"]?.ToString() ?? own));
-            await wire.CallAsync(
+            JsonNode answer = await wire.CallAsync(
                 "StartTransaction",
                 new
                 {
                     connectorId = connector,
-                    idTag = "car",
+                    idTag = tag ?? "car",
                     meterStart = (int)wh,
                     timestamp,
                 }
             );
-            wire.OnResult = null;
+            (wire.OnResult, TagStatus) = (null, (string?)answer["idTagInfo"]?["status"]);
         });
     }
 
     public void ChangeState(DateTimeOffset at, string state) => Queue("Updated", StampOf(at), state, namesEvse: false, values: []);
+
+    public void ShowTag(DateTimeOffset at, string tag) => Queue("Updated", StampOf(at), state: null, namesEvse: false, values: [], tag: tag);
 
     public void Sample(MeterReading reading)
     {
@@ -148,7 +153,8 @@ internal sealed class SimulatedTransaction(SimulatedWorld world, SimulatedStatio
         bool namesEvse,
         JsonObject[] values,
         string? sampledAt = null,
-        string? reason = null
+        string? reason = null,
+        string? tag = null
     )
     {
         var call = new
@@ -157,6 +163,7 @@ internal sealed class SimulatedTransaction(SimulatedWorld world, SimulatedStatio
             timestamp,
             triggerReason = "Trigger",
             seqNo = _events++,
+            idToken = tag is null ? null : new { idToken = tag, type = "ISO14443" },
             evse = namesEvse ? new { id = connector } : null,
             transactionInfo = new
             {
@@ -166,6 +173,6 @@ internal sealed class SimulatedTransaction(SimulatedWorld world, SimulatedStatio
             },
             meterValue = values.Length == 0 ? null : new[] { new { timestamp = sampledAt ?? timestamp, sampledValue = values } },
         };
-        station.Enqueue(wire => wire.CallAsync("TransactionEvent", call));
+        station.Enqueue(async wire => TagStatus = (string?)(await wire.CallAsync("TransactionEvent", call))["idTokenInfo"]?["status"] ?? TagStatus);
     }
 }

@@ -13,7 +13,7 @@ export function billsCard(market, path) {
   return async () => {
     /** @type {{ items: Bill[], controls: unknown }} */
     const { items, controls } = await pager.read(`${path}/bills`, { order: 'newest' });
-    const rows = items.map(bill => keyed(`${bill.id}/${bill.inputs.part}`, row(Zone.of(market), bill)));
+    const rows = items.map(bill => keyed(`${bill.device}/${bill.id}/${bill.inputs.part}`, row(Zone.of(market), bill)));
     return card('Past charges', rows.length === 0 ? empty('A charge appears here when it has ended.') : html`<div>${rows}</div>${controls}`);
   };
 }

@@ -22,7 +22,7 @@ export function devicePage(market, id, loadMore) {
   /** @param {Device} device */
   async function chargerCards(device) {
     const [preferences, past] = await Promise.all([get(`${path}/preferences`), bills()]);
-    return [[planCard(market, device), sessionCard(market, device, preferences)], [preferencesCard(market, device, preferences), past]];
+    return [[planCard(market, device), sessionCard(market, device, preferences)], [preferencesCard(market, path, preferences), past]];
   }
 
   return async () => {

@@ -13,7 +13,7 @@ export function entriesList(market, path) {
     const { items, controls } = await pager.read(`${path}/ledger`);
     const list = table('Your entries', items, [
       ['Time', entry => Zone.of(market).full(entry.at)],
-      ['For', entry => html`<bdi>${entry.reason ?? (entry.kind ? KINDS[entry.kind] : `Round ${entry.round}`)}</bdi>`],
+      ['For', entry => html`<bdi>${entry.reason ?? (entry.kind ? KINDS[entry.kind] : entry.correction ? 'Correction' : `Round ${entry.round}`)}</bdi>`],
       amounts('Amount', items, entry => entry.amount),
     ], 'No payments yet.');
     return html`<details><summary>Every payment and correction</summary>${list}${controls}</details>`;

@@ -6,7 +6,7 @@ import { action, bidField, form, newId } from '../parts/forms.js';
 import { iso, millis, now, Zone } from '../parts/time.js';
 /** @import { Device, Market, Preferences } from '../replies.js' */
 
-/** @param {Market} market @param {Device} device @param {Preferences} usual */
+/** @param {Market} market @param {Pick<Device, 'id' | 'session'>} device @param {Preferences} usual */
 export function sessionCard(market, { id, session }, usual) {
   const zone = Zone.of(market);
   const path = pathOf(market.id, 'devices', id, 'sessions', session?.id ?? newId());
@@ -32,16 +32,16 @@ export function sessionCard(market, { id, session }, usual) {
     </p>`, stop);
 }
 
-/** @param {Market} market @param {Device} device @param {Preferences} usual */
-export function preferencesCard(market, { id }, usual) {
+/** @param {Market} market @param {string} path A device's or an account's. @param {Preferences} usual */
+export function preferencesCard(market, path, usual, title = 'Each time you plug in') {
   /** @param {Record<string, string>} fields */
   async function submit({ kwh, bid, readyBy, notBefore, when }) {
     const wanted = { kwh: Number(kwh), bid: Number(bid), now: when === 'now', readyBy: readyBy || undefined, notBefore: notBefore || undefined };
-    await send('PUT', pathOf(market.id, 'devices', id, 'preferences'), wanted);
+    await send('PUT', `${path}/preferences`, wanted);
     return 'Saved for the next time that you plug in.';
   }
 
-  return card('Each time you plug in', html`
+  return card(title, html`
     <p class="hint">Your charger asks for this by itself. The times are optional.</p>
     ${form('Preferences', submit, html`
       ${termFields(market, usual, false)}

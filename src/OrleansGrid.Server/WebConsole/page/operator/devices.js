@@ -57,7 +57,8 @@ async function operatorCards(market, id) {
 /** @param {Market} market @param {string} id @param {string} [station] */
 const keyCard = (market, id, station) => card('Key', html`
   <p class="hint">
-    The household signs in with this key${station ? html`. Its charger uses the key of station <bdi>${station}</bdi>` : ', and its charger connects with it'}.
+    This key is for equipment${station ? html`. Its charger uses the key of station <bdi>${station}</bdi>` : ', and its charger connects with it'}.
+    ${isCharging(market) ? 'People get an invitation to their account.' : ''}
     A key is shown once.
   </p>
   ${action(

@@ -2,6 +2,7 @@
 import { html } from 'lit-html';
 import { ApiError, get, pathOf } from '../shell/api.js';
 import { isCharging } from '../parts/words.js';
+import { accountsPage } from './accounts.js';
 import { alarmsPage } from './alarms.js';
 import { devicesPage } from './devices.js';
 import { graphPage } from './graph.js';
@@ -14,13 +15,15 @@ import { marketsScreen } from './markets.js';
 
 /** @typedef {(market: Market, id?: string) => () => Promise<unknown>} MarketPage */
 
-/** @param {Market} market @returns {[tab: string, label: string, page: MarketPage][]} */
-const tabsOf = market => [
-  isCharging(market) ? ['grid', 'Limits', limitsPage] : ['grid', 'Graph', graphPage],
-  ['devices', 'Devices', devicesPage],
-  ['ledger', 'Ledger', ledgerPage],
-  ['alarms', 'Alarms', alarmsPage],
-];
+/** @typedef {[tab: string, label: string, page: MarketPage]} Tab */
+
+/** @type {Tab[]} */
+const CHARGING_TABS = [['grid', 'Limits', limitsPage], ['devices', 'Devices', devicesPage], ['accounts', 'Accounts', accountsPage]];
+/** @type {Tab[]} */
+const GRAPH_TABS = [['grid', 'Graph', graphPage], ['devices', 'Devices', devicesPage]];
+
+/** @param {Market} market @returns {Tab[]} */
+const tabsOf = market => [...isCharging(market) ? CHARGING_TABS : GRAPH_TABS, ['ledger', 'Ledger', ledgerPage], ['alarms', 'Alarms', alarmsPage]];
 
 /** The last market that was read, so that its tabs stay up while its next page loads. @type {Market | undefined} */
 let known;
@@ -35,7 +38,7 @@ export function operatorScreen(hash) {
   /** @type {(() => Promise<unknown>) | undefined} */
   let loadPage;
   return {
-    id: [marketId, tab, tab === 'devices' ? id : ''].join('/'),
+    id: [marketId, tab, tab === 'grid' ? '' : id].join('/'),
     title: id ?? marketId,
     get navigation() {
       return navigation(known?.id === marketId ? known : undefined, tab);

@@ -24,6 +24,17 @@ export async function signIn(candidate, remember) {
   return caller;
 }
 
+/** Trades an invitation's code for this browser's own key. @param {string} invitation @param {boolean} remember */
+export async function accept(invitation, remember) {
+  return signIn((await send('POST', 'sign-in', { invitation })).key, remember);
+}
+
+/** Has the service revoke this browser's sign-in, if the key is one. The browser forgets it whatever the answer. */
+export function signOutOfService() {
+  send('DELETE', 'me/sign-in').catch(() => {});
+  forgetKey();
+}
+
 export function forgetKey() {
   key = null;
   sessionStorage.removeItem(KEY_ITEM);
@@ -51,6 +62,20 @@ export async function downloadCsv(path, name) {
   const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(file), download: name });
   link.click();
   URL.revokeObjectURL(link.href);
+}
+
+/** Shows a page of the API's in a new tab, which is opened first so that it still follows the tap. @param {string} path */
+export async function openPage(path) {
+  const tab = open() ?? window;
+  try {
+    tab.location.href = URL.createObjectURL(await (await request('GET', `${path}?format=html`)).blob());
+  } catch (error) {
+    if (tab !== window) {
+      tab.close();
+    }
+
+    throw error;
+  }
 }
 
 /** @param {string} method @param {string} path @param {Blob | string} [body] @param {boolean} timed Files take as long as they take. */

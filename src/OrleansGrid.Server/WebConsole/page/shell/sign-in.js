@@ -1,10 +1,10 @@
 import { html, render } from 'lit-html';
-import { ApiError, signIn } from './api.js';
+import { accept, ApiError, get, signIn } from './api.js';
 import { form } from '../parts/forms.js';
 /** @import { Caller } from '../replies.js' */
 
 /** @param {(caller: Caller) => void} enter @param {string} [reason] Why the user is back here. */
-export function showSignIn(enter, reason) {
+export async function showSignIn(enter, reason) {
   /** @param {Record<string, string>} fields */
   async function submit({ key, remember }) {
     // A header cannot carry other characters, and the browser's refusal would read as an outage.
@@ -15,18 +15,35 @@ export function showSignIn(enter, reason) {
     enter(await signIn(key.trim(), Boolean(remember)));
   }
 
+  showGate(html`
+    <p class="hint">Residents open the link in their invitation. Operators and devices sign in with a key.</p>
+    ${reason && html`<p class="notice bad" role="alert">${reason}</p>`}
+    ${form('Sign in', submit, html`
+      <label class="wide">Key <input name="key" type="password" required autocomplete="current-password"></label>
+      <label class="wide check"><input name="remember" type="checkbox"> Stay signed in on this browser</label>
+      <button class="primary wide">Sign in</button>`)}
+    <a id="provider" href="sign-in/provider" hidden>Sign in with your organisation</a>`);
+  document.querySelector('input')?.focus();
+  const link = document.getElementById('provider');
+  const ways = await get('sign-in').catch(() => ({}));
+  link?.toggleAttribute('hidden', !ways.provider);
+}
+
+/** It takes a tap, so that a program that only opens the link does not use it up. @param {(caller: Caller) => void} enter @param {string} code */
+export function showInvitation(enter, code) {
+  showGate(html`
+    <p class="hint">This invitation signs in one browser. Accept it in the one that you will go on using.</p>
+    ${form('Invitation', async () => enter(await accept(code, true)), html`<button class="primary wide">Sign in on this browser</button>`)}`);
+}
+
+/** @param {unknown} content */
+function showGate(content) {
   document.title = 'Sign in · OrleansGrid';
   render(html`
     <main class="gate">
       <section class="card">
         <h1 class="brand"><img src="console/icon.svg" alt="" width="36" height="36">OrleansGrid</h1>
-        <p class="hint">Households sign in with their device's key. Operators use the operator's key or a token.</p>
-        ${reason && html`<p class="notice bad" role="alert">${reason}</p>`}
-        ${form('Sign in', submit, html`
-          <label class="wide">Key <input name="key" type="password" required autocomplete="current-password"></label>
-          <label class="wide check"><input name="remember" type="checkbox"> Stay signed in on this browser</label>
-          <button class="primary wide">Sign in</button>`)}
+        ${content}
       </section>
     </main>`, document.body);
-  document.querySelector('input')?.focus();
 }

@@ -2,16 +2,15 @@ using Microsoft.IdentityModel.JsonWebTokens;
 using Microsoft.IdentityModel.Protocols;
 using Microsoft.IdentityModel.Protocols.OpenIdConnect;
 using Microsoft.IdentityModel.Tokens;
+using OrleansGrid.Grains.Operators;
 using OrleansGrid.Server.Http;
 using OrleansGrid.Server.Options;
 
 namespace OrleansGrid.Server.Access;
 
 /// <summary>Operators who sign in with an OpenID Connect bearer token in place of the key.</summary>
-internal sealed class OpenIdSignIn(OpenIdOptions options)
+internal sealed class OpenIdTokens(OpenIdOptions options)
 {
-    private static readonly string[] RoleClaims = ["roles", "role", "groups"];
-
     private readonly JsonWebTokenHandler _handler = new();
 
     private readonly TokenValidationParameters _wanted = new()
@@ -29,7 +28,7 @@ internal sealed class OpenIdSignIn(OpenIdOptions options)
 
     public static bool IsToken(string key) => key.AsSpan().Count('.') == 2;
 
-    public async Task<(string? Subject, Problem? Problem)> CheckAsync(string token)
+    public async Task<(OperatorIdentity? Bearer, Problem? Problem)> CheckAsync(string token)
     {
         if (await _handler.ValidateTokenAsync(token, _wanted) is not { IsValid: true, ClaimsIdentity: var user })
         {
@@ -42,9 +41,8 @@ internal sealed class OpenIdSignIn(OpenIdOptions options)
             );
         }
 
-        // Anyone with an account at the issuer can get a token, so a valid one is not enough.
-        return RoleClaims.Any(claim => user.HasClaim(claim, options.Role))
-            ? (user.FindFirst("sub")?.Value, null)
+        return ProviderRoles.IdentityOf(ProviderRoles.NameOf(user), ProviderRoles.RolesOf(user, options.Role), options.Role) is { } bearer
+            ? (bearer, null)
             : (null, new Problem(StatusCodes.Status403Forbidden, $"the token lacks the role {Problems.Quote(options.Role)}"));
     }
 }
