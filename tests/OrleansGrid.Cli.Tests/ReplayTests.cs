@@ -80,12 +80,14 @@ public sealed class ReplayTests
         ).Output;
 
         Vector.AssertSame(Vector.ParseResult(solved), Vector.ParseResult(demo));
-        Assert.All(JsonNode.Parse(demo)!["limits"]!.AsArray(), limit =>
-            Assert.InRange((int)limit!["amps"]!, (int)limit["peakAmps"]!, (int)limit["uncontrolledPeakAmps"]! - 1)
+        Assert.All(
+            JsonNode.Parse(demo)!["limits"]!.AsArray(),
+            limit => Assert.InRange((int)limit!["amps"]!, (int)limit["peakAmps"]!, (int)limit["uncontrolledPeakAmps"]! - 1)
         );
         string text = (await Run.Successful("demo")).Output;
-        Assert.All(["Energy asked", "Energy delivered", "uncontrolled peak", $"Money settled      {JsonNode.Parse(demo)!["settled"]}"], line =>
-            Assert.Contains(line, text, StringComparison.Ordinal)
+        Assert.All(
+            ["Energy asked", "Energy delivered", "uncontrolled peak", $"Money settled      {JsonNode.Parse(demo)!["settled"]}"],
+            line => Assert.Contains(line, text, StringComparison.Ordinal)
         );
     }
 

@@ -82,13 +82,16 @@ public class FuzzTests
         ["log with durations"] = ("station,date,start time,duration (min),kwh\na,1/13/26,17:04,90.5,5\nb,46035,24:00,1:30:00,6 kWh\n", ReadLog),
         ["metis"] = ("% c\n4 2 011 1\n5 2 1\n7 1 1 3 1\n2.5 2 1\n1\n", text => MetisReader.Read(text, Notes.None).ToMarket(Notes.None)),
         ["dimacs"] = ("c c\np edge 4 3\nn 1 5\ne 1 2\na 2 3 4\n3 4\n", text => DimacsReader.Read(text, Notes.None).ToMarket(Notes.None)),
-        ["links"] = (Links, text =>
-            MarketFormats.Detect("g.txt", text) == MarketFormat.Edges
-                ? EdgeListReader.Read(text, null, Notes.None).ToMarket(Notes.None)
-                : throw new InvalidInputException("", "another format")
+        ["links"] = (
+            Links,
+            text =>
+                MarketFormats.Detect("g.txt", text) == MarketFormat.Edges
+                    ? EdgeListReader.Read(text, null, Notes.None).ToMarket(Notes.None)
+                    : throw new InvalidInputException("", "another format")
         ),
-        ["bids"] = ("id;bid\na;1,5\nb;2\ne;1.000,25\n", text =>
-            BidListReader.ReadInto(EdgeListReader.Read(Links, null, Notes.None), text, null, null, Notes.None).ToMarket(Notes.None)
+        ["bids"] = (
+            "id;bid\na;1,5\nb;2\ne;1.000,25\n",
+            text => BidListReader.ReadInto(EdgeListReader.Read(Links, null, Notes.None), text, null, null, Notes.None).ToMarket(Notes.None)
         ),
         ["opendss"] = (
             OpenDssTests.Street
@@ -101,11 +104,9 @@ public class FuzzTests
             "MTU (CET/CEST),Price [EUR/MWh],Export\n26.10.2031 02:00 - 26.10.2031 03:00,5.5,1\n26.10.2031 02:00 - 26.10.2031 03:00,-,\n26.10.2031 03:00 - 26.10.2031 04:00,-7,2\n",
             text => Empty with { Tariff = PriceReader.Read(text, OneDay, new PriceTerms(IsDayAhead: true), Notes.None).Tariff }
         ),
-        ["other load"] = ("Time;L1 kWh;L2 kW;L3 A\n00:00;1,5;2;3\n01:00;;;\n02:30;-4;0;9\n", text =>
-            Empty with
-            {
-                Limits = [new Limit("fuse", 9) { OtherLoad = OtherLoadReader.Read(text, OneDay, 230, Notes.None) }],
-            }
+        ["other load"] = (
+            "Time;L1 kWh;L2 kW;L3 A\n00:00;1,5;2;3\n01:00;;;\n02:30;-4;0;9\n",
+            text => Empty with { Limits = [new Limit("fuse", 9) { OtherLoad = OtherLoadReader.Read(text, OneDay, 230, Notes.None) }] }
         ),
         ["planned document"] = (JsonOutput.Write(MarketDocument.Of(RandomMarkets.Planned(3))), ReadDocument),
         ["document"] = (JsonOutput.Write(MarketDocument.Of(RandomMarkets.Charging(3))), ReadDocument),

@@ -9,7 +9,7 @@ const PATIENCE_MS = 60_000;
 export const launch = () => chromium.launch({ executablePath: process.env.CHROMIUM, args: QUIET });
 
 /** A page that fails its test on any script error, breach of the security policy, or request to another origin. */
-export async function openPage(test, browser, url, options = {}) {
+export async function openPage(test, browser, url, { otherOrigin, ...options } = {}) {
   // Far from the markets' zones, so that a time shown in the browser's own would be wrong.
   const context = await browser.newContext({ viewport: { width: 1280, height: 900 }, timezoneId: 'Pacific/Chatham', ...options });
   const page = await context.newPage();
@@ -17,7 +17,7 @@ export async function openPage(test, browser, url, options = {}) {
   page.setDefaultTimeout(PATIENCE_MS);
   page.on('pageerror', error => faults.push(error.stack));
   page.on('console', message => message.type() === 'error' && !message.text().startsWith('Failed to load') && faults.push(message.text()));
-  page.on('request', request => new URL(request.url()).origin !== new URL(url).origin && faults.push(request.url()));
+  page.on('request', request => ![new URL(url).origin, otherOrigin].includes(new URL(request.url()).origin) && faults.push(request.url()));
   page.on('dialog', dialog => dialog.accept());
   test.after(async () => {
     await context.close();

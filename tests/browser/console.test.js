@@ -8,7 +8,7 @@ const HOUR = 3_600_000;
 const MARKUP = '<img src=x onerror=alert(1)>';
 const ZONE = 'Asia/Kathmandu';
 
-const [service, demo, browser] = await Promise.all([startService('serve'), startService('demo', '--serve'), launch()]);
+const [service, demo, browser] = await Promise.all([startService(['serve']), startService(['demo', '--serve']), launch()]);
 after(() => Promise.all([browser.close(), service.stop(), demo.stop()]));
 
 const inHours = hours => new Date(Date.now() + hours * HOUR);

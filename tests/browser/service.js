@@ -11,11 +11,11 @@ export const OPERATOR_KEY = 'the-browser-tests-operator-key';
 const CLI = join(import.meta.dirname, '../../artifacts/bin/OrleansGrid.Cli/debug/orleansgrid.dll');
 
 /** Runs the built command from an empty folder, on a free loopback port. */
-export async function startService(...command) {
+export async function startService(command, { env = {} } = {}) {
   const folder = await mkdtemp(join(tmpdir(), 'orleansgrid-browser-'));
   const child = spawn('dotnet', [CLI, ...command, '--urls', 'http://127.0.0.1:0'], {
     cwd: folder,
-    env: { ...process.env, ORLEANSGRID_OPERATOR_KEY: OPERATOR_KEY, Logging__LogLevel__Default: 'Error' },
+    env: { ...process.env, ORLEANSGRID_OPERATOR_KEY: OPERATOR_KEY, Logging__LogLevel__Default: 'Error', ...env },
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   const exited = once(child, 'exit');

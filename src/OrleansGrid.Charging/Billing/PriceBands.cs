@@ -11,7 +11,12 @@ internal sealed class PriceBands(MarketRules rules)
     private const int TicksInLowestBand = 5;
     private static readonly decimal[] Multiples = [1, 2, 5];
 
-    private readonly decimal[] _edges = [0, .. Ladder().Where(edge => edge >= TicksInLowestBand * rules.Tick).TakeWhile(edge => edge < rules.MaxBid), rules.MaxBid];
+    private readonly decimal[] _edges =
+    [
+        0,
+        .. Ladder().Where(edge => edge >= TicksInLowestBand * rules.Tick).TakeWhile(edge => edge < rules.MaxBid),
+        rules.MaxBid,
+    ];
 
     /// <summary>The bids that a preview tries. A free choice of bid would let a driver search for each neighbour's.</summary>
     public decimal[] PreviewBids(IReadOnlyList<decimal> wanted)

@@ -56,6 +56,9 @@ internal sealed record ConnectorReport(Device Device, string? Host, bool Plugged
     /// <summary>Whether the car had left before it was heard of, so that no charging session has had that id.</summary>
     public bool WasNeverOpened { get; init; }
 
+    /// <summary>For a car that has left: when it really stopped, if that was heard of late.</summary>
+    public DateTimeOffset? StoppedAt { get; init; }
+
     /// <summary>Whose that car is, in a report that opens or ends a charging session.</summary>
     public Owner Owner { get; init; } = Owner.Nobody;
 
@@ -87,6 +90,7 @@ internal sealed record ConnectorReport(Device Device, string? Host, bool Plugged
             Visit = left.Visit.Start,
             MustStore = true,
             Ends = left.Visit.Session,
+            StoppedAt = left.StoppedAt,
             WasNeverOpened = !left.Visit.IsOpened,
         };
 }

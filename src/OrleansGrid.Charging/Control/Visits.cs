@@ -35,12 +35,12 @@ internal sealed class Visits(SiteSchedule schedule, Sessions sessions, Connector
         string device = report.Device.Id;
         if (report.Ends is { } ended)
         {
-            End(device, ended, report.Owner, report.WasNeverOpened, now);
+            End(ended, report, now);
         }
 
         if (report.Opens is { } opened)
         {
-            Open(opened, report.Device, billed, report.Owner, now);
+            Open(opened, report, billed, now);
         }
 
         if (report.Plugged && sessions.PresentPartOf(device, now) is { } part)
@@ -49,24 +49,35 @@ internal sealed class Visits(SiteSchedule schedule, Sessions sessions, Connector
         }
     }
 
-    private void End(string device, string session, Owner owner, bool wasNeverOpened, DateTimeOffset now)
+    private void End(string session, ConnectorReport report, DateTimeOffset now)
     {
+        string device = report.Device.Id;
+
         // The last reading is stored before the unplugging, so no gate bills without it.
         connectors.Store(device);
         bool wasKnown = sessions.Knows(device, session);
         sessions.PlugOut(device, session, now);
-        bool isIdFree = (wasNeverOpened || wasKnown) && !sessions.Knows(device, session);
-        BillExtra(connectors.Find(device)!, session, owner, isIdFree, WattMinutesPerWh, now);
+        bool isIdFree = (report.WasNeverOpened || wasKnown) && !sessions.Knows(device, session);
+        BillExtra(report, session, isIdFree, WattMinutesPerWh, now);
+        if (
+            report.StoppedAt is { } stoppedAt
+            && schedule.Bookings.PartsOf(device, session) is [.., { EndedIn: null, IsUnplugged: true, Record.Extra: null } last]
+        )
+        {
+            last.Record = last.Record with { StoppedAt = stoppedAt };
+            schedule.Record(new StayKept(last.Record));
+        }
     }
 
-    private void Open(ChargingSession session, Device device, StayRecord? billed, Owner owner, DateTimeOffset now)
+    private void Open(ChargingSession session, ConnectorReport report, StayRecord? billed, DateTimeOffset now)
     {
+        Device device = report.Device;
         connectors.Put(connectors.Find(device.Id)! with { IsDismissed = false });
         connectors.Store(device.Id);
-        BillExtra(connectors.Find(device.Id)!, session.Id, owner, isIdFree: false, LeastExtraBeforeSession, now);
+        BillExtra(report, session.Id, isIdFree: false, LeastExtraBeforeSession, now);
         try
         {
-            sessions.PlugIn(session, device, billed, owner, now);
+            sessions.PlugIn(session, device, billed, report.Owner, now);
         }
         catch (SiteRefusedException e)
         {
@@ -75,8 +86,9 @@ internal sealed class Visits(SiteSchedule schedule, Sessions sessions, Connector
     }
 
     /// <summary>Gives energy that no stay will read, such as that of a time offline, a bill of its own at the prices of its time.</summary>
-    private void BillExtra(Connector connector, string session, Owner owner, bool isIdFree, long leastWattMinutes, DateTimeOffset now)
+    private void BillExtra(ConnectorReport report, string session, bool isIdFree, long leastWattMinutes, DateTimeOffset now)
     {
+        Connector connector = connectors.Find(report.Device.Id)!;
         MeterWatch watch = connector.Watch;
         bool isRead = !watch.IsStopOfEarlierCar && schedule.Bookings.Of(connector.Device.Id).Any(part => GateReader.AwaitsLastReading(part.Stay));
         if (isRead || watch.Latest is not { } latest || latest.WattMinutes - watch.UnbilledFrom < leastWattMinutes)
@@ -85,14 +97,14 @@ internal sealed class Visits(SiteSchedule schedule, Sessions sessions, Connector
         }
 
         DateTimeOffset oldest = now - ExtraEnergy.Memory;
-        DateTimeOffset to = Times.Later(oldest, watch.MovedAt ?? latest.At);
+        DateTimeOffset to = Times.Later(oldest, Times.Earlier(watch.MovedAt ?? latest.At, report.StoppedAt ?? now));
         var extra = new ExtraEnergy(Times.Later(oldest, Times.Earlier(watch.BilledAt, to)), to, latest.WattMinutes - watch.UnbilledFrom);
 
         // The odometer only rises, so it gives each such bill an id of its own.
         string id = isIdFree ? session : FormattableString.Invariant($"{session}.{latest.WattMinutes / WattMinutesPerWh}");
         Connector after = connector with { Watch = watch.Billed(latest.WattMinutes, to) };
         connectors.Put(after);
-        schedule.Record(after, sessions.BookExtra(id, connector.Device, owner, extra));
+        schedule.Record(after, sessions.BookExtra(id, connector.Device, report.Owner, extra));
     }
 
     /// <summary>Has the auction count the phases that the car uses, and the plan the current that it can take.</summary>

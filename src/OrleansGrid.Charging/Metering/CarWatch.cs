@@ -166,7 +166,10 @@ internal sealed record CarWatch
         }
 
         // An average can be of the time before the car stopped.
-        next = (draw.From <= SaysQuietSince ? next : next.Awake(draw.To) with { Rests = 0, HasStopped = false }) with { Drew = draw };
+        next = (draw.From <= SaysQuietSince ? next : next.Awake(draw.To) with { Rests = 0, HasStopped = false }) with
+        {
+            Drew = draw,
+        };
         if (device.Phases == Mechanisms.Phases.All && draw.Phases is { } live and not Mechanisms.Phases.None)
         {
             next = next with { Phases = Phases.With(live, draw.To) };

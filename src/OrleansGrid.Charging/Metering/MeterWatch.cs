@@ -103,7 +103,11 @@ internal sealed record MeterWatch
         if (overdrew || !isComparable || (meter.At - Checked!.At >= CheckPeriod && !expected.MayHaveQueue))
         {
             // Drawing too much before the latest confirmation may only have been a lost profile.
-            next = next with { Checked = meter, Overdraws = overdrew && (Overdraws || Checked?.At >= expected.ConfirmedAt) };
+            next = next with
+            {
+                Checked = meter,
+                Overdraws = overdrew && (Overdraws || Checked?.At >= expected.ConfirmedAt),
+            };
         }
 
         bool isStalled = next.Quiet >= QuietBeforeResend && expected.Drawing != false && Resends < MostResends;

@@ -62,7 +62,13 @@ internal sealed class Sessions(SiteSchedule schedule)
     /// Books an import's sessions for one device, which may move into each other's times. Returns why any were left out: they were
     /// checked before the import was stored, but a car may have plugged in since.
     /// </summary>
-    public List<string> BookAll(ChargingSession[] sessions, Device device, IReadOnlyDictionary<string, StayRecord> billed, Owner holder, DateTimeOffset now)
+    public List<string> BookAll(
+        ChargingSession[] sessions,
+        Device device,
+        IReadOnlyDictionary<string, StayRecord> billed,
+        Owner holder,
+        DateTimeOffset now
+    )
     {
         ChargingSession[] others = [.. OpenOf(device.Id, now).ExceptBy(sessions.Select(session => session.Id), other => other.Id)];
         var refusals = new List<string>();
@@ -85,7 +91,8 @@ internal sealed class Sessions(SiteSchedule schedule)
     /// <summary>Changes the bid of the present or next charging session.</summary>
     public void Rebid(Device device, decimal bid, string? person, DateTimeOffset now)
     {
-        ChargingSession session = PresentOrNextOf(device.Id, now, person)
+        ChargingSession session =
+            PresentOrNextOf(device.Id, now, person)
             ?? throw SiteRefusedException.Conflict("bid", $"device {Quote(device.Id)} has no charging session to bid for");
         BookWithoutRoomCheck(session with { Bid = bid }, device, billed: null, Asker.Plain, now);
     }
@@ -153,12 +160,17 @@ internal sealed class Sessions(SiteSchedule schedule)
     public void ChangePhases(Booking present, PhaseUse? phases, long undrawnWattMinutes, DateTimeOffset now)
     {
         StayRecord record = present.Record;
-        OpenNextPart(record.Session, record.Device, present, now, next =>
-            next with
-            {
-                CarPhases = phases,
-                UndrawnWattMinutes = undrawnWattMinutes == 0 ? record.UndrawnWattMinutes : (record.UndrawnWattMinutes ?? 0) + undrawnWattMinutes,
-            }
+        OpenNextPart(
+            record.Session,
+            record.Device,
+            present,
+            now,
+            next =>
+                next with
+                {
+                    CarPhases = phases,
+                    UndrawnWattMinutes = undrawnWattMinutes == 0 ? record.UndrawnWattMinutes : (record.UndrawnWattMinutes ?? 0) + undrawnWattMinutes,
+                }
         );
     }
 
@@ -215,7 +227,11 @@ internal sealed class Sessions(SiteSchedule schedule)
 
     /// <summary>The part that a new booking on these terms would be. Nothing is booked, and no real part has its number.</summary>
     public StayRecord Supposed(ChargingSession session, Device device, DateTimeOffset now) =>
-        NextPart(AsOfNow(session, present: null, now), device, present: null, now) with { Part = 0, FirstPart = 0 };
+        NextPart(AsOfNow(session, present: null, now), device, present: null, now) with
+        {
+            Part = 0,
+            FirstPart = 0,
+        };
 
     // A part that was not cut short is the last of its charging session.
     private static bool IsOpen(Booking part, DateTimeOffset now) =>
@@ -286,7 +302,16 @@ internal sealed class Sessions(SiteSchedule schedule)
             device,
             present,
             now,
-            next => present is not null ? next : next with { Account = asker.Holder.Account, Life = asker.Holder.Life, Part = firstPart ?? 1, FirstPart = firstPart }
+            next =>
+                present is not null
+                    ? next
+                    : next with
+                    {
+                        Account = asker.Holder.Account,
+                        Life = asker.Holder.Life,
+                        Part = firstPart ?? 1,
+                        FirstPart = firstPart,
+                    }
         );
     }
 

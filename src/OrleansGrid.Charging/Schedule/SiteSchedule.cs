@@ -198,13 +198,8 @@ internal sealed class SiteSchedule
         }
 
         Planning?.IsStale |= outage is not null || !isReservedAlike;
-        (Dictionary<string, Release[]>? releases, List<SiteChange> planned) = Planning?.Run(
-            begun,
-            openSlot,
-            slot,
-            begun.Length == 0 ? null : ExpectedLimits()
-        )
-            ?? (null!, []);
+        (Dictionary<string, Release[]>? releases, List<SiteChange> planned) =
+            Planning?.Run(begun, openSlot, slot, begun.Length == 0 ? null : ExpectedLimits()) ?? (null!, []);
         changes.AddRange(planned);
         var gate = new Gate(slot, _gates.ChangesTo(Allocate(begun, slot), slot)) { Readings = readings, Releases = releases };
         if (EndStays(slot) || gate.Amps.Count > 0 || readings?.Count > 0 || releases?.Count > 0)

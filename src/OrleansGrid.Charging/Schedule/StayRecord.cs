@@ -43,6 +43,9 @@ internal sealed record StayRecord(ChargingSession Session, Device Device, int Pa
     /// <inheritdoc cref="Stay.Extra"/>
     public ExtraEnergy? Extra { get; init; }
 
+    /// <summary>When its car really stopped, if its charger was offline then. No price depends on it.</summary>
+    public DateTimeOffset? StoppedAt { get; init; }
+
     /// <inheritdoc cref="Owner.Account"/>
     public string? Account { get; init; }
 

@@ -344,7 +344,12 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
     /// <summary>Another tag than the visit's own means another driver, and so another visit, even if no status showed the cars change.</summary>
     private void TakeTag(ConnectorNews news, bool starts)
     {
-        if (news.IdTag is null || news.IsOwnTag || State.Visit is not { } visit || (!starts && (news.Cause is not null || visit.TagAccount is not null)))
+        if (
+            news.IdTag is null
+            || news.IsOwnTag
+            || State.Visit is not { } visit
+            || (!starts && (news.Cause is not null || visit.TagAccount is not null))
+        )
         {
             return;
         }
@@ -410,7 +415,7 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
 
         State = State with
         {
-            Transaction = ended with { EndedAt = null, EndStamp = null, HasStop = false },
+            Transaction = ended with { EndedAt = null, EndStamp = null, HasStop = false, StoppedAt = null },
             Visit = State.Visit! with { Transaction = ended.Number, ConfirmBy = null },
             Status = PlugStatus.Unknown,
             DismissedAt = null,
@@ -501,7 +506,14 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
         bool isOvertaken = ChargerClock.IsBefore(news.Stamp + SameEvent, State.Stamp);
         State = State with
         {
-            Transaction = latest with { Meter = meter, EndedAt = latest.EndedAt ?? Now, EndStamp = news.Stamp, HasStop = news.IsStop },
+            Transaction = latest with
+            {
+                Meter = meter,
+                EndedAt = latest.EndedAt ?? Now,
+                EndStamp = news.Stamp,
+                HasStop = news.IsStop,
+                StoppedAt = _happenedAt < Now ? _happenedAt : null,
+            },
             Stamp = ChargerClock.IsBefore(news.Stamp, State.Stamp) ? State.Stamp : news.Stamp ?? State.Stamp,
         };
         if (State.Visit?.Transaction != latest.Number)
@@ -595,7 +607,12 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
     {
         if (State.Visit is { } visit)
         {
-            State = State with { Visit = null, Departure = new Departure(visit, State.MeterAt(Now)!, TellAt: Now) };
+            DateTimeOffset? stoppedAt = visit.Transaction is null ? null : State.Transaction?.StoppedAt;
+            State = State with
+            {
+                Visit = null,
+                Departure = new Departure(visit, State.MeterAt(Now)!, TellAt: Now) { StoppedAt = stoppedAt },
+            };
         }
     }
 
@@ -604,8 +621,13 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
     {
         if (State is { Visit: null, Departure: { } left, Transaction: { } latest } && left.Visit.Transaction == latest.Number)
         {
-            bool hasMore = latest.Meter.Total.WattMinutes > left.Meter.WattMinutes || left.TellAt is not null;
-            State = hasMore ? State with { Departure = left with { Meter = latest.Meter.Total, TellAt = tellAt } } : State;
+            bool hasMore = latest.Meter.Total.WattMinutes > left.Meter.WattMinutes || left.TellAt is not null || latest.StoppedAt != left.StoppedAt;
+            State = hasMore
+                ? State with
+                {
+                    Departure = left with { Meter = latest.Meter.Total, TellAt = tellAt, StoppedAt = latest.StoppedAt },
+                }
+                : State;
         }
     }
 
@@ -619,10 +641,13 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
     private Sample[] WithTrueTimes(ConnectorNews news, Transaction transaction)
     {
         TimeSpan sinceStart = _happenedAt - Times.Earlier(StartOf(transaction, news), _happenedAt);
-        return Array.ConvertAll(news.Samples, sample =>
-        {
-            long age = Math.Clamp((news.Samples[^1].At - sample.At).Ticks, 0, sinceStart.Ticks);
-            return sample with { At = _happenedAt.AddTicks(-age) };
-        });
+        return Array.ConvertAll(
+            news.Samples,
+            sample =>
+            {
+                long age = Math.Clamp((news.Samples[^1].At - sample.At).Ticks, 0, sinceStart.Ticks);
+                return sample with { At = _happenedAt.AddTicks(-age) };
+            }
+        );
     }
 }

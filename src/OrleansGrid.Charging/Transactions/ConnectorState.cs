@@ -16,6 +16,9 @@ internal sealed record Transaction(int Number, string? Id, DateTimeOffset Starte
 
     /// <summary>Whether its stop has come, with its last reading.</summary>
     public bool HasStop { get; init; }
+
+    /// <summary>When it really stopped, if its stop was queued and came late.</summary>
+    public DateTimeOffset? StoppedAt { get; init; }
 }
 
 internal sealed record SeenTransaction(string Key, string Id);
@@ -48,7 +51,11 @@ internal sealed record Visit(VisitStart Start, int SessionNumber, DateTimeOffset
 }
 
 /// <summary>A visit that is over. The market is told at <c>TellAt</c>, and again if more of its energy comes to light.</summary>
-internal sealed record Departure(Visit Visit, Odometer Meter, DateTimeOffset? TellAt);
+internal sealed record Departure(Visit Visit, Odometer Meter, DateTimeOffset? TellAt)
+{
+    /// <inheritdoc cref="Transaction.StoppedAt"/>
+    public DateTimeOffset? StoppedAt { get; init; }
+}
 
 /// <summary>All that is known of one connector from its charger's messages. <see cref="ConnectorMachine"/> says how it changes.</summary>
 internal sealed record ConnectorState
@@ -161,7 +168,11 @@ internal sealed record ConnectorState
     /// <summary>From when the charger is to be asked to start, if it is. A transaction that ended at 0 A would only end again without a grant.</summary>
     public DateTimeOffset? StartAt(bool isGranted, bool needsTag)
     {
-        if (DismissedAt is not null || Visit?.AwaitsTag == true || EffectiveStatus is PlugStatus.Charging or PlugStatus.Faulted or PlugStatus.Unavailable)
+        if (
+            DismissedAt is not null
+            || Visit?.AwaitsTag == true
+            || EffectiveStatus is PlugStatus.Charging or PlugStatus.Faulted or PlugStatus.Unavailable
+        )
         {
             return null;
         }

@@ -15,12 +15,16 @@ internal static class InvoicesAudit
             report.Findings.AddRange(
                 invoice
                     .Lines.Where(line => !IsTrue(line, invoice, entries))
-                    .Select(line => $"invoice {invoice.Number} has {line.Amount} for {line.Session ?? line.Kind} on {line.Device}, and the ledger does not give that")
+                    .Select(line =>
+                        $"invoice {invoice.Number} has {line.Amount} for {line.Session ?? line.Kind} on {line.Device}, and the ledger does not give that"
+                    )
             );
             Invoice again = invoice.AddedUp(new InvoiceSettings { TaxPercent = invoice.TaxPercent, AddsTax = invoice.AddsTax });
             if (again with { Lines = invoice.Lines, Issuer = invoice.Issuer, Footer = invoice.Footer } != invoice)
             {
-                report.Findings.Add($"invoice {invoice.Number} has a total of {invoice.Total}, and its sums are not those of its lines, which give {again.Total}");
+                report.Findings.Add(
+                    $"invoice {invoice.Number} has a total of {invoice.Total}, and its sums are not those of its lines, which give {again.Total}"
+                );
             }
         }
 
@@ -31,7 +35,12 @@ internal static class InvoicesAudit
                 .Where(uses => uses.Count() > 1)
                 .Select(uses => $"ledger entry {uses.Key} is on invoices {string.Join(" and ", uses)}")
         );
-        report.Findings.AddRange(invoices.CountBy(invoice => invoice.Number ?? 0).Where(same => same.Value > 1).Select(same => $"{same.Value} invoices have the number {same.Key}"));
+        report.Findings.AddRange(
+            invoices
+                .CountBy(invoice => invoice.Number ?? 0)
+                .Where(same => same.Value > 1)
+                .Select(same => $"{same.Value} invoices have the number {same.Key}")
+        );
     }
 
     private static bool IsTrue(InvoiceLine line, Invoice invoice, ILookup<string, LedgerEntry> ledger)

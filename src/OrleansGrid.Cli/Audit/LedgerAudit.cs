@@ -36,7 +36,9 @@ internal sealed class LedgerAudit(RemoteMarket remote, AuditReport report)
         );
 
         Settlement latest = await CheckChainAsync(ledger, keptDigest);
-        report.Findings.AddRange(ledger.Where(entry => !entry.HasTrueReason()).Select(entry => $"ledger entry {entry.Id} has another reason than it was posted with"));
+        report.Findings.AddRange(
+            ledger.Where(entry => !entry.HasTrueReason()).Select(entry => $"ledger entry {entry.Id} has another reason than it was posted with")
+        );
         await CheckStatementsAsync(ledger.ToLookup(entry => entry.Device), latest);
         return ledger;
     }
@@ -126,7 +128,11 @@ internal sealed class LedgerAudit(RemoteMarket remote, AuditReport report)
                 report.Findings.Add($"the balance that is carried forward for {device} differs from its entries by {offBy}");
             }
 
-            if (statements.GetValueOrDefault(device) is not { } listed || added != listed with { OfFormerDevices = null } || _suspectDevices.Contains(device))
+            if (
+                statements.GetValueOrDefault(device) is not { } listed
+                || added != listed with { OfFormerDevices = null }
+                || _suspectDevices.Contains(device)
+            )
             {
                 await CheckAccountAsync(device, ledger[device]);
             }
@@ -144,7 +150,11 @@ internal sealed class LedgerAudit(RemoteMarket remote, AuditReport report)
                 long settlements = (await remote.GetAsync<BooksExtent>("/books")).Settlements;
                 Settlement latest = settlements == 0 ? Settlement.None : await remote.GetAsync<Settlement>($"/settlements/{settlements}");
                 List<LedgerEntry> account = await remote.ListAsync<LedgerEntry>($"/devices/{Uri.EscapeDataString(device)}/ledger").ToListAsync();
-                Compare(inLedger, await remote.ListAsync<LedgerEntry>($"/statements/{Uri.EscapeDataString(device)}/ledger").Where(report.Covers).ToListAsync(), Witness);
+                Compare(
+                    inLedger,
+                    await remote.ListAsync<LedgerEntry>($"/statements/{Uri.EscapeDataString(device)}/ledger").Where(report.Covers).ToListAsync(),
+                    Witness
+                );
                 Statement statement = await remote.GetAsync<Statement>($"/devices/{Uri.EscapeDataString(device)}/statement");
                 bool movedOn =
                     settlements != (await remote.GetAsync<BooksExtent>("/books")).Settlements

@@ -24,23 +24,39 @@ internal sealed class Flags(Command command)
     public Option<bool> Switch(string name, string description) => Add(new Option<bool>(name) { Description = description });
 
     public Option<string?> Choice(string name, string[] choices, string description) =>
-        Parsed(name, string.Join('|', choices), description, $"one of {string.Join(", ", choices)}", text =>
-            choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))?.ToLowerInvariant()
+        Parsed(
+            name,
+            string.Join('|', choices),
+            description,
+            $"one of {string.Join(", ", choices)}",
+            text => choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))?.ToLowerInvariant()
         );
 
     public Option<decimal?> Number(string name, decimal least, decimal most, string description) =>
-        Parsed(name, "X", description, $"a number {Range(least, most)}", text =>
-            NumberIn(text) is { } x && x >= least && x <= most ? x : (decimal?)null
+        Parsed(
+            name,
+            "X",
+            description,
+            $"a number {Range(least, most)}",
+            text => NumberIn(text) is { } x && x >= least && x <= most ? x : (decimal?)null
         );
 
     public Option<decimal?> Share(string name, string description) =>
-        Parsed(name, "SHARE", description, "a share below 1, such as 0.3 or 30%", text =>
-            (text.EndsWith('%') ? NumberIn(text[..^1]) / 100 : NumberIn(text)) is >= 0 and < 1 and var share ? share : (decimal?)null
+        Parsed(
+            name,
+            "SHARE",
+            description,
+            "a share below 1, such as 0.3 or 30%",
+            text => (text.EndsWith('%') ? NumberIn(text[..^1]) / 100 : NumberIn(text)) is >= 0 and < 1 and var share ? share : (decimal?)null
         );
 
     public Option<int?> Whole(string name, int least, int most, string description) =>
-        Parsed(name, "N", description, $"a whole number {Range(least, most)}", text =>
-            int.TryParse(text, out int n) && n >= least && n <= most ? n : (int?)null
+        Parsed(
+            name,
+            "N",
+            description,
+            $"a whole number {Range(least, most)}",
+            text => int.TryParse(text, out int n) && n >= least && n <= most ? n : (int?)null
         );
 
     public Option<T?> Parsed<T>(string name, string value, string description, string expected, Func<string, T?> parse)

@@ -25,8 +25,12 @@ internal sealed class RuleFlags
             "The unit of bids. Default: 0.01 for a log; a graph file's last decimal."
         );
         _maxBid = flags.Number("--max-bid", 0, FieldChecks.HighestBid, "The highest bid allowed. Default: 2 for a log; a graph file's highest.");
-        _seed = flags.Parsed("--seed", "N", "Seeds ties, and whatever is modelled. Default 0.", "a whole number from 0", text =>
-            ulong.TryParse(text, out ulong n) ? n : (ulong?)null
+        _seed = flags.Parsed(
+            "--seed",
+            "N",
+            "Seeds ties, and whatever is modelled. Default 0.",
+            "a whole number from 0",
+            text => ulong.TryParse(text, out ulong n) ? n : (ulong?)null
         );
         _rates = flags.Parsed("--rates", "X,Y,...", "The worth of each slot, for the mechanism slots.", "a list such as 1,0.5", ParseRates);
     }

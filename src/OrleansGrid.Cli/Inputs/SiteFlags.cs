@@ -51,8 +51,8 @@ internal sealed class SiteFlags
         if (parsed.GetValue(_feeder) is not { } path)
         {
             _feederFlags.RefuseAny(parsed, "this applies only to a feeder, given with --feeder");
-            int amps = parsed.GetValue(_amps)
-                ?? throw new InvalidInputException("--log", "say where the cars charge, with --amps N or --feeder FILE");
+            int amps =
+                parsed.GetValue(_amps) ?? throw new InvalidInputException("--log", "say where the cars charge, with --amps N or --feeder FILE");
             return FeederLayout.UnderOneLimit(amps).Leaving(headroom);
         }
 

@@ -64,8 +64,9 @@ internal static class RunSummary
 
     private static List<Peak> PeaksOf(ServiceRun run) =>
         [
-            .. run.Loads.Zip(LimitLoad.Of(run.Market, LimitLoad.Uncontrolled(run.Market)), (load, free) =>
-                new Peak(load.Limit.Id, load.Limit.Amps, load.PeakAmps, load.OverloadedSlots, free.PeakAmps, free.OverloadedSlots)
+            .. run.Loads.Zip(
+                LimitLoad.Of(run.Market, LimitLoad.Uncontrolled(run.Market)),
+                (load, free) => new Peak(load.Limit.Id, load.Limit.Amps, load.PeakAmps, load.OverloadedSlots, free.PeakAmps, free.OverloadedSlots)
             ),
         ];
 

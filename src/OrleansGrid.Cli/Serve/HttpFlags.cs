@@ -58,23 +58,28 @@ internal sealed class HttpFlags
             HighestRate,
             $"Open streams of events before more are refused. Default {ServerOptions.DefaultStreamsAtOnce}."
         );
-        _authority = _flags.Parsed(
-            "--oidc-authority",
-            "URL",
-            "An OpenID Connect provider that signs operators in.",
-            "an https URL",
-            SecureUrl
-        );
+        _authority = _flags.Parsed("--oidc-authority", "URL", "An OpenID Connect provider that signs operators in.", "an https URL", SecureUrl);
         _audience = _flags.Text("--oidc-audience", "NAME", "Takes its bearer tokens for this audience.");
         _role = _flags.Text("--oidc-role", "NAME", $"The role or group that makes an operator. Default {DefaultRole}.");
-        _clientId = _flags.Text("--oidc-client-id", "ID", $"Lets the console sign in there, as this client. Any secret goes in {OpenIdOptions.SecretVariable}.");
-        _scopes = _flags.Text("--oidc-scopes", "NAMES", "Scopes that the console asks for besides openid and profile, separated by commas or spaces.");
+        _clientId = _flags.Text(
+            "--oidc-client-id",
+            "ID",
+            $"Lets the console sign in there, as this client. Any secret goes in {OpenIdOptions.SecretVariable}."
+        );
+        _scopes = _flags.Text(
+            "--oidc-scopes",
+            "NAMES",
+            "Scopes that the console asks for besides openid and profile, separated by commas or spaces."
+        );
         _publicUrl = _flags.Parsed(
             "--public-url",
             "URL",
             "Where people reach the console, for invitations and for the provider to send them back to. Default: where each request went.",
             "an http or https URL with no query",
-            text => Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url is { Scheme: "http" or "https", Query: "", Fragment: "", UserInfo: "" } ? url : null
+            text =>
+                Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url is { Scheme: "http" or "https", Query: "", Fragment: "", UserInfo: "" }
+                    ? url
+                    : null
         );
         _telemetry = new TelemetryFlags(_flags);
     }

@@ -28,8 +28,9 @@ internal static class ResultCsv
         CsvOutput.Write(
             output,
             hasTariff ? [.. SessionHeadings, "energy_cost"] : SessionHeadings,
-            market.Sessions.Zip(result.Sessions, (asked, got) =>
-                hasTariff ? [.. CellsOf(asked, got, devices), got.EnergyCost] : CellsOf(asked, got, devices)
+            market.Sessions.Zip(
+                result.Sessions,
+                (asked, got) => hasTariff ? [.. CellsOf(asked, got, devices), got.EnergyCost] : CellsOf(asked, got, devices)
             )
         );
     }

@@ -41,28 +41,35 @@ internal static class MarketReader
     ];
 
     /// <summary>Reads a document. <paramref name="mechanism"/>, if given, stands in for the document's own.</summary>
-    public static Market Read(string json, string? mechanism = null) => JsonFields.Parse(json, MarketKeys, fields => new Market(
-            ReadRules(fields, mechanism)
-        )
-    {
-        Name = fields.Text("name"),
-        RoundMinutes = fields.Number("roundMinutes"),
-        SettleMinutes = fields.Number("settleMinutes"),
-        TimeZone = fields.Text("timeZone")?.Trim(),
-        Currency = fields.Text("currency")?.Trim().ToUpperInvariant(),
-        Tariff = ReadPrices(fields, "tariff"),
-        Devices = Items(fields, "devices", DeviceKeys, ReadDevice),
-        Links = fields.List("links", ReadLink),
-        Limits = Items(fields, "limits", LimitKeys, ReadLimit),
-        Sessions = Items(fields, "sessions", SessionKeys, (session, id) =>
-            ReadSession(
-                session,
-                id,
-                session.Text("device") ?? throw session.Missing("device"),
-                session.Time("arrive") ?? throw session.Missing("arrive")
-            )
-            ),
-    });
+    public static Market Read(string json, string? mechanism = null) =>
+        JsonFields.Parse(
+            json,
+            MarketKeys,
+            fields => new Market(ReadRules(fields, mechanism))
+            {
+                Name = fields.Text("name"),
+                RoundMinutes = fields.Number("roundMinutes"),
+                SettleMinutes = fields.Number("settleMinutes"),
+                TimeZone = fields.Text("timeZone")?.Trim(),
+                Currency = fields.Text("currency")?.Trim().ToUpperInvariant(),
+                Tariff = ReadPrices(fields, "tariff"),
+                Devices = Items(fields, "devices", DeviceKeys, ReadDevice),
+                Links = fields.List("links", ReadLink),
+                Limits = Items(fields, "limits", LimitKeys, ReadLimit),
+                Sessions = Items(
+                    fields,
+                    "sessions",
+                    SessionKeys,
+                    (session, id) =>
+                        ReadSession(
+                            session,
+                            id,
+                            session.Text("device") ?? throw session.Missing("device"),
+                            session.Time("arrive") ?? throw session.Missing("arrive")
+                        )
+                ),
+            }
+        );
 
     public static Device ReadDevice(JsonFields fields, string id)
     {
@@ -165,11 +172,15 @@ internal static class MarketReader
 
     private static string? Keyword(string? text) => text?.Trim().ToLowerInvariant();
 
-    private static List<T> Items<T>(JsonFields owner, string key, string[] keys, Func<JsonFields, string, T> read) => owner.List(key, (value, at) =>
-        {
-            var fields = new JsonFields(value, at, keys);
-            return read(fields, fields.Text("id") ?? throw fields.Missing("id"));
-        });
+    private static List<T> Items<T>(JsonFields owner, string key, string[] keys, Func<JsonFields, string, T> read) =>
+        owner.List(
+            key,
+            (value, at) =>
+            {
+                var fields = new JsonFields(value, at, keys);
+                return read(fields, fields.Text("id") ?? throw fields.Missing("id"));
+            }
+        );
 
     private static Link ReadLink(JsonElement value, FieldPath at) =>
         value.ValueKind == JsonValueKind.Array && value.GetArrayLength() == 2

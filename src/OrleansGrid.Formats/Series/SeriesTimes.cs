@@ -129,7 +129,8 @@ internal sealed class SeriesTimes
 
     private IEnumerable<DateTime> WantedDays(int rowsInDay)
     {
-        Interval wanted = _options.Wanted
+        Interval wanted =
+            _options.Wanted
             ?? throw new InvalidInputException("", "its times have no dates, and there are no charging sessions to say on which days they hold");
         int days = (wanted.To - wanted.From).Days + 5;
         return (long)days * rowsInDay <= MostRepeatedRows

@@ -34,7 +34,10 @@ internal sealed record Account(string Id)
 
     public string? ShownName => IsOpen ? Name : null;
 
-    public Account RequireOpen() => IsOpen ? this : throw RefusedException.Conflict("account", $"account {Problems.Quote(Id)} has been erased, and its id is kept for its invoices");
+    public Account RequireOpen() =>
+        IsOpen
+            ? this
+            : throw RefusedException.Conflict("account", $"account {Problems.Quote(Id)} has been erased, and its id is kept for its invoices");
 
     // Orleans may print a call's arguments.
     public override string ToString() => Id;

@@ -67,7 +67,10 @@ internal sealed class AccountDirectory(IRowStore rows)
         ];
         if (writes.Count > MostChanges)
         {
-            throw RefusedException.Invalid("devices", $"this adds or removes {writes.Count} devices and tags, and the most in one request is {MostChanges}");
+            throw RefusedException.Invalid(
+                "devices",
+                $"this adds or removes {writes.Count} devices and tags, and the most in one request is {MostChanges}"
+            );
         }
 
         await after.Devices.Except(before.Devices).EachAsync(device => NoteUseAsync(market, id, device));
@@ -106,6 +109,9 @@ internal sealed class AccountDirectory(IRowStore rows)
 
     private async Task<RowWrite> ClaimAsync(string market, string tag, string account) =>
         await OfTagAsync(market, tag) is { } other
-            ? throw RefusedException.Conflict("tags", $"tag {Problems.Quote(tag)} is held by account {Problems.Quote(other)}; take it out of that first")
+            ? throw RefusedException.Conflict(
+                "tags",
+                $"tag {Problems.Quote(tag)} is held by account {Problems.Quote(other)}; take it out of that first"
+            )
             : RowWrite.IfUnchanged(KeyOfTag(tag), account, eTag: null);
 }

@@ -59,7 +59,10 @@ internal sealed class SignIns(IRowStore rows, DeviceKeys keys, TimeProvider time
         await rows.CommitAllAsync(PartitionOf(owner), present.Where(HasExpired).Select(old => RowWrite.Delete(KeyOf(owner, old.Id))));
         if (owner.Account is not null && present.Count(other => !HasExpired(other)) >= MostOfAccount)
         {
-            throw RefusedException.Conflict("account", $"account {Problems.Quote(owner.Account)} has {MostOfAccount} sign-ins, which is the most; revoke some");
+            throw RefusedException.Conflict(
+                "account",
+                $"account {Problems.Quote(owner.Account)} has {MostOfAccount} sign-ins, which is the most; revoke some"
+            );
         }
 
         string id = DeviceKeys.NewKey()[..IdLength];
@@ -120,9 +123,11 @@ internal sealed class SignIns(IRowStore rows, DeviceKeys keys, TimeProvider time
         return found?.KeyHash == keyHash && !HasExpired(found) ? found : null;
     }
 
-    public async Task<SignIn[]> ListAsync(SignInOwner owner) => [.. (await ReadAsync(owner)).Where(each => !HasExpired(each)).OrderBy(each => each.CreatedAt)];
+    public async Task<SignIn[]> ListAsync(SignInOwner owner) =>
+        [.. (await ReadAsync(owner)).Where(each => !HasExpired(each)).OrderBy(each => each.CreatedAt)];
 
-    public Task RevokeAsync(SignInOwner owner, string id) => rows.CommitAsync(PartitionOf(owner), [RowWrite.Delete(KeyOf(owner, Ids.Require("signIn", id)))]);
+    public Task RevokeAsync(SignInOwner owner, string id) =>
+        rows.CommitAsync(PartitionOf(owner), [RowWrite.Delete(KeyOf(owner, Ids.Require("signIn", id)))]);
 
     public Task RevokeAllAsync(SignInOwner owner) => rows.DeleteAllAsync(PartitionOf(owner), KeyRange.Prefix(KeyOf(owner, "")));
 
@@ -135,7 +140,8 @@ internal sealed class SignIns(IRowStore rows, DeviceKeys keys, TimeProvider time
     private Task<string> NewKeyAsync(SignInOwner owner, string id) =>
         keys.NewKeyAsync(new KeyHolder(owner.Market, Device: "") { Account = owner.Account, SignIn = id });
 
-    private async Task PutAsync(SignInOwner owner, SignIn signIn) => await rows.CommitAsync(PartitionOf(owner), [RowWrite.Put(KeyOf(owner, signIn.Id), signIn)]);
+    private async Task PutAsync(SignInOwner owner, SignIn signIn) =>
+        await rows.CommitAsync(PartitionOf(owner), [RowWrite.Put(KeyOf(owner, signIn.Id), signIn)]);
 
     private ValueTask<List<SignIn>> ReadAsync(SignInOwner owner) =>
         rows.AllAsync(PartitionOf(owner), KeyRange.Prefix(KeyOf(owner, ""))).Select(row => row.As<SignIn>()).ToListAsync();

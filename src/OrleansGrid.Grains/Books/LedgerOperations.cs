@@ -10,7 +10,14 @@ namespace OrleansGrid.Grains.Books;
 internal sealed record BooksExtent(long Rounds, long Corrections, long Settlements);
 
 /// <summary>Reading the ledger, and asking the principal to settle or correct it.</summary>
-internal sealed class LedgerOperations(LedgerStore ledger, Statements statements, Owners owners, AccountDirectory accounts, DeviceDirectory devices, IGrainFactory grains)
+internal sealed class LedgerOperations(
+    LedgerStore ledger,
+    Statements statements,
+    Owners owners,
+    AccountDirectory accounts,
+    DeviceDirectory devices,
+    IGrainFactory grains
+)
 {
     private const decimal LargestCorrection = 1_000_000_000_000;
 

@@ -30,7 +30,9 @@ internal sealed class ChargerOperations(AccountDirectory accounts, IGrainFactory
 
     /// <summary>The device's own, or else its holder's.</summary>
     public async Task<Preferences> PreferencesAsync(MarketInfo market, string device) =>
-        await (await HouseholdAsync(market, device)).PreferencesAsync() ?? (await accounts.HolderAsync(market.Id, device))?.Preferences ?? Preferences.None;
+        await (await HouseholdAsync(market, device)).PreferencesAsync()
+        ?? (await accounts.HolderAsync(market.Id, device))?.Preferences
+        ?? Preferences.None;
 
     public async Task SetPreferencesAsync(MarketInfo market, string device, Preferences? preferences)
     {

@@ -118,7 +118,9 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
     }
 
     public async Task<bool> AdmitsAsync(string tag, bool isLastToAsk) =>
-        !ChecksTags || ConnectorNews.OwnTag.Equals(tag, StringComparison.OrdinalIgnoreCase) || await _link.AccountOfAsync(tag, isLastToAsk) is not null;
+        !ChecksTags
+        || ConnectorNews.OwnTag.Equals(tag, StringComparison.OrdinalIgnoreCase)
+        || await _link.AccountOfAsync(tag, isLastToAsk) is not null;
 
     public async Task<decimal?> DistanceToAsync(ConnectorNews news) => (await MachineAsync()).DistanceTo(news);
 

@@ -52,7 +52,10 @@ internal sealed class Drafts(MarketCatalog catalog, InvoiceStore store, BillStor
             corrections
                 .ExceptBy(mark.AlsoInvoiced, entry => entry.Id)
                 .Select(entry =>
-                    OpenItem.OfCorrection(entry, entry.Round > 0 ? Months.Ending(market.TimeOfRound(entry.Round), basis.Zone) : Months.Containing(entry.At, basis.Zone))
+                    OpenItem.OfCorrection(
+                        entry,
+                        entry.Round > 0 ? Months.Ending(market.TimeOfRound(entry.Round), basis.Zone) : Months.Containing(entry.At, basis.Zone)
+                    )
                 )
         );
         return new OpenItems([.. items], billed, corrections, mark, through);

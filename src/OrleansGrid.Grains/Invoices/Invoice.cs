@@ -82,7 +82,10 @@ internal sealed record Invoice(string Account, string Month, string? Currency, s
     public Invoice AddedUp(InvoiceSettings settings)
     {
         var money = new Money(Currency);
-        InvoiceLine[] lines = [.. Lines.OrderBy(line => line.Kind == InvoiceLine.Correction).ThenBy(line => line.From).Select(line => Rounded(line, money))];
+        InvoiceLine[] lines =
+        [
+            .. Lines.OrderBy(line => line.Kind == InvoiceLine.Correction).ThenBy(line => line.From).Select(line => Rounded(line, money)),
+        ];
         (decimal sum, decimal exact) = (lines.Sum(line => line.Amount), lines.Sum(line => line.LedgerAmount));
         decimal tax = money.Round(sum * settings.TaxPercent / (settings.AddsTax ? 100 : 100 + settings.TaxPercent));
         return this with

@@ -26,10 +26,14 @@ internal interface IInvoiceGrain : IGrainWithStringKey
 
 /// <remarks>It keeps nothing in memory, so a failed call leaves nothing to doubt.</remarks>
 [GrainType("invoices")]
-internal sealed class InvoiceGrain(MarketCatalog catalog, AccountDirectory accounts, InvoiceStore store, Drafts drafts, Outbox outbox, GridOptions options)
-    : Grain,
-        IInvoiceGrain,
-        IRemindable
+internal sealed class InvoiceGrain(
+    MarketCatalog catalog,
+    AccountDirectory accounts,
+    InvoiceStore store,
+    Drafts drafts,
+    Outbox outbox,
+    GridOptions options
+) : Grain, IInvoiceGrain, IRemindable
 {
     private const string Job = "issue";
     private const decimal JobMinutes = 5;

@@ -22,7 +22,8 @@ internal sealed class InvoiceOperations(AccountDirectory accounts, InvoiceStore 
         return GrainOf(market).ConfigureAsync(settings);
     }
 
-    public Task IssueAsync(MarketInfo market, DateOnly month) => Retries.WhileTimingOut.RunAsync(() => GrainOf(market).IssueAsync(month.Year, month.Month));
+    public Task IssueAsync(MarketInfo market, DateOnly month) =>
+        Retries.WhileTimingOut.RunAsync(() => GrainOf(market).IssueAsync(month.Year, month.Month));
 
     /// <summary>The one that was issued, or else a draft, which may have no lines.</summary>
     public async Task<Invoice> GetAsync(MarketInfo market, string account, DateOnly month)
@@ -35,7 +36,11 @@ internal sealed class InvoiceOperations(AccountDirectory accounts, InvoiceStore 
     public async Task<Page<Invoice>> OfMonthAsync(MarketInfo market, DateOnly month, PageRequest request)
     {
         InvoiceBasis basis = await drafts.BasisAsync(market.RequireCharging("invoices"));
-        return await accounts.PickAsync(market.Id, request, async account => await InvoiceOfAsync(basis, account, month) is { Lines: not [] } found ? found : null);
+        return await accounts.PickAsync(
+            market.Id,
+            request,
+            async account => await InvoiceOfAsync(basis, account, month) is { Lines: not [] } found ? found : null
+        );
     }
 
     /// <summary>Those that were issued, by account and month: all of the market's, or one account's.</summary>

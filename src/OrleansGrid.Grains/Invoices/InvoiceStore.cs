@@ -15,7 +15,10 @@ internal sealed class InvoiceStore(IRowStore rows)
 
     public async Task<InvoiceHead> HeadAsync(string market) =>
         await rows.ReadAsync(PartitionOf(market), HeadKey) is { } row
-            ? row.As<InvoiceHead>() with { ETag = row.ETag }
+            ? row.As<InvoiceHead>() with
+            {
+                ETag = row.ETag,
+            }
             : new InvoiceHead(0, null, null, new InvoiceSettings());
 
     /// <summary>Fails if another has been written since this one was read.</summary>
@@ -31,7 +34,10 @@ internal sealed class InvoiceStore(IRowStore rows)
     public Task<InvoiceHead> AddAsync(string market, InvoiceHead head, Invoice invoice, InvoiceMark mark) =>
         PutHeadAsync(
             market,
-            head with { LastNumber = invoice.Number!.Value },
+            head with
+            {
+                LastNumber = invoice.Number!.Value,
+            },
             RowWrite.IfUnchanged(InvoicesOf(invoice.Account) + invoice.Month, invoice, eTag: null),
             RowWrite.Put(MarkOf(invoice.Account), mark)
         );
@@ -50,7 +56,10 @@ internal sealed class InvoiceStore(IRowStore rows)
         {
             Invoice invoice = row.As<Invoice>();
             bool isOwn = invoice.Account == erasure.Account;
-            InvoiceLine[] lines = Array.ConvertAll(invoice.Lines, line => isOwn || erasure.IsNamedIn(line.Reason) ? line with { Reason = null } : line);
+            InvoiceLine[] lines = Array.ConvertAll(
+                invoice.Lines,
+                line => isOwn || erasure.IsNamedIn(line.Reason) ? line with { Reason = null } : line
+            );
             if (isOwn || !lines.SequenceEqual(invoice.Lines))
             {
                 Invoice erased = isOwn ? invoice with { Name = null, Note = null } : invoice;

@@ -25,11 +25,13 @@ internal sealed record OpenItem(InvoiceLine Line, DateOnly? Month, Bill[] Parts,
         (LedgerEntry[] energy, LedgerEntry[] congestion) = (Entries(LedgerEntry.IdOfEnergy), Entries(LedgerEntry.IdOfStay));
         LedgerEntry[] both = [.. energy, .. congestion];
         StayRecord last = parts[^1].Stay;
+        DateTimeOffset start = parts[0].Stay.Session.Arrive;
         DateTimeOffset end = last.EarlyEnd is { } early ? early.UnpluggedAt ?? slots.StartOf(early.EndSlot) : last.Session.Depart;
+        end = last.StoppedAt >= start ? last.StoppedAt.Value : end;
         var line = new InvoiceLine(
             InvoiceLine.Stay,
             last.Session.Device,
-            parts[0].Stay.Session.Arrive,
+            start,
             end,
             both.Sum(entry => entry.Amount),
             [.. both.Select(entry => entry.Id)]
@@ -44,7 +46,12 @@ internal sealed record OpenItem(InvoiceLine Line, DateOnly? Month, Bill[] Parts,
     }
 
     public static OpenItem OfCorrection(LedgerEntry entry, DateOnly month) =>
-        new(new InvoiceLine(InvoiceLine.Correction, entry.Device, entry.At, entry.At, entry.Amount, [entry.Id]) { Reason = entry.Reason }, month, [], entry);
+        new(
+            new InvoiceLine(InvoiceLine.Correction, entry.Device, entry.At, entry.At, entry.Amount, [entry.Id]) { Reason = entry.Reason },
+            month,
+            [],
+            entry
+        );
 }
 
 /// <summary>All of an account's that comes after its mark, up to a round.</summary>

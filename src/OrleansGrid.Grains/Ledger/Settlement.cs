@@ -29,7 +29,16 @@ internal sealed record Settlement(
         (decimal total, long count) = (0, 0);
         await foreach (LedgerEntry entry in entries)
         {
-            Append(digest, entry.Id, entry.Round, entry.Device, Amount.Trim(entry.Amount), entry.At.UtcTicks, entry.Session, entry.ReasonHash ?? entry.Reason);
+            Append(
+                digest,
+                entry.Id,
+                entry.Round,
+                entry.Device,
+                Amount.Trim(entry.Amount),
+                entry.At.UtcTicks,
+                entry.Session,
+                entry.ReasonHash ?? entry.Reason
+            );
             if (entry.Account is not null)
             {
                 Append(digest, entry.Account);

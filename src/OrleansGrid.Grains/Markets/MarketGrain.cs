@@ -165,8 +165,11 @@ internal sealed class MarketGrain : Grain, IMarketGrain
             return;
         }
 
-        await Devices.ApplyAsync(Id, Settings.Market.Rules, new ChangeStamp(change.Number, State.Epoch, Quiet: change.IsImport), () =>
-            _log.ReadAsync(Id, change)
+        await Devices.ApplyAsync(
+            Id,
+            Settings.Market.Rules,
+            new ChangeStamp(change.Number, State.Epoch, Quiet: change.IsImport),
+            () => _log.ReadAsync(Id, change)
         );
         if (change.Stage is { } stage)
         {

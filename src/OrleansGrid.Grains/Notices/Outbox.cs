@@ -14,7 +14,10 @@ internal sealed class Outbox(IRowStore rows, IGrainFactory grains)
     /// <summary>Stores notices for the webhooks that want them. Posting one again changes nothing.</summary>
     public async Task PostAsync(string market, IReadOnlyList<Notice> notices)
     {
-        IEnumerable<(Webhook Hook, Notice Notice)> wanted = (await HooksAsync(market)).SelectMany(hook => notices.Where(hook.Wants), (hook, notice) => (hook, notice));
+        IEnumerable<(Webhook Hook, Notice Notice)> wanted = (await HooksAsync(market)).SelectMany(
+            hook => notices.Where(hook.Wants),
+            (hook, notice) => (hook, notice)
+        );
         if ((await wanted.MapAsync(each => QueueAsync(market, each.Hook.Id, each.Notice))).Contains(true))
         {
             await grains.Grain<IWebhookGrain>(market).WakeAsync();
@@ -56,7 +59,10 @@ internal sealed class Outbox(IRowStore rows, IGrainFactory grains)
         string id = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(Keys.Join(market, notice.Cause))), 0, IdBytes);
 
         // In this order, so that one that is delivered between the two reads is seen.
-        if (await rows.ReadAsync(PartitionOf(market), $"{Due}{hook}|{id}") is not null || await rows.ReadAsync(PartitionOf(market), $"{Done}{hook}|{id}") is not null)
+        if (
+            await rows.ReadAsync(PartitionOf(market), $"{Due}{hook}|{id}") is not null
+            || await rows.ReadAsync(PartitionOf(market), $"{Done}{hook}|{id}") is not null
+        )
         {
             return false;
         }

@@ -73,7 +73,8 @@ internal sealed class RemovalGrain(
         await this.ScheduleAsync(Job, minutes: null);
     }
 
-    private bool IsOfMarket(GrainId grain) => !grain.Type.ToString()!.StartsWith("sys.", StringComparison.Ordinal) && MarketKeys.IsOf(grain.Key.ToString()!, Market);
+    private bool IsOfMarket(GrainId grain) =>
+        !grain.Type.ToString()!.StartsWith("sys.", StringComparison.Ordinal) && MarketKeys.IsOf(grain.Key.ToString()!, Market);
 
     /// <summary>Returns whether anything of the market was still running.</summary>
     private async Task<bool> StopAllAsync()
@@ -82,7 +83,9 @@ internal sealed class RemovalGrain(
         await cluster.SendControlCommandToProvider<SiloMemory>(SiloMemory.Name, command: 0, Market);
 
         GrainId[] reminded = [.. (await reminderTable.ReadRows(0, 0)).Reminders.Select(entry => entry.GrainId).Where(IsOfMarket).Distinct()];
-        await reminded.EachAsync(async grain => await (await reminders.GetReminders(grain)).EachAsync(each => reminders.UnregisterReminder(grain, each)));
+        await reminded.EachAsync(async grain =>
+            await (await reminders.GetReminders(grain)).EachAsync(each => reminders.UnregisterReminder(grain, each))
+        );
 
         GrainId[] active = [.. (await cluster.GetDetailedGrainStatistics()).Select(found => found.GrainId).Where(IsOfMarket)];
         await active.EachAsync(async grain =>

@@ -14,14 +14,18 @@ internal sealed class NamedOperators(IRowStore rows, DeviceKeys keys)
 
     public async Task<NamedOperator> GetAsync(string id) => (await RowAsync(id)).As<NamedOperator>();
 
-    public async Task<Page<NamedOperator>> ListAsync(PageRequest request) => (await rows.PageAsync([All], KeyRange.All, request)).Select(row => row.As<NamedOperator>());
+    public async Task<Page<NamedOperator>> ListAsync(PageRequest request) =>
+        (await rows.PageAsync([All], KeyRange.All, request)).Select(row => row.As<NamedOperator>());
 
     /// <summary>They keep their key.</summary>
     public async Task PutAsync(string id, Right right)
     {
         _ = right.Market is null ? null : Ids.Require("market", right.Market);
         Row? row = await rows.ReadAsync(All, Ids.Require("operator", id));
-        await rows.CommitAsync(All, [RowWrite.IfUnchanged(id, new NamedOperator(id, right) { KeyHash = row?.As<NamedOperator>().KeyHash }, row?.ETag)]);
+        await rows.CommitAsync(
+            All,
+            [RowWrite.IfUnchanged(id, new NamedOperator(id, right) { KeyHash = row?.As<NamedOperator>().KeyHash }, row?.ETag)]
+        );
     }
 
     /// <summary>A new key, which replaces their last.</summary>
@@ -35,7 +39,9 @@ internal sealed class NamedOperators(IRowStore rows, DeviceKeys keys)
 
     /// <summary>Null once the key is replaced, or the operator removed.</summary>
     public async Task<OperatorIdentity?> CheckAsync(string id, string keyHash) =>
-        await rows.ReadAsync<NamedOperator>(All, id) is { } found && found.KeyHash == keyHash ? new OperatorIdentity($"key:{id}", [found.Right]) : null;
+        await rows.ReadAsync<NamedOperator>(All, id) is { } found && found.KeyHash == keyHash
+            ? new OperatorIdentity($"key:{id}", [found.Right])
+            : null;
 
     public Task RemoveAsync(string id) => rows.CommitAsync(All, [RowWrite.Delete(Ids.Require("operator", id))]);
 
@@ -45,5 +51,6 @@ internal sealed class NamedOperators(IRowStore rows, DeviceKeys keys)
         await rows.CommitAllAsync(All, own.Select(row => RowWrite.Delete(row.Key)));
     }
 
-    private async Task<Row> RowAsync(string id) => await rows.ReadAsync(All, Ids.Require("operator", id)) ?? throw RefusedException.NoSuch("operator", id);
+    private async Task<Row> RowAsync(string id) =>
+        await rows.ReadAsync(All, Ids.Require("operator", id)) ?? throw RefusedException.NoSuch("operator", id);
 }

@@ -38,7 +38,8 @@ internal sealed class Trail(IRowStore rows)
         return place;
     }
 
-    public Task AddFailureAsync(string? market, string place, int status) => rows.CommitAsync(PartitionOf(market, place), [RowWrite.Put(Failures + place, status)]);
+    public Task AddFailureAsync(string? market, string place, int status) =>
+        rows.CommitAsync(PartitionOf(market, place), [RowWrite.Put(Failures + place, status)]);
 
     /// <summary>The newest first.</summary>
     public async Task<Page<TrailEntry>> ListAsync(string? market, PageRequest request)
@@ -51,7 +52,9 @@ internal sealed class Trail(IRowStore rows)
         }
 
         var range = new KeyRange(Failures + PlaceOf(first)[..^1], Failures + PlaceOf(page.Items[^1]) + KeyRange.Top);
-        Dictionary<string, int> failed = await Paging.AllAsync(more => rows.PageAsync(partitions, range, more)).ToDictionaryAsync(PlaceOf, row => row.As<int>());
+        Dictionary<string, int> failed = await Paging
+            .AllAsync(more => rows.PageAsync(partitions, range, more))
+            .ToDictionaryAsync(PlaceOf, row => row.As<int>());
         return page.Select(row => row.As<TrailEntry>() with { Failed = failed.TryGetValue(PlaceOf(row), out int status) ? status : null });
     }
 

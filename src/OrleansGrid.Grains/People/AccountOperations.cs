@@ -18,12 +18,17 @@ internal sealed class AccountOperations(AccountDirectory accounts, UnknownTags u
 
     public Task<Account> GetAsync(MarketInfo market, string id) => accounts.GetAsync(IdOf(market), id);
 
-    public Task<Page<Account>> ListAsync(MarketInfo market, PageRequest request) => accounts.PickAsync(IdOf(market), request, Task.FromResult<Account?>);
+    public Task<Page<Account>> ListAsync(MarketInfo market, PageRequest request) =>
+        accounts.PickAsync(IdOf(market), request, Task.FromResult<Account?>);
 
     public async Task PutAsync(MarketInfo market, Account account)
     {
         IRegistrarGrain registrar = RegistrarOf(market);
-        account = account with { Devices = [.. account.Devices.Distinct()], Tags = [.. account.Tags.Select(tag => tag.Trim()).DistinctBy(IdTags.KeyOf)] };
+        account = account with
+        {
+            Devices = [.. account.Devices.Distinct()],
+            Tags = [.. account.Tags.Select(tag => tag.Trim()).DistinctBy(IdTags.KeyOf)],
+        };
         RequireValid(account);
         await account.Devices.EachAsync(device => ChargerOperations.DeviceAsync(market, device));
         await registrar.PutAsync(account);
@@ -44,16 +49,20 @@ internal sealed class AccountOperations(AccountDirectory accounts, UnknownTags u
         }
     }
 
-    public Task EraseAsync(MarketInfo market, string id) => Retries.WhileTimingOut.RunAsync(() => RegistrarOf(market).EraseAsync(Ids.Require("account", id)));
+    public Task EraseAsync(MarketInfo market, string id) =>
+        Retries.WhileTimingOut.RunAsync(() => RegistrarOf(market).EraseAsync(Ids.Require("account", id)));
 
     public Task<UnknownTag[]> UnknownTagsAsync(MarketInfo market) => unknownTags.ListAsync(IdOf(market));
 
-    public async Task<string[]> UsedDevicesAsync(MarketInfo market, string id) => await accounts.UsedDevicesAsync(market.Id, (await GetAsync(market, id)).Id);
+    public async Task<string[]> UsedDevicesAsync(MarketInfo market, string id) =>
+        await accounts.UsedDevicesAsync(market.Id, (await GetAsync(market, id)).Id);
 
     /// <summary>Its charging sessions that are running or booked, on any device.</summary>
     public async Task<ChargingSession[]> OpenSessionsAsync(MarketInfo market, string id)
     {
-        List<ChargingSession[]> open = await (await UsedDevicesAsync(market, id)).MapAsync(device => grains.ChargingDevice(market.Id, device).OpenSessionsAsync(id));
+        List<ChargingSession[]> open = await (await UsedDevicesAsync(market, id)).MapAsync(device =>
+            grains.ChargingDevice(market.Id, device).OpenSessionsAsync(id)
+        );
         return [.. open.SelectMany(sessions => sessions).OrderBy(session => session.Arrive)];
     }
 
@@ -61,7 +70,8 @@ internal sealed class AccountOperations(AccountDirectory accounts, UnknownTags u
     public async Task<Page<Bill>> BillsAsync(MarketInfo market, string id, PageRequest request) =>
         await bills.OfPersonAsync(market.Id, (await GetAsync(market, id)).Id, afterRound: 0, await market.PostedThroughAsync(), request);
 
-    public IAsyncEnumerable<LedgerEntry> EntriesAsync(MarketInfo market, string id) => ledger.OfPersonAsync(market.Id, id, afterRound: 0, afterCorrection: 0);
+    public IAsyncEnumerable<LedgerEntry> EntriesAsync(MarketInfo market, string id) =>
+        ledger.OfPersonAsync(market.Id, id, afterRound: 0, afterCorrection: 0);
 
     private static string IdOf(MarketInfo market) => market.RequireCharging("accounts").Id;
 

@@ -48,7 +48,10 @@ internal sealed class Eraser(
     {
         if ((await grains.ChargingDevice(market, id).FindAsync())?.Device is { } device && erasure.IsNamedIn(device.Name))
         {
-            var rename = new Step { Device = new DeviceChange(id) { Put = erasure.From(device), KeepBid = true } };
+            var rename = new Step
+            {
+                Device = new DeviceChange(id) { Put = erasure.From(device), KeepBid = true },
+            };
             await Fence.SendAsync(() => grains.Grain<IMarketGrain>(market).ChangeAsync([rename]));
         }
 

@@ -26,7 +26,10 @@ internal interface IRegistrarGrain : IGrainWithStringKey
 }
 
 [GrainType("registrar")]
-internal sealed class RegistrarGrain(AccountDirectory accounts, UnknownTags unknownTags, Eraser eraser, GridOptions options) : Grain, IRegistrarGrain, IRemindable
+internal sealed class RegistrarGrain(AccountDirectory accounts, UnknownTags unknownTags, Eraser eraser, GridOptions options)
+    : Grain,
+        IRegistrarGrain,
+        IRemindable
 {
     private const string Job = "finish";
 
@@ -39,7 +42,10 @@ internal sealed class RegistrarGrain(AccountDirectory accounts, UnknownTags unkn
     }
 
     public Task SetPreferencesAsync(string account, Preferences? preferences) =>
-        ChangeAsync(account, before => (before ?? throw RefusedException.NoSuch("account", account)).RequireOpen() with { Preferences = preferences });
+        ChangeAsync(
+            account,
+            before => (before ?? throw RefusedException.NoSuch("account", account)).RequireOpen() with { Preferences = preferences }
+        );
 
     public async Task ReleaseAsync(string device)
     {
@@ -58,7 +64,10 @@ internal sealed class RegistrarGrain(AccountDirectory accounts, UnknownTags unkn
         while (await accounts.FindAsync(Market, account) is { IsOpen: true } open)
         {
             Account less = open with { Devices = [.. open.Devices.Skip(Step)], Tags = [.. open.Tags.Skip(Step)] };
-            await ChangeAsync(account, _ => less is { Devices: [], Tags: [] } ? new Account(account) { Name = open.Name, State = AccountState.Erasing } : less);
+            await ChangeAsync(
+                account,
+                _ => less is { Devices: [], Tags: [] } ? new Account(account) { Name = open.Name, State = AccountState.Erasing } : less
+            );
         }
     }
 
@@ -85,7 +94,12 @@ internal sealed class RegistrarGrain(AccountDirectory accounts, UnknownTags unkn
             if (await accounts.FindAsync(Market, left.Account) is { State: AccountState.Erasing } leaving)
             {
                 await eraser.EraseAsync(Market, new Erasure(leaving.Id, leaving.Name));
-                await accounts.ChangeAsync(Market, leaving.Id, options.Clock.GetUtcNow(), _ => new Account(leaving.Id) { State = AccountState.Erased });
+                await accounts.ChangeAsync(
+                    Market,
+                    leaving.Id,
+                    options.Clock.GetUtcNow(),
+                    _ => new Account(leaving.Id) { State = AccountState.Erased }
+                );
             }
 
             await accounts.FinishAsync(Market, left.Account);

@@ -37,11 +37,10 @@ internal sealed class StationOperations(StationDirectory directory, LimitDirecto
     public async Task<string> IssueKeyAsync(MarketInfo market, string id)
     {
         string key = DeviceKeys.NewKey();
-        await directory.ChangeAsync(ChargerOperations.RequireChargers(market).Id, Ids.Require("station", id), station =>
-            (station ?? throw RefusedException.NoSuch("station", id)) with
-            {
-                KeyHash = DeviceKeys.Hash(key),
-            }
+        await directory.ChangeAsync(
+            ChargerOperations.RequireChargers(market).Id,
+            Ids.Require("station", id),
+            station => (station ?? throw RefusedException.NoSuch("station", id)) with { KeyHash = DeviceKeys.Hash(key) }
         );
         return key;
     }
@@ -102,11 +101,15 @@ internal sealed class StationOperations(StationDirectory directory, LimitDirecto
         }
 
         string[] former = [];
-        await directory.ChangeAsync(market.Id, id, before =>
-        {
-            former = [.. before?.Devices ?? []];
-            return station is null ? null : station with { KeyHash = before?.KeyHash };
-        });
+        await directory.ChangeAsync(
+            market.Id,
+            id,
+            before =>
+            {
+                former = [.. before?.Devices ?? []];
+                return station is null ? null : station with { KeyHash = before?.KeyHash };
+            }
+        );
         await former
             .Union(station?.Devices ?? [])
             .EachAsync(device =>

@@ -28,7 +28,8 @@ internal sealed class Shortfalls(MarketCatalog catalog, LimitDirectory limits, I
         return notices;
     }
 
-    private static decimal PlannedKwh(PlannedStay stay) => stay.Kwh + Stay.Kwh(stay.Record.DeductedWattMinutes - (stay.Record.UndrawnWattMinutes ?? 0));
+    private static decimal PlannedKwh(PlannedStay stay) =>
+        stay.Kwh + Stay.Kwh(stay.Record.DeductedWattMinutes - (stay.Record.UndrawnWattMinutes ?? 0));
 
     /// <summary>A forecast may stop before a later departure. A car with no preferences has asked for nothing but what is left over.</summary>
     private static bool IsShort(PlannedStay stay, DateTimeOffset now) =>

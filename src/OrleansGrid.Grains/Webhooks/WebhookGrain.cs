@@ -81,7 +81,8 @@ internal sealed class WebhookGrain(WebhookGrain.Shared use) : Grain, IWebhookGra
     {
         DateTimeOffset start = Now;
         await (start < _restsUntil ? SendAsync() : RunAsync());
-        _restsUntil = start < _restsUntil ? _restsUntil : start + TimeSpan.FromTicks(Math.Min(LongestRest.Ticks, (Now - start).Ticks * RestAfterLooking));
+        _restsUntil =
+            start < _restsUntil ? _restsUntil : start + TimeSpan.FromTicks(Math.Min(LongestRest.Ticks, (Now - start).Ticks * RestAfterLooking));
     }
 
     private void SendIn(TimeSpan pause)
@@ -130,7 +131,10 @@ internal sealed class WebhookGrain(WebhookGrain.Shared use) : Grain, IWebhookGra
         await use.Outbox.PostponeAsync(Market, hook.Id, later);
         if (later.Attempts == AttemptsBeforeAlarm && due.Notice.NotFor is null)
         {
-            use.Alarms.Raise(Market, new Alarm(use.Options.Clock.GetUtcNow(), Alarm.WebhookFailed, hook.Id, $"{failure}; it is tried until it is taken"));
+            use.Alarms.Raise(
+                Market,
+                new Alarm(use.Options.Clock.GetUtcNow(), Alarm.WebhookFailed, hook.Id, $"{failure}; it is tried until it is taken")
+            );
         }
 
         return later.NextAt;

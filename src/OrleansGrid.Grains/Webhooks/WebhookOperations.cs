@@ -15,7 +15,8 @@ internal sealed class WebhookOperations(Outbox outbox, AccountDirectory accounts
 {
     public async Task<WebhookStatus> GetAsync(MarketInfo market, string id) => await StatusOfAsync(market, await FindAsync(market, id));
 
-    public async Task<List<WebhookStatus>> ListAsync(MarketInfo market) => await (await outbox.HooksAsync(market.Id)).MapAsync(hook => StatusOfAsync(market, hook));
+    public async Task<List<WebhookStatus>> ListAsync(MarketInfo market) =>
+        await (await outbox.HooksAsync(market.Id)).MapAsync(hook => StatusOfAsync(market, hook));
 
     /// <summary>Returns the secret that its notices are signed with. A webhook that is changed keeps its own.</summary>
     public async Task<string> PutAsync(MarketInfo market, string id, WebhookSettings settings)

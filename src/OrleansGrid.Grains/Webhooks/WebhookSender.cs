@@ -50,7 +50,12 @@ internal sealed class WebhookSender(AccountDirectory accounts, SecretBox secrets
     {
         string? name = notice.Account is { } account ? (await accounts.FindAsync(market, account))?.ShownName : null;
         string message = (name ?? notice.Account) is { } whom ? $"{whom}: {notice.Sentence}" : notice.Sentence;
-        var data = new Dictionary<string, object?>(notice.Data) { ["market"] = market, ["account"] = notice.Account, ["name"] = name };
+        var data = new Dictionary<string, object?>(notice.Data)
+        {
+            ["market"] = market,
+            ["account"] = notice.Account,
+            ["name"] = name,
+        };
         return hook.SendsText
             ? Encoding.UTF8.GetBytes(message)
             : JsonSerializer.SerializeToUtf8Bytes(

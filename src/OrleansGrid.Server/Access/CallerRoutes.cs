@@ -78,7 +78,11 @@ internal static class CallerRoutes
         string code = await request.JsonAsync(AcceptKeys, body => body.Secret("invitation") ?? throw body.Missing("invitation"));
         return new IssuedKey(
             await grid.SignIns.AcceptAsync(code.Trim(), request.Headers.UserAgent.FirstOrDefault())
-                ?? throw new RefusedException(Refusal.Expired, "invitation", "this invitation has been used, has expired or is not known; ask for a new one")
+                ?? throw new RefusedException(
+                    Refusal.Expired,
+                    "invitation",
+                    "this invitation has been used, has expired or is not known; ask for a new one"
+                )
         );
     }
 }

@@ -19,7 +19,8 @@ internal static class ProviderRoles
 
     /// <summary>A user name can change hands, so the subject goes with it.</summary>
     public static string NameOf(ClaimsIdentity user) =>
-        $"oidc:{user.FindFirst("sub")?.Value}" + ((user.FindFirst("preferred_username") ?? user.FindFirst("email")) is { } name ? $" ({name.Value})" : "");
+        $"oidc:{user.FindFirst("sub")?.Value}"
+        + ((user.FindFirst("preferred_username") ?? user.FindFirst("email")) is { } name ? $" ({name.Value})" : "");
 
     /// <summary>Null if they have no right. Anyone with an account at the provider can sign in there, so that is not enough.</summary>
     public static OperatorIdentity? IdentityOf(string name, IEnumerable<string> roles, string role) =>

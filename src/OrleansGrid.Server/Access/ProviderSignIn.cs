@@ -28,7 +28,10 @@ internal static partial class ProviderSignIn
         if (server.OpenId is { ClientId: not null } provider)
         {
             // Without the usual key ring, which is in one silo's home folder.
-            services.AddAuthenticationCore().AddWebEncoders().AddSingleton<IDataProtectionProvider>(use => new Protector(use.GetRequiredService<SecretBox>(), ""));
+            services
+                .AddAuthenticationCore()
+                .AddWebEncoders()
+                .AddSingleton<IDataProtectionProvider>(use => new Protector(use.GetRequiredService<SecretBox>(), ""));
             new AuthenticationBuilder(services).AddOpenIdConnect(Scheme, options => Configure(options, provider, server));
         }
 
@@ -43,7 +46,8 @@ internal static partial class ProviderSignIn
         }
     }
 
-    public static void Map(IEndpointRouteBuilder app) => app.MapGet("/sign-in/provider", BeginAsync).WithMetadata(Audience.Anyone).ExcludeFromDescription();
+    public static void Map(IEndpointRouteBuilder app) =>
+        app.MapGet("/sign-in/provider", BeginAsync).WithMetadata(Audience.Anyone).ExcludeFromDescription();
 
     private static async Task BeginAsync(HttpContext context)
     {
@@ -65,7 +69,11 @@ internal static partial class ProviderSignIn
     private static void Configure(OpenIdConnectOptions options, OpenIdOptions provider, ServerOptions server)
     {
         (options.Authority, options.ClientId, options.ClientSecret) = (provider.Authority.AbsoluteUri, provider.ClientId, provider.ClientSecret);
-        (options.ResponseType, options.ResponseMode, options.CallbackPath) = (OpenIdConnectResponseType.Code, OpenIdConnectResponseMode.Query, Callback);
+        (options.ResponseType, options.ResponseMode, options.CallbackPath) = (
+            OpenIdConnectResponseType.Code,
+            OpenIdConnectResponseMode.Query,
+            Callback
+        );
         options.RequireHttpsMetadata = !provider.Authority.IsLoopback;
         (options.MapInboundClaims, options.DisableTelemetry, options.GetClaimsFromUserInfoEndpoint) = (false, true, true);
 
@@ -116,7 +124,10 @@ internal static partial class ProviderSignIn
     {
         if (cause is not null)
         {
-            LogFailure(context.RequestServices.GetRequiredService<ILogger<OpenIdOptions>>(), cause.GetBaseException().Message.ReplaceLineEndings(" "));
+            LogFailure(
+                context.RequestServices.GetRequiredService<ILogger<OpenIdOptions>>(),
+                cause.GetBaseException().Message.ReplaceLineEndings(" ")
+            );
         }
 
         context.Response.Redirect($"{ConsoleFromHere}#not-signed-in={word}");

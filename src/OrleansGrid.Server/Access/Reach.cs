@@ -16,7 +16,9 @@ internal sealed class Reach(AccountDirectory accounts, Grid grid)
         Audience? audience = Audience.Of(context);
         return audience == Audience.AnyKey || audience == Audience.AnyOperator || identity.May(need.Role, market)
             ? null
-            : Forbidden($"this takes a {need.Role.ToString().ToLowerInvariant()} of {(market is null ? "all markets" : $"market {Problems.Quote(market)}")}");
+            : Forbidden(
+                $"this takes a {need.Role.ToString().ToLowerInvariant()} of {(market is null ? "all markets" : $"market {Problems.Quote(market)}")}"
+            );
     }
 
     public static Problem? RefusalOfMeter(HttpContext context, string market, string limit) =>
@@ -28,15 +30,19 @@ internal sealed class Reach(AccountDirectory accounts, Grid grid)
     {
         Audience? audience = Audience.Of(context);
         bool isForDevice = audience == Audience.ThatDevice || audience == Audience.ThatHousehold || audience == Audience.ThatDriver;
-        return audience == Audience.AnyKey || (isForDevice && InPath(context, "market") == holder.Market && InPath(context, "device") == holder.Device)
+        return
+            audience == Audience.AnyKey || (isForDevice && InPath(context, "market") == holder.Market && InPath(context, "device") == holder.Device)
             ? null
             : Forbidden($"this is the key of device {Problems.Quote(holder.Device)}, and reaches only its own bid, sessions and account");
     }
 
     public async Task<Problem?> RefusalOfPersonAsync(HttpContext context, KeyHolder holder) =>
-        Audience.Of(context) == Audience.AnyKey || (InPath(context, "market") == holder.Market && await IsTheirsAsync(context, holder.Market, holder.Account!))
+        Audience.Of(context) == Audience.AnyKey
+        || (InPath(context, "market") == holder.Market && await IsTheirsAsync(context, holder.Market, holder.Account!))
             ? null
-            : Forbidden($"this is a key of account {Problems.Quote(holder.Account)}, and reaches only that account, and the sessions and preferences of its devices");
+            : Forbidden(
+                $"this is a key of account {Problems.Quote(holder.Account)}, and reaches only that account, and the sessions and preferences of its devices"
+            );
 
     private static string? InPath(HttpContext context, string parameter) => (string?)context.Request.RouteValues[parameter];
 
@@ -50,7 +56,11 @@ internal sealed class Reach(AccountDirectory accounts, Grid grid)
             return InPath(context, "account") == account;
         }
 
-        if ((audience != Audience.ThatHousehold && audience != Audience.ThatDriver) || InPath(context, "device") is not { } device || !FieldChecks.IsId(device))
+        if (
+            (audience != Audience.ThatHousehold && audience != Audience.ThatDriver)
+            || InPath(context, "device") is not { } device
+            || !FieldChecks.IsId(device)
+        )
         {
             return false;
         }

@@ -115,6 +115,8 @@ internal sealed record StayView(
 
     public ExtraEnergy? Extra { get; init; }
 
+    public DateTimeOffset? StoppedAt { get; init; }
+
     public string? Account { get; init; }
 
     public long? Life { get; init; }
@@ -132,6 +134,7 @@ internal sealed record StayView(
             CarPhases = stay.CarPhases,
             UndrawnWattMinutes = stay.UndrawnWattMinutes,
             Extra = stay.Extra,
+            StoppedAt = stay.StoppedAt,
             Account = stay.Account,
             Life = stay.Life,
             FirstPart = stay.FirstPart,
@@ -155,6 +158,7 @@ internal sealed record StayView(
             CarPhases = CarPhases,
             UndrawnWattMinutes = UndrawnWattMinutes,
             Extra = Extra,
+            StoppedAt = StoppedAt,
             Account = Account,
             Life = Life,
             FirstPart = FirstPart,

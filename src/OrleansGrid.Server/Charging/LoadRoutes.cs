@@ -59,8 +59,9 @@ internal static class LoadRoutes
     public static void Map(RouteGroupBuilder market)
     {
         market
-            .MapGet("/roots", (Call call) =>
-                call.Request.ListAsync(async page => (await call.Grid.Sites.LayoutsAsync(call.Market, page)).Select(RootView.Of))
+            .MapGet(
+                "/roots",
+                (Call call) => call.Request.ListAsync(async page => (await call.Grid.Sites.LayoutsAsync(call.Market, page)).Select(RootView.Of))
             )
             .Lists<RootView>()
             .Is("ListRoots", "The root limits, at most 100 in a page.");
@@ -68,8 +69,12 @@ internal static class LoadRoutes
             .MapGet("/limits/{limit}/load", LoadAsync)
             .Is("GetLoad", "The amps granted, planned and allowed through a limit in each slot, and those of its whole tree now.");
         market
-            .MapGet("/limits/{limit}/schedules", (Call call, string limit, string? hoursBack, string? hoursAhead) =>
-                call.Request.ListAsync(async page => SchedulesOf(await ReadAsync(call, limit, hoursBack, hoursAhead), limit, call.Market.Rules, page))
+            .MapGet(
+                "/limits/{limit}/schedules",
+                (Call call, string limit, string? hoursBack, string? hoursAhead) =>
+                    call.Request.ListAsync(async page =>
+                        SchedulesOf(await ReadAsync(call, limit, hoursBack, hoursAhead), limit, call.Market.Rules, page)
+                    )
             )
             .Lists<ScheduleView>()
             .Is("ListSchedules", "Who charges when under a limit, by device.");

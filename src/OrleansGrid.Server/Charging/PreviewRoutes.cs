@@ -8,13 +8,29 @@ namespace OrleansGrid.Server.Charging;
 internal sealed record PreviewBody(decimal Kwh, DateTimeOffset Depart, DateTimeOffset? Arrive = null, bool? Now = null, decimal[]? Bids = null);
 
 /// <summary>What a bid would get if nobody else came. <c>Payment</c> is the most that the congestion charge would be.</summary>
-internal sealed record PreviewRow(decimal Bid, decimal Kwh, decimal EnergyCost, decimal Payment, decimal Total, DateTimeOffset? DoneAt, DateTimeOffset? QuotedUntil)
+internal sealed record PreviewRow(
+    decimal Bid,
+    decimal Kwh,
+    decimal EnergyCost,
+    decimal Payment,
+    decimal Total,
+    DateTimeOffset? DoneAt,
+    DateTimeOffset? QuotedUntil
+)
 {
     public static PreviewRow Of(Quote quote)
     {
         SessionResult plan = quote.Plan;
         DateTimeOffset? doneAt = plan.Schedule is [.., var last] ? last.To : null;
-        return new PreviewRow(quote.Stay.Session.Bid, plan.Kwh, plan.EnergyCost, plan.Payment, plan.EnergyCost + plan.Payment, doneAt, quote.QuotedUntil);
+        return new PreviewRow(
+            quote.Stay.Session.Bid,
+            plan.Kwh,
+            plan.EnergyCost,
+            plan.Payment,
+            plan.EnergyCost + plan.Payment,
+            doneAt,
+            quote.QuotedUntil
+        );
     }
 }
 
@@ -30,8 +46,9 @@ internal static class PreviewRoutes
 
     private static async Task<ListOf<PreviewRow>> PreviewAsync(Call call, string device)
     {
-        (ChargingSession terms, List<decimal> bids) = await call.Request.JsonAsync(Keys, body =>
-            (Read(body, device, call.Grid.Sessions.Now), body.List("bids", (item, at) => JsonFields.NumberOf(item, at)))
+        (ChargingSession terms, List<decimal> bids) = await call.Request.JsonAsync(
+            Keys,
+            body => (Read(body, device, call.Grid.Sessions.Now), body.List("bids", (item, at) => JsonFields.NumberOf(item, at)))
         );
         return new([.. (await call.Grid.Sessions.PreviewAsync(call.Market, terms, bids)).Select(PreviewRow.Of)], null);
     }
@@ -40,6 +57,9 @@ internal static class PreviewRoutes
     {
         DateTimeOffset depart = body.Time("depart") ?? throw body.Missing("depart");
         DateTimeOffset arrive = body.Time("arrive") ?? (depart < now ? depart : now);
-        return new ChargingSession("preview", device, arrive, depart, body.Number("kwh") ?? throw body.Missing("kwh"), Bid: 0) { Now = body.Switch("now") ?? false };
+        return new ChargingSession("preview", device, arrive, depart, body.Number("kwh") ?? throw body.Missing("kwh"), Bid: 0)
+        {
+            Now = body.Switch("now") ?? false,
+        };
     }
 }

@@ -19,21 +19,33 @@ internal static class SessionRoutes
     {
         RouteGroupBuilder household = own.MapGroup("").WithMetadata(Audience.ThatHousehold);
         RouteGroupBuilder driver = own.MapGroup("").WithMetadata(Audience.ThatDriver);
-        household.MapGet("/sessions", (Call call, string device) =>
-                call.Request.ListAsync(async _ => new Page<ChargingSession>(await call.Grid.Sessions.OpenAsync(call.Market, device, call.Person), null))
+        household
+            .MapGet(
+                "/sessions",
+                (Call call, string device) =>
+                    call.Request.ListAsync(async _ => new Page<ChargingSession>(
+                        await call.Grid.Sessions.OpenAsync(call.Market, device, call.Person),
+                        null
+                    ))
             )
             .Produces<ListOf<ChargingSession>>()
             .Is("ListOpenSessions", "The charging sessions that are running or booked.");
-        driver.MapGet("/sessions/{session}", GetSessionAsync)
+        driver
+            .MapGet("/sessions/{session}", GetSessionAsync)
             .Is("GetSession", "A charging session's plan and quote or, once it has ended, its result and price steps.");
-        driver.MapPut("/sessions/{session}", PutSessionAsync)
+        driver
+            .MapPut("/sessions/{session}", PutSessionAsync)
             .Takes<SessionBody>()
             .Is("PutSession", "Opens or changes a charging session, and answers with its plan and quote.");
-        driver.MapDelete("/sessions/{session}", (Call call, string device, string session) =>
-                call.Grid.Sessions.UnplugAsync(call.Market, device, session, call.Person).NoContentAsync()
+        driver
+            .MapDelete(
+                "/sessions/{session}",
+                (Call call, string device, string session) =>
+                    call.Grid.Sessions.UnplugAsync(call.Market, device, session, call.Person).NoContentAsync()
             )
             .Is("DeleteSession", "Unplugs, or cancels a booking.");
-        household.MapGet("/bills", BillsAsync)
+        household
+            .MapGet("/bills", BillsAsync)
             .Lists<BillView>(csv: true)
             .Is(
                 "ListDeviceBills",
@@ -47,12 +59,15 @@ internal static class SessionRoutes
     private static async Task<SessionView> PutSessionAsync(Call call, string device, string session)
     {
         DateTimeOffset now = call.Grid.Sessions.Now;
-        ChargingSession terms = await call.Request.JsonAsync(MarketReader.SessionKeys, body =>
-        {
-            // A departure that has passed is the site's to judge: it may be a repeat of a request that was once in time.
-            DateTimeOffset arrive = body.Time("arrive") ?? (body.Time("depart") is { } depart && depart < now ? depart : now);
-            return MarketReader.ReadSession(body, body.FromPath("id", session), body.FromPath("device", device), arrive);
-        });
+        ChargingSession terms = await call.Request.JsonAsync(
+            MarketReader.SessionKeys,
+            body =>
+            {
+                // A departure that has passed is the site's to judge: it may be a repeat of a request that was once in time.
+                DateTimeOffset arrive = body.Time("arrive") ?? (body.Time("depart") is { } depart && depart < now ? depart : now);
+                return MarketReader.ReadSession(body, body.FromPath("id", session), body.FromPath("device", device), arrive);
+            }
+        );
         await call.Grid.Sessions.BookAsync(call.Market, terms, call.Person);
         return await GetSessionAsync(call, device, session);
     }

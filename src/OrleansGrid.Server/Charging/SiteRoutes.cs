@@ -71,8 +71,10 @@ internal static class SiteRoutes
             .Lists<BillView>(csv: true)
             .Is("ListBills", "A charging market's ended charging sessions, by round.");
         market
-            .MapGet("/trees", (Call call) =>
-                call.Request.ListAsync(async page => (await call.Grid.Sites.HistoriesAsync(call.Market, page)).Select(TreeHistoryView.Of))
+            .MapGet(
+                "/trees",
+                (Call call) =>
+                    call.Request.ListAsync(async page => (await call.Grid.Sites.HistoriesAsync(call.Market, page)).Select(TreeHistoryView.Of))
             )
             .Lists<TreeHistoryView>()
             .Is(

@@ -88,8 +88,9 @@ internal static class DemandRoutes
             .Takes<CapBody>()
             .Is("PutCap", "Caps a limit for a period, under a name. If the period reaches into this slot, it takes effect at once.");
         market
-            .MapDelete("/limits/{limit}/caps/{cap}", (Call call, string limit, string cap) =>
-                call.Grid.Caps.RemoveAsync(call.Market, limit, cap).NoContentAsync()
+            .MapDelete(
+                "/limits/{limit}/caps/{cap}",
+                (Call call, string limit, string cap) => call.Grid.Caps.RemoveAsync(call.Market, limit, cap).NoContentAsync()
             )
             .Is("DeleteCap", "Lifts a cap, from the next slot on.");
 

@@ -17,15 +17,22 @@ internal static class DeviceRoutes
     {
         RouteGroupBuilder household = own.MapGroup("").WithMetadata(Audience.ThatHousehold);
         household.MapGet("", GetAsync).Is("GetDevice", "The device with its live outcome, which is not yet binding.");
-        household.MapPut("/bid", PutBidAsync).Takes<BidBody>().Is("PutBid", "Sets the bid. For a charger, that of its present or next charging session.");
+        household
+            .MapPut("/bid", PutBidAsync)
+            .Takes<BidBody>()
+            .Is("PutBid", "Sets the bid. For a charger, that of its present or next charging session.");
         own.MapDelete("/bid", (Call call, string device) => DeviceOperations.SetBidAsync(call.Market, device, null).NoContentAsync())
             .Is("DeleteBid", "Withdraws the bid, so that the device takes no part.");
-        household.MapGet("/ledger", (Call call, string device) =>
-                call.Request.ListAsync(page => call.Grid.Ledger.AccountAsync(call.Market, device, call.Person, page), LedgerRoutes.EntriesCsv)
+        household
+            .MapGet(
+                "/ledger",
+                (Call call, string device) =>
+                    call.Request.ListAsync(page => call.Grid.Ledger.AccountAsync(call.Market, device, call.Person, page), LedgerRoutes.EntriesCsv)
             )
             .Lists<LedgerEntry>(csv: true)
             .Is("ListDeviceEntries", "The device's own ledger entries.");
-        household.MapGet("/statement", (Call call, string device) => call.Grid.Ledger.StatementAsync(call.Market, device, call.Person))
+        household
+            .MapGet("/statement", (Call call, string device) => call.Grid.Ledger.StatementAsync(call.Market, device, call.Person))
             .Is("GetStatement", "What the device's entries add up to, settled and not.");
     }
 
@@ -43,7 +50,11 @@ internal static class DeviceRoutes
     private static async Task<BidBody> PutBidAsync(Call call, string device)
     {
         decimal bid = await call.Request.JsonAsync(BidKeys, body => body.Number("bid") ?? throw body.Missing("bid"));
-        await (call.Person is { } person ? call.Grid.Sessions.RebidAsync(call.Market, device, bid, person) : DeviceOperations.SetBidAsync(call.Market, device, bid));
+        await (
+            call.Person is { } person
+                ? call.Grid.Sessions.RebidAsync(call.Market, device, bid, person)
+                : DeviceOperations.SetBidAsync(call.Market, device, bid)
+        );
         return new BidBody(bid);
     }
 }

@@ -31,8 +31,14 @@ internal sealed class SlotFollowers(GridOptions options, TimeProvider time) : Ma
 /// The events of a charging market's device. They come from its own site alone. A grant needs no price, so the quote in the outcome
 /// is fetched beside it, and sent when it comes.
 /// </summary>
-internal sealed class ChargingSource(Subscription wanted, DeviceLife? life, DeviceStreams.OpenStream stream, SlotFollowers slots, IGrainFactory grains, BillStore bills)
-    : IEventSource
+internal sealed class ChargingSource(
+    Subscription wanted,
+    DeviceLife? life,
+    DeviceStreams.OpenStream stream,
+    SlotFollowers slots,
+    IGrainFactory grains,
+    BillStore bills
+) : IEventSource
 {
     private readonly IChargingDeviceGrain _device = grains.ChargingDevice(wanted.Market.Id, wanted.Device);
     private readonly MarketFollower<long> _follower = slots.Join(wanted.Market, slots.SlotNow(wanted.Market));
@@ -107,7 +113,9 @@ internal sealed class ChargingSource(Subscription wanted, DeviceLife? life, Devi
         while (_isQuoteStale)
         {
             _isQuoteStale = false;
-            OutcomeView outcome = SessionView.OutcomeOf((await _device.BackgroundStatusAsync()).Session?.AsShown(wanted.Market.Rules, wanted.IsOperator));
+            OutcomeView outcome = SessionView.OutcomeOf(
+                (await _device.BackgroundStatusAsync()).Session?.AsShown(wanted.Market.Rules, wanted.IsOperator)
+            );
             if (outcome != _outcome)
             {
                 _outcome = outcome;

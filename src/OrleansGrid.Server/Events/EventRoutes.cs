@@ -40,7 +40,8 @@ internal static class EventRoutes
             Ids.Require("device", device),
             TopicsOf(call, only),
             ResumeOf(call, afterRound),
-            context.Features.Get<KeyCheck>(), call.IsOperator
+            context.Features.Get<KeyCheck>(),
+            call.IsOperator
         );
         CancellationToken stopping = context.RequestServices.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, stopping);

@@ -10,7 +10,15 @@ internal sealed record RightView(string Role, string? Market = null)
 }
 
 /// <summary><c>Kind</c> is invitation, browser or key.</summary>
-internal sealed record SignInView(string Id, string Kind, DateTimeOffset CreatedAt, DateTimeOffset? SignedInAt, DateTimeOffset? ExpiresAt, string? Browser, string? Operator)
+internal sealed record SignInView(
+    string Id,
+    string Kind,
+    DateTimeOffset CreatedAt,
+    DateTimeOffset? SignedInAt,
+    DateTimeOffset? ExpiresAt,
+    string? Browser,
+    string? Operator
+)
 {
     public static SignInView Of(SignIn signIn) =>
         new(signIn.Id, KindOf(signIn), signIn.CreatedAt, signIn.SignedInAt, signIn.ExpiresAt, signIn.Browser, signIn.Operator);

@@ -51,7 +51,11 @@ internal static class InvoicePage
             <style>{Style}</style>
             </head>
             <body>
-            {(invoices.Length == 0 ? "<article><p>No account has anything to pay for this month.</p></article>" : string.Concat(invoices.Select(Sheet)))}
+            {(
+                invoices.Length == 0
+                    ? "<article><p>No account has anything to pay for this month.</p></article>"
+                    : string.Concat(invoices.Select(Sheet))
+            )}
             </body>
             </html>
             """;
@@ -74,7 +78,9 @@ internal static class InvoicePage
     private static string Sheet(Invoice invoice)
     {
         (var money, TimeZoneInfo zone) = (new Money(invoice.Currency), TimeZoneInfo.FindSystemTimeZoneById(invoice.TimeZone));
-        string state = invoice.IssuedAt is { } issued ? $"Issued on {Local(issued, zone, "yyyy-MM-dd")}" : "Not issued. Its figures can still change.";
+        string state = invoice.IssuedAt is { } issued
+            ? $"Issued on {Local(issued, zone, "yyyy-MM-dd")}"
+            : "Not issued. Its figures can still change.";
         return $"""
             <article>
             <h1>{Text(TitleOf(invoice))}</h1>
@@ -91,8 +97,12 @@ internal static class InvoicePage
             </table></div>
             <table class="sums">{Sums(invoice, money)}</table>
             {Block(invoice.Footer)}
-            <p class="small">Times are those of {Text(invoice.TimeZone)}. Before rounding and any added tax, the lines come to {Exact(invoice.LedgerTotal)},
-            and rounding them changes that by {Exact(invoice.Rounding)}.{(Array.Exists(invoice.Lines, line => line.Late == true) ? " A line marked * came too late for an earlier invoice." : "")}</p>
+            <p class="small">Times are those of {Text(invoice.TimeZone)}. Before rounding and any added tax, the lines come to {Exact(
+                invoice.LedgerTotal
+            )},
+            and rounding them changes that by {Exact(invoice.Rounding)}.{(
+                Array.Exists(invoice.Lines, line => line.Late == true) ? " A line marked * came too late for an earlier invoice." : ""
+            )}</p>
             </article>
             """;
     }

@@ -5,7 +5,15 @@ using OrleansGrid.Server.Http;
 namespace OrleansGrid.Server.Invoices;
 
 /// <summary>The settings, with the last month that is issued and the last invoice's number.</summary>
-internal sealed record InvoicingView(string? Issuer, string? Footer, decimal TaxPercent, bool AddsTax, int? IssueOnDay, string? IssuedThrough, long LastNumber)
+internal sealed record InvoicingView(
+    string? Issuer,
+    string? Footer,
+    decimal TaxPercent,
+    bool AddsTax,
+    int? IssueOnDay,
+    string? IssuedThrough,
+    long LastNumber
+)
 {
     public static InvoicingView Of(InvoiceHead head) =>
         new(
@@ -53,7 +61,10 @@ internal static class InvoiceRoutes
     public static void Map(RouteGroupBuilder market)
     {
         market.MapGet("/invoicing", SettingsAsync).Is("GetInvoicing", "How invoices are made out, and how far they are issued.");
-        market.MapPut("/invoicing", ConfigureAsync).Takes<InvoiceSettings>().Is("PutInvoicing", "Sets the issuer, the tax and the day of issue, for the invoices to come.");
+        market
+            .MapPut("/invoicing", ConfigureAsync)
+            .Takes<InvoiceSettings>()
+            .Is("PutInvoicing", "Sets the issuer, the tax and the day of issue, for the invoices to come.");
         market
             .MapGet("/invoices", (Call call) => call.Request.ListAsync(page => call.Grid.Invoices.IssuedAsync(call.Market, null, page), Csv))
             .Lists<Invoice>(csv: true)
@@ -62,7 +73,9 @@ internal static class InvoiceRoutes
             .MapGet("/invoices/{month}", OfMonthAsync)
             .Lists<Invoice>(csv: true)
             .Is("ListInvoicesOfMonth", "Every account's invoice or draft for a month, such as 2026-01. With format=html they are one page to print.");
-        market.MapPut("/invoices/{month}", IssueAsync).Is("IssueInvoices", "Numbers and fixes the invoices of a month that is over, and of any open month before it.");
+        market
+            .MapPut("/invoices/{month}", IssueAsync)
+            .Is("IssueInvoices", "Numbers and fixes the invoices of a month that is over, and of any open month before it.");
 
         RouteGroupBuilder own = market.MapGroup("/accounts/{account}/invoices").WithMetadata(Audience.ThatAccount);
         own.MapGet("", (Call call, string account) => call.Request.ListAsync(page => call.Grid.Invoices.IssuedAsync(call.Market, account, page), Csv))
@@ -101,7 +114,11 @@ internal static class InvoiceRoutes
     {
         Task<Page<Invoice>> ReadAsync(PageRequest page) => call.Grid.Invoices.OfMonthAsync(call.Market, Months.Parse(month), page);
         return WantsPage(call.Request)
-            ? InvoicePage.Reply(call.Request.HttpContext.Response, $"Invoices for {Months.NameOf(Months.Parse(month))}", await Paging.AllAsync(ReadAsync).ToArrayAsync())
+            ? InvoicePage.Reply(
+                call.Request.HttpContext.Response,
+                $"Invoices for {Months.NameOf(Months.Parse(month))}",
+                await Paging.AllAsync(ReadAsync).ToArrayAsync()
+            )
             : await call.Request.ListAsync(ReadAsync, Csv with { FileName = $"invoices-{Months.IdOf(Months.Parse(month))}.csv" });
     }
 
@@ -113,9 +130,13 @@ internal static class InvoiceRoutes
         }
 
         Invoice invoice = await call.Grid.Invoices.GetAsync(call.Market, account, Months.Parse(month));
-        return WantsPage(call.Request) ? InvoicePage.Reply(call.Request.HttpContext.Response, InvoicePage.TitleOf(invoice), invoice) : Results.Ok(invoice);
+        return WantsPage(call.Request)
+            ? InvoicePage.Reply(call.Request.HttpContext.Response, InvoicePage.TitleOf(invoice), invoice)
+            : Results.Ok(invoice);
     }
 
     private static bool WantsPage(HttpRequest request) =>
-        request.Query["format"] is [{ } format, ..] ? format == "html" : request.Headers.Accept.ToString().StartsWith("text/html", StringComparison.OrdinalIgnoreCase);
+        request.Query["format"] is [{ } format, ..]
+            ? format == "html"
+            : request.Headers.Accept.ToString().StartsWith("text/html", StringComparison.OrdinalIgnoreCase);
 }

@@ -9,13 +9,17 @@ internal static class LedgerRoutes
 {
     private static readonly string[] CorrectionKeys = ["device", "amount", "reason", "round", "account"];
 
-    private static readonly CsvColumns<Statement> StatementsCsv = new("statements.csv", ["device", "settled", "unsettled"], statement =>
-        [statement.Device, statement.Settled, statement.Unsettled]
+    private static readonly CsvColumns<Statement> StatementsCsv = new(
+        "statements.csv",
+        ["device", "settled", "unsettled"],
+        statement => [statement.Device, statement.Settled, statement.Unsettled]
     );
 
     public static CsvColumns<LedgerEntry> EntriesCsv { get; } =
-        new("ledger.csv", ["id", "round", "device", "amount", "at", "session", "reason"], entry =>
-            [entry.Id, entry.Round, entry.Device, entry.Amount, entry.At, entry.Session, entry.Reason]
+        new(
+            "ledger.csv",
+            ["id", "round", "device", "amount", "at", "session", "reason"],
+            entry => [entry.Id, entry.Round, entry.Device, entry.Amount, entry.At, entry.Session, entry.Reason]
         );
 
     public static void Map(RouteGroupBuilder market)
@@ -32,8 +36,10 @@ internal static class LedgerRoutes
             .Lists<Statement>(csv: true)
             .Is("ListStatements", "The statement of every device that has an entry.");
         market
-            .MapGet("/statements/{device}/ledger", (Call call, string device) =>
-                call.Request.ListAsync(page => call.Grid.Ledger.WholeAccountAsync(call.Market, device, page), EntriesCsv)
+            .MapGet(
+                "/statements/{device}/ledger",
+                (Call call, string device) =>
+                    call.Request.ListAsync(page => call.Grid.Ledger.WholeAccountAsync(call.Market, device, page), EntriesCsv)
             )
             .Lists<LedgerEntry>(csv: true)
             .Is("ListStatementEntries", "The entries behind one of those statements, with those of earlier devices of that id.");
@@ -42,13 +48,15 @@ internal static class LedgerRoutes
             .Lists<Settlement>()
             .Is("ListSettlements", "The settlements.");
         market
-            .MapPut("/settlements/{settlement}", (Call call, string settlement) =>
-                call.Grid.Ledger.SettleAsync(call.Market, Call.NumberOf("settlement", settlement))
+            .MapPut(
+                "/settlements/{settlement}",
+                (Call call, string settlement) => call.Grid.Ledger.SettleAsync(call.Market, Call.NumberOf("settlement", settlement))
             )
             .Is("Settle", "Settles all that is unsettled. Settlements are counted from 1.");
         market
-            .MapGet("/settlements/{settlement}", (Call call, string settlement) =>
-                call.Grid.Ledger.GetSettlementAsync(call.Market, Call.NumberOf("settlement", settlement))
+            .MapGet(
+                "/settlements/{settlement}",
+                (Call call, string settlement) => call.Grid.Ledger.GetSettlementAsync(call.Market, Call.NumberOf("settlement", settlement))
             )
             .Is("GetSettlement", "One settlement.");
         market
@@ -71,11 +79,17 @@ internal static class LedgerRoutes
         await call.Grid.Ledger.CorrectAsync(
             call.Market,
             correction,
-            await call.Request.JsonAsync(CorrectionKeys, body => new Correction(
-                body.Text("device") ?? throw body.Missing("device"),
-                body.Number("amount") ?? throw body.Missing("amount"),
-                body.Text("reason") ?? throw body.Missing("reason"),
-                body.Whole("round") ?? 0
-            ) { Account = body.Text("account") })
+            await call.Request.JsonAsync(
+                CorrectionKeys,
+                body => new Correction(
+                    body.Text("device") ?? throw body.Missing("device"),
+                    body.Number("amount") ?? throw body.Missing("amount"),
+                    body.Text("reason") ?? throw body.Missing("reason"),
+                    body.Whole("round") ?? 0
+                )
+                {
+                    Account = body.Text("account"),
+                }
+            )
         );
 }

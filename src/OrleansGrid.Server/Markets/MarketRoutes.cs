@@ -27,7 +27,10 @@ internal static class MarketRoutes
             .Takes<MarketDocument>()
             .Is("ImportMarket", "Checks a whole document, then adds or updates all that it has. Creates the market if need be.");
         markets
-            .MapDelete("/{market}", (string market, string? confirm, [FromServices] Grid grid) => grid.Markets.RemoveAsync(market, confirm).NoContentAsync())
+            .MapDelete(
+                "/{market}",
+                (string market, string? confirm, [FromServices] Grid grid) => grid.Markets.RemoveAsync(market, confirm).NoContentAsync()
+            )
             .WithMetadata(OperatorNeed.ManagerOfAll)
             .Is("DeleteMarket", "Deletes a market for good, with its ledger, accounts and invoices. confirm must be its id.");
     }

@@ -57,11 +57,14 @@ internal static class MeterRoutes
 
     private static async Task<MeterView> PutAsync(Call call, string limit)
     {
-        (LimitMeter meter, MeterSource? source, string? password) = await call.Request.JsonAsync(MeterKeys, body =>
-        {
-            JsonFields? given = body.Object("source", SourceKeys);
-            return (ReadMeter(body, new LimitMeter(limit)), given is { } fields ? ReadSource(fields) : null, given?.Secret("password"));
-        });
+        (LimitMeter meter, MeterSource? source, string? password) = await call.Request.JsonAsync(
+            MeterKeys,
+            body =>
+            {
+                JsonFields? given = body.Object("source", SourceKeys);
+                return (ReadMeter(body, new LimitMeter(limit)), given is { } fields ? ReadSource(fields) : null, given?.Secret("password"));
+            }
+        );
         await call.Grid.Meters.PutAsync(call.Market, meter, source, password);
         return await GetAsync(call, limit);
     }

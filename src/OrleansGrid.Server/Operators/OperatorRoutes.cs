@@ -10,7 +10,8 @@ namespace OrleansGrid.Server.Operators;
 
 internal sealed record OperatorView(string Id, string Role, string? Market, bool HasKey)
 {
-    public static OperatorView Of(NamedOperator named) => new(named.Id, RightView.Of(named.Right).Role, named.Right.Market, named.KeyHash is not null);
+    public static OperatorView Of(NamedOperator named) =>
+        new(named.Id, RightView.Of(named.Right).Role, named.Right.Market, named.KeyHash is not null);
 }
 
 /// <summary>Named operators, their sign-ins, and the trail of what they have changed.</summary>
@@ -18,31 +19,52 @@ internal static class OperatorRoutes
 {
     private static readonly string[] RightKeys = ["id", "role", "market"];
 
-    private static readonly CsvColumns<TrailEntry> TrailCsv = new("trail.csv", ["at", "who", "what", "method", "path", "values", "failed"], entry =>
-        [entry.At, entry.Who, entry.What, entry.Method, entry.Path, entry.Values is null ? null : JsonSerializer.Serialize(entry.Values), entry.Failed]
+    private static readonly CsvColumns<TrailEntry> TrailCsv = new(
+        "trail.csv",
+        ["at", "who", "what", "method", "path", "values", "failed"],
+        entry =>
+            [
+                entry.At,
+                entry.Who,
+                entry.What,
+                entry.Method,
+                entry.Path,
+                entry.Values is null ? null : JsonSerializer.Serialize(entry.Values),
+                entry.Failed,
+            ]
     );
 
     public static void Map(RouteGroupBuilder service)
     {
         service
-            .MapGet("/trail", (HttpRequest request, [FromServices] Grid grid) => request.ListAsync(page => grid.Trail.ListAsync(null, page), TrailCsv))
+            .MapGet(
+                "/trail",
+                (HttpRequest request, [FromServices] Grid grid) => request.ListAsync(page => grid.Trail.ListAsync(null, page), TrailCsv)
+            )
             .Lists<TrailEntry>(csv: true)
             .Is("ListServiceTrail", "What operators have changed outside any market, the latest first.");
         service
-            .MapGet("/markets/{market}/trail", (string market, HttpRequest request, [FromServices] Grid grid) =>
-                request.ListAsync(page => grid.Trail.ListAsync(Ids.Require("market", market), page), TrailCsv)
+            .MapGet(
+                "/markets/{market}/trail",
+                (string market, HttpRequest request, [FromServices] Grid grid) =>
+                    request.ListAsync(page => grid.Trail.ListAsync(Ids.Require("market", market), page), TrailCsv)
             )
             .Lists<TrailEntry>(csv: true)
             .Is("ListTrail", "What operators have changed in the market, the latest first. It outlasts the market.");
 
         RouteGroupBuilder staff = service.MapGroup("").WithMetadata(OperatorNeed.ManagerOfAll);
         staff
-            .MapGet("/operators", (HttpRequest request, [FromServices] Grid grid) =>
-                request.ListAsync(async page => (await grid.Operators.ListAsync(page)).Select(OperatorView.Of))
+            .MapGet(
+                "/operators",
+                (HttpRequest request, [FromServices] Grid grid) =>
+                    request.ListAsync(async page => (await grid.Operators.ListAsync(page)).Select(OperatorView.Of))
             )
             .Lists<OperatorView>()
             .Is("ListOperators", "The operators who have a key of their own.");
-        staff.MapPut("/operators/{id}", PutAsync).Takes<RightView>().Is("PutOperator", "Names an operator, or changes their role. They keep their key.");
+        staff
+            .MapPut("/operators/{id}", PutAsync)
+            .Takes<RightView>()
+            .Is("PutOperator", "Names an operator, or changes their role. They keep their key.");
         staff
             .MapDelete("/operators/{id}", (string id, [FromServices] Grid grid) => grid.Operators.RemoveAsync(id).NoContentAsync())
             .Is("DeleteOperator", "Removes an operator with their key.");
@@ -50,12 +72,17 @@ internal static class OperatorRoutes
             .MapPost("/operators/{id}/keys", async (string id, [FromServices] Grid grid) => new IssuedKey(await grid.Operators.IssueKeyAsync(id)))
             .Is("IssueOperatorKey", "Makes the operator's key, which is shown once and replaces the last.");
         staff
-            .MapGet("/sign-ins", async ([FromServices] Grid grid) =>
-                new ListOf<SignInView>([.. (await grid.SignIns.ListAsync(SignInOwner.Operators)).Select(SignInView.Of)], null)
+            .MapGet(
+                "/sign-ins",
+                async ([FromServices] Grid grid) =>
+                    new ListOf<SignInView>([.. (await grid.SignIns.ListAsync(SignInOwner.Operators)).Select(SignInView.Of)], null)
             )
             .Is("ListOperatorSignIns", "The browsers in which operators are signed in by OpenID Connect.");
         staff
-            .MapDelete("/sign-ins/{id}", (string id, [FromServices] Grid grid) => grid.SignIns.RevokeAsync(SignInOwner.Operators, id).NoContentAsync())
+            .MapDelete(
+                "/sign-ins/{id}",
+                (string id, [FromServices] Grid grid) => grid.SignIns.RevokeAsync(SignInOwner.Operators, id).NoContentAsync()
+            )
             .Is("DeleteOperatorSignIn", "Signs one of those browsers out.");
     }
 

@@ -28,7 +28,9 @@ internal sealed record AccountExport(
     {
         (Grid grid, MarketInfo market) = (call.Grid, call.Market);
         Account found = await grid.Accounts.GetAsync(market, account);
-        List<PreferencesView> ofDevices = await found.Devices.MapAsync(async device => PreferencesView.Of(await grid.Chargers.PreferencesAsync(market, device)));
+        List<PreferencesView> ofDevices = await found.Devices.MapAsync(async device =>
+            PreferencesView.Of(await grid.Chargers.PreferencesAsync(market, device))
+        );
         return new AccountExport(
             AccountView.Of(found),
             found.Preferences is { } own ? PreferencesView.Of(own) : null,

@@ -11,7 +11,8 @@ internal sealed record AccountBody(string? Name = null, string[]? Devices = null
 
 internal sealed record AccountView(string Id, string? Name, string[] Devices, string[] Tags, string? Note, bool? Erased)
 {
-    public static AccountView Of(Account account) => new(account.Id, account.ShownName, account.Devices, account.Tags, account.Note, account.IsOpen ? null : true);
+    public static AccountView Of(Account account) =>
+        new(account.Id, account.ShownName, account.Devices, account.Tags, account.Note, account.IsOpen ? null : true);
 }
 
 /// <summary>People, with their devices, tags, preferences and stays.</summary>
@@ -22,12 +23,18 @@ internal static class AccountRoutes
     public static void Map(RouteGroupBuilder market)
     {
         market
-            .MapGet("/accounts", (Call call) => call.Request.ListAsync(async page => (await call.Grid.Accounts.ListAsync(call.Market, page)).Select(AccountView.Of)))
+            .MapGet(
+                "/accounts",
+                (Call call) => call.Request.ListAsync(async page => (await call.Grid.Accounts.ListAsync(call.Market, page)).Select(AccountView.Of))
+            )
             .Lists<AccountView>()
             .Is("ListAccounts", "The accounts.");
         market
             .MapGet("/unknown-tags", async (Call call) => new ListOf<UnknownTag>(await call.Grid.Accounts.UnknownTagsAsync(call.Market), null))
-            .Is("ListUnknownTags", "The tags that were refused in the last 30 days, the latest first. Giving one to an account takes it off the list.");
+            .Is(
+                "ListUnknownTags",
+                "The tags that were refused in the last 30 days, the latest first. Giving one to an account takes it off the list."
+            );
         market
             .MapPut("/accounts/{account}", PutAsync)
             .Takes<AccountBody>()
@@ -38,24 +45,43 @@ internal static class AccountRoutes
 
         RouteGroupBuilder own = market.MapGroup("/accounts/{account}").WithMetadata(Audience.ThatAccount);
         own.MapGet("", GetAsync).Is("GetAccount", "An account with its devices and tags.");
-        own.MapGet("/preferences", async (Call call, string account) =>
-                PreferencesView.Of((await call.Grid.Accounts.GetAsync(call.Market, account)).Preferences ?? Preferences.None)
+        own.MapGet(
+                "/preferences",
+                async (Call call, string account) =>
+                    PreferencesView.Of((await call.Grid.Accounts.GetAsync(call.Market, account)).Preferences ?? Preferences.None)
             )
             .Is("GetAccountPreferences", "The terms on which the account's tags charge, and its devices that have none of their own.");
-        own.MapPut("/preferences", PutPreferencesAsync).Takes<PreferencesView>().Is("PutAccountPreferences", "Sets those terms, from the next time that a car plugs in.");
-        own.MapDelete("/preferences", (Call call, string account) => call.Grid.Accounts.SetPreferencesAsync(call.Market, account, null).NoContentAsync())
+        own.MapPut("/preferences", PutPreferencesAsync)
+            .Takes<PreferencesView>()
+            .Is("PutAccountPreferences", "Sets those terms, from the next time that a car plugs in.");
+        own.MapDelete(
+                "/preferences",
+                (Call call, string account) => call.Grid.Accounts.SetPreferencesAsync(call.Market, account, null).NoContentAsync()
+            )
             .Is("DeleteAccountPreferences", "Goes back to a bid of 0 for whatever is left over.");
-        own.MapGet("/sessions", async (Call call, string account) => new ListOf<ChargingSession>(await call.Grid.Accounts.OpenSessionsAsync(call.Market, account), null))
+        own.MapGet(
+                "/sessions",
+                async (Call call, string account) =>
+                    new ListOf<ChargingSession>(await call.Grid.Accounts.OpenSessionsAsync(call.Market, account), null)
+            )
             .Is("ListAccountSessions", "The account's charging sessions that are running or booked, on any device.");
-        own.MapGet("/bills", (Call call, string account) =>
-                call.Request.ListAsync(async page => (await call.Grid.Accounts.BillsAsync(call.Market, account, page)).Select(BillView.Of), BillView.Csv)
+        own.MapGet(
+                "/bills",
+                (Call call, string account) =>
+                    call.Request.ListAsync(
+                        async page => (await call.Grid.Accounts.BillsAsync(call.Market, account, page)).Select(BillView.Of),
+                        BillView.Csv
+                    )
             )
             .Lists<BillView>(csv: true)
             .Is("ListAccountBills", "The account's ended charging sessions on any device, the latest first.");
-        own.MapGet("/export", AccountExport.ReadAsync).WithMetadata(OperatorNeed.Manager).Is("ExportAccount", "All that is held on the account, as one document.");
+        own.MapGet("/export", AccountExport.ReadAsync)
+            .WithMetadata(OperatorNeed.Manager)
+            .Is("ExportAccount", "All that is held on the account, as one document.");
     }
 
-    private static async Task<AccountView> GetAsync(Call call, string account) => AccountView.Of(await call.Grid.Accounts.GetAsync(call.Market, account));
+    private static async Task<AccountView> GetAsync(Call call, string account) =>
+        AccountView.Of(await call.Grid.Accounts.GetAsync(call.Market, account));
 
     private static async Task<AccountView> PutAsync(Call call, string account)
     {

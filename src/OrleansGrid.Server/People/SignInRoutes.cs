@@ -25,20 +25,33 @@ internal static class SignInRoutes
     {
         RouteGroupBuilder person = market.MapGroup("/accounts/{account}");
         person
-            .MapPost("/keys", async (Call call, string account) => new IssuedKey(await call.Grid.SignIns.IssueKeyAsync(await OpenOwnerAsync(call, account))))
+            .MapPost(
+                "/keys",
+                async (Call call, string account) => new IssuedKey(await call.Grid.SignIns.IssueKeyAsync(await OpenOwnerAsync(call, account)))
+            )
             .Is("IssueAccountKey", "Makes the person's key for scripts, which is shown once and replaces the last. Their browsers stay signed in.");
-        person.MapPost("/invitations", InviteAsync).Takes<InvitationBody>().Is("Invite", "Makes a link, and its QR code, that signs one browser in. It lasts a week, or so many hours.");
+        person
+            .MapPost("/invitations", InviteAsync)
+            .Takes<InvitationBody>()
+            .Is("Invite", "Makes a link, and its QR code, that signs one browser in. It lasts a week, or so many hours.");
 
         RouteGroupBuilder own = person.MapGroup("/sign-ins").WithMetadata(Audience.ThatAccount);
-        own.MapGet("", async (Call call, string account) =>
-                new ListOf<SignInView>([.. (await call.Grid.SignIns.ListAsync(await OwnerAsync(call, account))).Select(SignInView.Of)], null)
+        own.MapGet(
+                "",
+                async (Call call, string account) =>
+                    new ListOf<SignInView>([.. (await call.Grid.SignIns.ListAsync(await OwnerAsync(call, account))).Select(SignInView.Of)], null)
             )
             .Is("ListSignIns", "The account's browsers, open invitations and key.");
-        own.MapDelete("/{id}", async (Call call, string account, string id) => await call.Grid.SignIns.RevokeAsync(await OwnerAsync(call, account), id).NoContentAsync())
+        own.MapDelete(
+                "/{id}",
+                async (Call call, string account, string id) =>
+                    await call.Grid.SignIns.RevokeAsync(await OwnerAsync(call, account), id).NoContentAsync()
+            )
             .Is("DeleteSignIn", "Revokes one of those.");
     }
 
-    private static async Task<SignInOwner> OwnerAsync(Call call, string account) => new(call.Market.Id, (await call.Grid.Accounts.GetAsync(call.Market, account)).Id);
+    private static async Task<SignInOwner> OwnerAsync(Call call, string account) =>
+        new(call.Market.Id, (await call.Grid.Accounts.GetAsync(call.Market, account)).Id);
 
     private static async Task<SignInOwner> OpenOwnerAsync(Call call, string account) =>
         new(call.Market.Id, (await call.Grid.Accounts.GetAsync(call.Market, account)).RequireOpen().Id);

@@ -34,8 +34,9 @@ internal static class ChargerRoutes
             .Takes<ChargerBody>()
             .Is("PutCharger", "Sets a charger's fallback or, in a graph market, its current when switched on. Its quirks are learnt anew.");
         market
-            .MapDelete("/devices/{device}/charger", (Call call, string device) =>
-                call.Grid.Chargers.ForgetAsync(call.Market, device).NoContentAsync()
+            .MapDelete(
+                "/devices/{device}/charger",
+                (Call call, string device) => call.Grid.Chargers.ForgetAsync(call.Market, device).NoContentAsync()
             )
             .Is("DeleteCharger", "Says that the device no longer has an OCPP charger. Its fallback and preferences go too.");
 

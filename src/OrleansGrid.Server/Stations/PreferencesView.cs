@@ -12,15 +12,18 @@ internal sealed record PreferencesView(decimal Bid, decimal Kwh, string? ReadyBy
     private static readonly string[] Keys = ["bid", "kwh", "readyBy", "notBefore", "now"];
 
     public static Task<Preferences> ReadAsync(HttpRequest request) =>
-        request.JsonAsync(Keys, body => new Preferences(
-            body.Number("bid") ?? throw body.Missing("bid"),
-            body.Number("kwh") ?? throw body.Missing("kwh"),
-            body.TimeOfDay("readyBy"),
-            body.TimeOfDay("notBefore")
-        )
-        {
-            Now = body.Switch("now") ?? false,
-        });
+        request.JsonAsync(
+            Keys,
+            body => new Preferences(
+                body.Number("bid") ?? throw body.Missing("bid"),
+                body.Number("kwh") ?? throw body.Missing("kwh"),
+                body.TimeOfDay("readyBy"),
+                body.TimeOfDay("notBefore")
+            )
+            {
+                Now = body.Switch("now") ?? false,
+            }
+        );
 
     public static PreferencesView Of(Preferences preferences) =>
         new(preferences.Bid, preferences.Kwh, TextOf(preferences.ReadyBy), TextOf(preferences.NotBefore), preferences.Now ? true : null);

@@ -24,8 +24,9 @@ internal static class StationRoutes
     public static void Map(RouteGroupBuilder market)
     {
         market
-            .MapGet("/stations", (Call call) =>
-                call.Request.ListAsync(async page => (await call.Grid.Stations.ListAsync(call.Market, page)).Select(StationView.Of))
+            .MapGet(
+                "/stations",
+                (Call call) => call.Request.ListAsync(async page => (await call.Grid.Stations.ListAsync(call.Market, page)).Select(StationView.Of))
             )
             .Lists<StationView>()
             .Is("ListStations", "The stations.");
@@ -35,8 +36,9 @@ internal static class StationRoutes
             .MapDelete("/stations/{station}", (Call call, string station) => call.Grid.Stations.RemoveAsync(call.Market, station).NoContentAsync())
             .Is("DeleteStation", "Removes a station with its key and its own limit. Its devices stay.");
         market
-            .MapPost("/stations/{station}/keys", async (Call call, string station) =>
-                new IssuedKey(await call.Grid.Stations.IssueKeyAsync(call.Market, station))
+            .MapPost(
+                "/stations/{station}/keys",
+                async (Call call, string station) => new IssuedKey(await call.Grid.Stations.IssueKeyAsync(call.Market, station))
             )
             .Is("IssueStationKey", "Makes the station's password, which is shown once and replaces the last.");
     }
@@ -56,8 +58,9 @@ internal static class StationRoutes
 
     private static Station Read(JsonFields body, string id)
     {
-        List<string?> connectors = body.List("connectors", (item, at) =>
-            item.ValueKind == System.Text.Json.JsonValueKind.Null ? null : JsonFields.TextOf(item, at)
+        List<string?> connectors = body.List(
+            "connectors",
+            (item, at) => item.ValueKind == System.Text.Json.JsonValueKind.Null ? null : JsonFields.TextOf(item, at)
         );
         return new Station(id, body.Text("identity") ?? id, [.. connectors])
         {

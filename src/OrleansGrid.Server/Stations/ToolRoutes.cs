@@ -29,8 +29,9 @@ internal static class ToolRoutes
             .MapPost("/unlock", (Call call, string device) => call.Grid.Tools.OfConnectorAsync(call.Market, device, CommandKind.Unlock))
             .Is("UnlockCharger", "Frees the cable.");
         connector
-            .MapPut("/availability", async (Call call, string device) =>
-                await call.Grid.Tools.OfConnectorAsync(call.Market, device, await AvailabilityAsync(call))
+            .MapPut(
+                "/availability",
+                async (Call call, string device) => await call.Grid.Tools.OfConnectorAsync(call.Market, device, await AvailabilityAsync(call))
             )
             .Takes<AvailabilityBody>()
             .Is("PutChargerAvailability", "Takes the device's connector out of use, or puts it back.");
@@ -38,12 +39,14 @@ internal static class ToolRoutes
 
         RouteGroupBuilder station = market.MapGroup("/stations/{station}");
         station
-            .MapPut("/availability", async (Call call, string station) =>
-                await call.Grid.Tools.OfStationAsync(
-                    call.Market,
-                    await DeviceOfAsync(call, station),
-                    new StationCommand(await AvailabilityAsync(call))
-                )
+            .MapPut(
+                "/availability",
+                async (Call call, string station) =>
+                    await call.Grid.Tools.OfStationAsync(
+                        call.Market,
+                        await DeviceOfAsync(call, station),
+                        new StationCommand(await AvailabilityAsync(call))
+                    )
             )
             .Takes<AvailabilityBody>()
             .Is("PutStationAvailability", "Takes the whole station out of use, or puts it back.");
@@ -58,11 +61,17 @@ internal static class ToolRoutes
             await call.Grid.Tools.OfStationAsync(call.Market, await DeviceAsync(call), command);
 
         group
-            .MapPost("/reset", async (Call call) =>
-                await SendAsync(
-                    call,
-                    new(await call.Request.JsonAsync(ResetKeys, body => body.Switch("hard")) == true ? CommandKind.HardReset : CommandKind.SoftReset)
-                )
+            .MapPost(
+                "/reset",
+                async (Call call) =>
+                    await SendAsync(
+                        call,
+                        new(
+                            await call.Request.JsonAsync(ResetKeys, body => body.Switch("hard")) == true
+                                ? CommandKind.HardReset
+                                : CommandKind.SoftReset
+                        )
+                    )
             )
             .Takes<ResetBody>()
             .Is($"Reset{noun}", "Restarts the whole charger.");
@@ -71,14 +80,17 @@ internal static class ToolRoutes
             .WithMetadata(OperatorNeed.Manager)
             .Is($"Get{noun}Configuration", "The charger's own settings, or the one with this key. Secrets have no value.");
         group
-            .MapPut("/configuration/{key}", async (Call call, string key) =>
-                await SendAsync(call, new(CommandKind.ChangeConfiguration) { Key = key, Value = await ValueAsync(call) })
+            .MapPut(
+                "/configuration/{key}",
+                async (Call call, string key) =>
+                    await SendAsync(call, new(CommandKind.ChangeConfiguration) { Key = key, Value = await ValueAsync(call) })
             )
             .Takes<SettingBody>()
             .Is($"Put{noun}Setting", "Changes one of the charger's own settings.");
         group
-            .MapGet("/frames", async (Call call) =>
-                new ListOf<StationFrame>(await call.Grid.Tools.FramesAsync(call.Market, await DeviceAsync(call)), null)
+            .MapGet(
+                "/frames",
+                async (Call call) => new ListOf<StationFrame>(await call.Grid.Tools.FramesAsync(call.Market, await DeviceAsync(call)), null)
             )
             .Is($"List{noun}Frames", "The last 300 frames in both directions, oldest first, without passwords and id tags.");
     }

@@ -31,26 +31,41 @@ internal sealed class StateInstruments(
         Gauge("limit.granted", "A", "Current granted under a root limit in this slot.", () => Loads(load => load.GrantedAmps));
         Gauge("limit.reserved", "A", "Current kept free for chargers that may draw it with no grant.", () => Loads(load => load.ReservedAmps));
         Gauge("limit.allowed", "A", "What a root limit allows in this slot, with its caps.", () => Loads(load => load.AllowedAmps));
-        Gauge("limit.utilization", "1", "The fullest phase of any root limit, named or not.", () =>
-            OfSites(same => same.SelectMany(site => site.LoadsAt(Now)).Max(load => load.Utilization))
+        Gauge(
+            "limit.utilization",
+            "1",
+            "The fullest phase of any root limit, named or not.",
+            () => OfSites(same => same.SelectMany(site => site.LoadsAt(Now)).Max(load => load.Utilization))
         );
-        Gauge("roots.overloaded", "{limit}", "Root limits with more granted and reserved than they allow.", () =>
-            OfSites(same => same.Count(site => site.LoadsAt(Now).Any(load => load.IsOverload)))
+        Gauge(
+            "roots.overloaded",
+            "{limit}",
+            "Root limits with more granted and reserved than they allow.",
+            () => OfSites(same => same.Count(site => site.LoadsAt(Now).Any(load => load.IsOverload)))
         );
         Gauge("cars", "{car}", "Open charging sessions.", () => Enum.GetValues<CarState>().SelectMany(Cars));
 
         Gauge("chargers", "{charger}", "Connectors on OCPP.", () => Enum.GetValues<ChargerState>().SelectMany(Chargers));
         Gauge("limit.measured", "A", "What a limit's meter last gave.", () => Measured(reading => reading.Amps));
         Gauge("limit.other", "A", "That less what the chargers draw.", () => Measured(reading => reading.OtherAmps));
-        Gauge("limit.measured.utilization", "1", "The fullest phase of any limit with a meter, by its fresh readings.", () =>
-            OfMeters(UtilizationOf)
+        Gauge(
+            "limit.measured.utilization",
+            "1",
+            "The fullest phase of any limit with a meter, by its fresh readings.",
+            () => OfMeters(UtilizationOf)
         );
-        Gauge("meter.age", "s", "The age of the oldest of the meters' latest readings.", () =>
-            OfMeters(each => SecondsSince(each.Latest?.At ?? each.Since))
+        Gauge(
+            "meter.age",
+            "s",
+            "The age of the oldest of the meters' latest readings.",
+            () => OfMeters(each => SecondsSince(each.Latest?.At ?? each.Since))
         );
         Gauge("energy.price", "{currency}", "The tariff's price of a kWh now.", () => OfPriced(site => (double)(site.PriceAt(Now) ?? 0)));
-        Gauge("prices.ahead", "s", "How far ahead prices are known.", () =>
-            OfPriced(site => Math.Max(0, (site.PricedUntil!.Value - Now).TotalSeconds))
+        Gauge(
+            "prices.ahead",
+            "s",
+            "How far ahead prices are known.",
+            () => OfPriced(site => Math.Max(0, (site.PricedUntil!.Value - Now).TotalSeconds))
         );
         Gauge("ledger.lag", "s", "How long a closed round, or a gate that is due, has been missing from the ledger.", LedgerLags);
         Gauge("settlement.lag", "s", "The age of the oldest entry that is not settled.", () => OfBooks(read => SecondsSince(read.UnsettledSince)));

@@ -10,8 +10,9 @@ internal static class TopologyRoutes
     public static void Map(RouteGroupBuilder market)
     {
         market
-            .MapGet("/devices", (Call call) =>
-                call.Request.ListAsync(async page => (await call.Grid.Devices.ListAsync(call.Market, page)).Select(DeviceView.Of))
+            .MapGet(
+                "/devices",
+                (Call call) => call.Request.ListAsync(async page => (await call.Grid.Devices.ListAsync(call.Market, page)).Select(DeviceView.Of))
             )
             .Lists<DeviceView>()
             .Is("ListDevices", "The devices with their bids and links.");
@@ -23,25 +24,29 @@ internal static class TopologyRoutes
             .MapDelete("/devices/{device}", (Call call, string device) => call.Grid.Topology.RemoveDeviceAsync(call.Market, device).NoContentAsync())
             .Is("DeleteDevice", "Removes a device with its links and key, and unplugs it. Its account stays.");
         market
-            .MapPost("/devices/{device}/keys", async (Call call, string device) =>
-                new IssuedKey(await call.Grid.Keys.IssueAsync(call.Market, device))
+            .MapPost(
+                "/devices/{device}/keys",
+                async (Call call, string device) => new IssuedKey(await call.Grid.Keys.IssueAsync(call.Market, device))
             )
             .Is("IssueKey", "Makes the device's key, which is shown once and replaces the last.");
 
         market
-            .MapPut("/links/{a}/{b}", (Call call, string a, string b) =>
-                call.Grid.Topology.PutLinkAsync(call.Market, new Link(a, b)).NoContentAsync()
+            .MapPut(
+                "/links/{a}/{b}",
+                (Call call, string a, string b) => call.Grid.Topology.PutLinkAsync(call.Market, new Link(a, b)).NoContentAsync()
             )
             .Is("PutLink", "Links two devices.");
         market
-            .MapDelete("/links/{a}/{b}", (Call call, string a, string b) =>
-                call.Grid.Topology.RemoveLinkAsync(call.Market, new Link(a, b)).NoContentAsync()
+            .MapDelete(
+                "/links/{a}/{b}",
+                (Call call, string a, string b) => call.Grid.Topology.RemoveLinkAsync(call.Market, new Link(a, b)).NoContentAsync()
             )
             .Is("DeleteLink", "Removes a link.");
 
         market
-            .MapGet("/limits", (Call call) =>
-                call.Request.ListAsync(async page => (await call.Grid.Sites.LimitsAsync(call.Market, page)).Select(LimitDocument.Of))
+            .MapGet(
+                "/limits",
+                (Call call) => call.Request.ListAsync(async page => (await call.Grid.Sites.LimitsAsync(call.Market, page)).Select(LimitDocument.Of))
             )
             .Lists<LimitDocument>()
             .Is("ListLimits", "The limits.");
@@ -59,8 +64,9 @@ internal static class TopologyRoutes
 
     private static async Task<DeviceDocument> PutDeviceAsync(Call call, string device)
     {
-        (Device fields, bool hasBid) = await call.Request.JsonAsync(MarketReader.DeviceKeys, body =>
-            (MarketReader.ReadDevice(body, body.FromPath("id", device)), body.Has("bid"))
+        (Device fields, bool hasBid) = await call.Request.JsonAsync(
+            MarketReader.DeviceKeys,
+            body => (MarketReader.ReadDevice(body, body.FromPath("id", device)), body.Has("bid"))
         );
         await call.Grid.Topology.PutDeviceAsync(call.Market, fields, keepBid: !hasBid);
         return DeviceDocument.Of(fields);

@@ -13,7 +13,15 @@ internal sealed record WebhookView(string Id, string Server, string[] Events, st
     public string? Secret { get; init; }
 
     public static WebhookView Of(WebhookStatus status) =>
-        new(status.Hook.Id, status.Hook.Server, status.Hook.Events, status.Hook.Account, status.Hook.SendsText ? "text" : "json", status.Waiting, status.Failure);
+        new(
+            status.Hook.Id,
+            status.Hook.Server,
+            status.Hook.Events,
+            status.Hook.Account,
+            status.Hook.SendsText ? "text" : "json",
+            status.Waiting,
+            status.Failure
+        );
 }
 
 internal static class WebhookRoutes
@@ -23,19 +31,29 @@ internal static class WebhookRoutes
     public static void Map(RouteGroupBuilder market)
     {
         market
-            .MapGet("/webhooks", async (Call call) => new ListOf<WebhookView>((await call.Grid.Webhooks.ListAsync(call.Market)).ConvertAll(WebhookView.Of), null))
+            .MapGet(
+                "/webhooks",
+                async (Call call) => new ListOf<WebhookView>((await call.Grid.Webhooks.ListAsync(call.Market)).ConvertAll(WebhookView.Of), null)
+            )
             .Is("ListWebhooks", "The webhooks.");
         market.MapGet("/webhooks/{webhook}", GetAsync).Is("GetWebhook", "A webhook, with how many notices wait for it and why.");
-        market.MapPut("/webhooks/{webhook}", PutAsync).Takes<WebhookBody>().Is("PutWebhook", "Creates or changes a webhook, and gives the secret that signs its notices.");
+        market
+            .MapPut("/webhooks/{webhook}", PutAsync)
+            .Takes<WebhookBody>()
+            .Is("PutWebhook", "Creates or changes a webhook, and gives the secret that signs its notices.");
         market
             .MapDelete("/webhooks/{webhook}", (Call call, string webhook) => call.Grid.Webhooks.RemoveAsync(call.Market, webhook).NoContentAsync())
             .Is("DeleteWebhook", "Removes a webhook, with what it had yet to be sent.");
         market
-            .MapPost("/webhooks/{webhook}/keys", async (Call call, string webhook) => new IssuedKey(await call.Grid.Webhooks.IssueSecretAsync(call.Market, webhook)))
+            .MapPost(
+                "/webhooks/{webhook}/keys",
+                async (Call call, string webhook) => new IssuedKey(await call.Grid.Webhooks.IssueSecretAsync(call.Market, webhook))
+            )
             .Is("IssueWebhookSecret", "Makes a new secret, which replaces the last.");
     }
 
-    private static async Task<WebhookView> GetAsync(Call call, string webhook) => WebhookView.Of(await call.Grid.Webhooks.GetAsync(call.Market, webhook));
+    private static async Task<WebhookView> GetAsync(Call call, string webhook) =>
+        WebhookView.Of(await call.Grid.Webhooks.GetAsync(call.Market, webhook));
 
     private static async Task<WebhookView> PutAsync(Call call, string webhook)
     {

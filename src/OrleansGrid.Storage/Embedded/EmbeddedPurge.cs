@@ -15,7 +15,8 @@ internal sealed class EmbeddedPurge(SqliteRowStore rows) : IMarketPurge
         bool hasFound = own.Length > 0;
         foreach (Partition states in rows.PartitionsOf(Table.Markets, RowGrainStorage.Prefix))
         {
-            hasFound |= await rows.ReadAsync(states, market) is not null || (await rows.ScanAsync(states, KeyRange.Prefix($"{market}|"), 1)).Count > 0;
+            hasFound |=
+                await rows.ReadAsync(states, market) is not null || (await rows.ScanAsync(states, KeyRange.Prefix($"{market}|"), 1)).Count > 0;
             await rows.DeleteAllAsync(states, KeyRange.Prefix($"{market}|"));
             await rows.CommitAsync(states, [RowWrite.Delete(market)]);
         }

@@ -56,7 +56,8 @@ internal sealed class SqliteRowStore : IRowStore, IAsyncDisposable
     /// <summary>The partitions whose keys begin so. It reads one row of each.</summary>
     public List<Partition> PartitionsOf(Table table, string prefix)
     {
-        const string Next = "SELECT partition, value, etag FROM rows WHERE area = $1 AND partition > $2 AND partition < $3 ORDER BY partition LIMIT 1";
+        const string Next =
+            "SELECT partition, value, etag FROM rows WHERE area = $1 AND partition > $2 AND partition < $3 ORDER BY partition LIMIT 1";
         var found = new List<Partition>();
         while (Query(Next, table.ToString(), found is [.., var last] ? last.Key : prefix, prefix + KeyRange.Top) is [var row])
         {

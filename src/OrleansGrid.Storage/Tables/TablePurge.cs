@@ -16,7 +16,9 @@ internal sealed class TablePurge(TableServiceClient service, string prefix, IRow
         string filter = TableClient.CreateQueryFilter($"PartitionKey gt {partitions.After} and PartitionKey lt {partitions.Before}");
         foreach (Table table in Enum.GetValues<Table>())
         {
-            await foreach (Page<TableEntity> page in service.GetTableClient(prefix + table).QueryAsync<TableEntity>(filter, select: KeysAlone).AsPages())
+            await foreach (
+                Page<TableEntity> page in service.GetTableClient(prefix + table).QueryAsync<TableEntity>(filter, select: KeysAlone).AsPages()
+            )
             {
                 foreach (IGrouping<string, TableEntity> partition in page.Values.GroupBy(entity => entity.PartitionKey))
                 {

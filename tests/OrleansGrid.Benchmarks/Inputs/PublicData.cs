@@ -22,21 +22,23 @@ internal static class PublicData
     public static async Task<Market?> MonthAsync(string month, string prices, Plan plan)
     {
         string end = plan.IsTiny ? $"{month}-04" : $"{DateOnly.Parse($"{month}-01", CultureInfo.InvariantCulture).AddMonths(1):yyyy-MM}";
-        Market? market = await ConvertAsync("charging-logs/trondheim.csv", path =>
-            [
-                "--log",
-                path,
-                "--time-zone",
-                "Europe/Oslo",
-                "--amps",
-                "1",
-                "--from",
-                month,
-                "--to",
-                end,
-                "--prices",
-                Checkout.FindPublicData($"prices/{prices}.csv")!,
-            ]
+        Market? market = await ConvertAsync(
+            "charging-logs/trondheim.csv",
+            path =>
+                [
+                    "--log",
+                    path,
+                    "--time-zone",
+                    "Europe/Oslo",
+                    "--amps",
+                    "1",
+                    "--from",
+                    month,
+                    "--to",
+                    end,
+                    "--prices",
+                    Checkout.FindPublicData($"prices/{prices}.csv")!,
+                ]
         );
         return market is null ? null : InWholeSlots(market);
     }

@@ -58,13 +58,17 @@ internal static class ChargerTraffic
         OcppCharger[] winners = [.. chargers.Where((_, i) => Wins(i))];
         TimeSpan grace = SlotTimes.GraceOf(market.Rules);
         clock.Release();
-        double rate = await RateAsync(chargers, warmUp, async () =>
-        {
-            while (clock.GetUtcNow() < gateTimes[^1] + grace && winners.Any(charger => DelayOf(charger, gateTimes[^1]) is null))
+        double rate = await RateAsync(
+            chargers,
+            warmUp,
+            async () =>
             {
-                await Task.Delay(Poll);
+                while (clock.GetUtcNow() < gateTimes[^1] + grace && winners.Any(charger => DelayOf(charger, gateTimes[^1]) is null))
+                {
+                    await Task.Delay(Poll);
+                }
             }
-        });
+        );
 
         // A grant that is for a slot lasts into the next.
         TimeSpan? DelayOf(OcppCharger charger, DateTimeOffset gate) =>

@@ -157,8 +157,9 @@ public sealed class LimitMeterTests
             string[] devices = ["a", "b", "c", "d"];
             TestSite site = Metered(OnFuse(Planned with { Clearing = clearing }, 50, devices));
             site.Price((0, 60, 0.3m), (60, 300, 0.1m));
-            Array.ForEach(devices, device =>
-                site.Book(device, random.Next(2, 9), random.Bid(site.Rules), arrive: random.Next(40), depart: random.Next(80, 150))
+            Array.ForEach(
+                devices,
+                device => site.Book(device, random.Next(2, 9), random.Bid(site.Rules), arrive: random.Next(40), depart: random.Next(80, 150))
             );
             decimal[] steps = [.. Enumerable.Range(0, 60).Select(_ => (decimal)random.Next(-10, 48))];
             site.Crashes = () => random.Next(40) == 0;

@@ -50,12 +50,14 @@ public class RuleComparisonTests
             IReadOnlyList<SessionResult> solved = Solver.Solve(market).Sessions!;
             overloads += outcomes[0].OverloadedSlots;
 
-            Assert.All(outcomes.Skip(1), outcome =>
-                Assert.True(outcome.OverloadedSlots == 0 && outcome.Value <= outcomes[0].Value, $"seed {seed}: {outcome}")
+            Assert.All(
+                outcomes.Skip(1),
+                outcome => Assert.True(outcome.OverloadedSlots == 0 && outcome.Value <= outcomes[0].Value, $"seed {seed}: {outcome}")
             );
             Assert.Equal((solved.Sum(result => result.Kwh), solved.Sum(result => result.Payment)), (outcomes[4].Kwh, outcomes[4].Payments!.Value));
-            Assert.All(EqualShare.Run(market).Stays, stay =>
-                Assert.All(stay.Grants, grant => Assert.InRange(grant.Amps, stay.MinAmps, stay.MaxAmps))
+            Assert.All(
+                EqualShare.Run(market).Stays,
+                stay => Assert.All(stay.Grants, grant => Assert.InRange(grant.Amps, stay.MinAmps, stay.MaxAmps))
             );
         }
 

@@ -54,8 +54,10 @@ public sealed class AgeTests : IAsyncLifetime
         Assert.Null(Assert.Single(await Api.ListAsync("/statements"))["balanceOffBy"]);
 
         await DamageAsync(Table.Ledger, "entries", key => !key.Contains(Keys.Sortable(13), StringComparison.Ordinal));
-        await DamageAsync(Table.Rounds, "bills", key =>
-            !key.Contains("|s11|", StringComparison.Ordinal) && !key.StartsWith("newest|", StringComparison.Ordinal)
+        await DamageAsync(
+            Table.Rounds,
+            "bills",
+            key => !key.Contains("|s11|", StringComparison.Ordinal) && !key.StartsWith("newest|", StringComparison.Ordinal)
         );
 
         Assert.Equal((settled, unsettled), await Api.StatementAsync("a"));

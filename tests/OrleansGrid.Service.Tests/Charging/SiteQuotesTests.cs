@@ -42,8 +42,9 @@ public sealed class SiteQuotesTests
         var layout = new SiteLayout("fuse", [.. Market.Limits], devices.ToDictionary(device => device.Id, device => device.Limit!));
         var site = new Site(Market.Rules with { Clearing = "minute" }, 0, new StoredSite(new SiteHead(1, 0, 0), layout, new StoredSchedule(), []));
         DateTimeOffset now = DateTimeOffset.UnixEpoch;
-        Array.ForEach(devices, device =>
-            site.Handle(new SessionBooked(device, new ChargingSession("s", device.Id, now, now.AddHours(1), 1, 0)), now)
+        Array.ForEach(
+            devices,
+            device => site.Handle(new SessionBooked(device, new ChargingSession("s", device.Id, now, now.AddHours(1), 1, 0)), now)
         );
         var time = new SteppedTime();
         var quotes = new SiteQuotes(site, time);

@@ -193,8 +193,9 @@ public sealed class UtilityTests(SharedService shared) : UtilitySiteTests(shared
         refused[1].AssertProblem(422, "clientSecret");
         Assert.False(AddressGuard.IsPrivateToSend(new Uri("http://utility.invalid")));
         Assert.All(replies, reply => Assert.Contains("check clientId and clientSecret", reply.Text, StringComparison.Ordinal));
-        Assert.DoesNotContain([.. service.Log.Lines, .. refused.Concat(replies).Select(reply => reply.Text)], text =>
-            text.Contains(Wrong, StringComparison.Ordinal)
+        Assert.DoesNotContain(
+            [.. service.Log.Lines, .. refused.Concat(replies).Select(reply => reply.Text)],
+            text => text.Contains(Wrong, StringComparison.Ordinal)
         );
     }
 

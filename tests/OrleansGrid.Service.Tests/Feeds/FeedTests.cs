@@ -60,8 +60,9 @@ public sealed class FeedTests(SharedService shared) : IClassFixture<SharedServic
             (quartersAtTwo, 28, 64),
             (prices.Count(price => price == 0.175m), prices.Count(price => price == 0.125m), prices.Count(price => price == 0.25m))
         );
-        Assert.Contains((await _api.GetAsync("/tariff"))["prices"]!.AsArray(), period =>
-            (decimal)period!["price"]! == 0.125m && (decimal)period["exportPrice"]! == 0.1m
+        Assert.Contains(
+            (await _api.GetAsync("/tariff"))["prices"]!.AsArray(),
+            period => (decimal)period!["price"]! == 0.125m && (decimal)period["exportPrice"]! == 0.1m
         );
     }
 

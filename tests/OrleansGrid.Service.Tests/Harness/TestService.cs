@@ -61,11 +61,16 @@ internal sealed class TestService : IAsyncDisposable
                 TablePrefix,
                 new SiloEndpoint(System.Net.IPAddress.Loopback, _siloPort)
             );
-        _app = GridHost.Server(_storage, new GridOptions { Clock = Clock, SecretKeys = SecretKeys }, Options, silo =>
-        {
-            Hooks.Attach(silo, _storage.Rows, grainStateToo: Tables is null);
-            silo.ConfigureLogging(logging => logging.ClearProviders().AddProvider(Log).SetMinimumLevel(LogLevel));
-        });
+        _app = GridHost.Server(
+            _storage,
+            new GridOptions { Clock = Clock, SecretKeys = SecretKeys },
+            Options,
+            silo =>
+            {
+                Hooks.Attach(silo, _storage.Rows, grainStateToo: Tables is null);
+                silo.ConfigureLogging(logging => logging.ClearProviders().AddProvider(Log).SetMinimumLevel(LogLevel));
+            }
+        );
         await _app.StartAsync();
         await Eventually.PassesAsync(() => Api.GetAsync("~/health/ready"));
         return this;

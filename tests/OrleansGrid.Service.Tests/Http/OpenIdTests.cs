@@ -58,7 +58,10 @@ public sealed class OpenIdTests
         (await CallAsync(role: "operator:m", method: "DELETE", path: "/devices/a")).AssertProblem(404);
         (await CallAsync(role: "operator:other", path: "/devices/a")).AssertProblem(403, "viewer");
         (await CallAsync(role: "operator.Viewer:m", path: "~/v1/trail")).AssertProblem(403, "all markets");
-        Assert.Equal("oidc:someone", (string)Assert.Single((await CallAsync(role: "operator.Viewer:m", path: "/trail")).Ok()["items"]!.AsArray())!["who"]!);
+        Assert.Equal(
+            "oidc:someone",
+            (string)Assert.Single((await CallAsync(role: "operator.Viewer:m", path: "/trail")).Ok()["items"]!.AsArray())!["who"]!
+        );
         (await CallAsync(key: otherKey)).AssertProblem(401);
         (await CallAsync(audience: "mail")).AssertProblem(401);
         (await CallAsync(minutesLeft: -10)).AssertProblem(401);
@@ -74,20 +77,24 @@ public sealed class OpenIdTests
         WebApplication app = builder.Build();
         RSAParameters open = key.ExportParameters(includePrivateParameters: false);
         app.MapGet("/.well-known/openid-configuration", () => new { issuer = app.Urls.First(), jwks_uri = $"{app.Urls.First()}/keys" });
-        app.MapGet("/keys", () => new
-        {
-            keys = new[]
+        app.MapGet(
+            "/keys",
+            () =>
+                new
                 {
-                    new
+                    keys = new[]
                     {
-                        kty = "RSA",
-                        use = "sig",
-                        kid = "k",
-                        n = Base64UrlEncoder.Encode(open.Modulus),
-                        e = Base64UrlEncoder.Encode(open.Exponent),
+                        new
+                        {
+                            kty = "RSA",
+                            use = "sig",
+                            kid = "k",
+                            n = Base64UrlEncoder.Encode(open.Modulus),
+                            e = Base64UrlEncoder.Encode(open.Exponent),
+                        },
                     },
-                },
-        });
+                }
+        );
         await app.StartAsync();
         return app;
     }

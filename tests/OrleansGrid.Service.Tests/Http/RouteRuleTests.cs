@@ -18,35 +18,84 @@ public sealed partial class RouteRuleTests(SharedService shared) : IClassFixture
         (Keys.Devices | Keys.People | Keys.Operators, Of("", "GET /v1/me", "DELETE /v1/me/sign-in")),
         (Keys.Operators, Of("", "GET /v1/markets")),
         (Keys.ViewerOfAll | Keys.ManagersOfAll, Of("", "GET /metrics", "GET /v1/trail")),
-        (Keys.ManagersOfAll, Of("/v1", "GET /operators", "PUT DELETE /operators/{id}", "POST /operators/{id}/keys", "GET /sign-ins", "DELETE /sign-ins/{id}")),
+        (
+            Keys.ManagersOfAll,
+            Of("/v1", "GET /operators", "PUT DELETE /operators/{id}", "POST /operators/{id}/keys", "GET /sign-ins", "DELETE /sign-ins/{id}")
+        ),
         (Keys.ManagersOfAll, Of(Market, "DELETE ")),
         // It takes Basic auth alone, so no bearer of any key gets in.
         (Keys.None, Of("", "GET /ocpp/{market}")),
         (Keys.Meter | Keys.Managers, Of(Market, "POST /limits/{limit}/readings")),
-        (Keys.Device | Keys.Holder | Keys.Viewers, Of(Device, "GET ", "GET /ledger", "GET /statement", "GET /sessions", "GET /bills", "GET /preferences")),
+        (
+            Keys.Device | Keys.Holder | Keys.Viewers,
+            Of(Device, "GET ", "GET /ledger", "GET /statement", "GET /sessions", "GET /bills", "GET /preferences")
+        ),
         (Keys.Device | Keys.Holder | Keys.Viewers, Of(Device, "GET /sessions/{session}", "POST /preview")),
         (Keys.Device | Keys.Holder | Keys.Managers, Of(Device, "PUT /bid", "PUT DELETE /sessions/{session}", "PUT DELETE /preferences")),
         (Keys.Device | Keys.Viewers, Of(Device, "GET /events", "GET /peer/rounds/{round}", "GET /peer/rounds/{round}/steps/{step}")),
         (Keys.Device | Keys.Managers, Of(Device, "DELETE /bid", "PUT DELETE /peer/key", "PUT /peer/rounds/{round}/steps/{step}")),
         (Keys.Device | Keys.Managers, Of(Device, "PUT /peer/rounds/{round}/evidence/{accused}", "PUT /peer/rounds/{round}/done")),
-        (Keys.Holder | Keys.Viewers, Of(Account, "GET ", "GET /preferences", "GET /sessions", "GET /bills", "GET /sign-ins", "GET /invoices", "GET /invoices/{month}")),
+        (
+            Keys.Holder | Keys.Viewers,
+            Of(Account, "GET ", "GET /preferences", "GET /sessions", "GET /bills", "GET /sign-ins", "GET /invoices", "GET /invoices/{month}")
+        ),
         (Keys.Holder | Keys.Managers, Of(Account, "PUT DELETE /preferences", "DELETE /sign-ins/{id}", "GET /export")),
         (Keys.Managers, Of(Account, "PUT DELETE ", "POST /keys", "POST /invitations")),
         (Keys.Viewers, Of(Device, "GET /charger", "GET /charger/frames", "GET /neighbourhood")),
-        (Keys.Managers, Of(Device, "PUT DELETE ", "POST /keys", "PUT DELETE /charger", "GET /charger/configuration", "PUT /charger/configuration/{key}")),
+        (
+            Keys.Managers,
+            Of(Device, "PUT DELETE ", "POST /keys", "PUT DELETE /charger", "GET /charger/configuration", "PUT /charger/configuration/{key}")
+        ),
         (Keys.Managers, Of(Device + "/charger", "POST /start", "POST /stop", "POST /unlock", "POST /reset", "PUT /availability")),
         (Keys.Viewers, Of(Market + "/stations", "GET ", "GET /{station}", "GET /{station}/frames")),
-        (Keys.Managers, Of(Market + "/stations/{station}", "PUT DELETE ", "POST /keys", "POST /reset", "PUT /availability", "GET /configuration", "PUT /configuration/{key}")),
-        (Keys.Viewers, Of(Market + "/limits", "GET ", "GET /{limit}", "GET /{limit}/caps", "GET /{limit}/meter", "GET /{limit}/load", "GET /{limit}/schedules")),
+        (
+            Keys.Managers,
+            Of(
+                Market + "/stations/{station}",
+                "PUT DELETE ",
+                "POST /keys",
+                "POST /reset",
+                "PUT /availability",
+                "GET /configuration",
+                "PUT /configuration/{key}"
+            )
+        ),
+        (
+            Keys.Viewers,
+            Of(Market + "/limits", "GET ", "GET /{limit}", "GET /{limit}/caps", "GET /{limit}/meter", "GET /{limit}/load", "GET /{limit}/schedules")
+        ),
         (Keys.Managers, Of(Market + "/limits/{limit}", "PUT DELETE ", "PUT DELETE /caps/{cap}", "PUT DELETE /meter", "POST /meter/keys")),
-        (Keys.Viewers, Of(Market, "GET ", "GET /devices", "GET /roots", "GET /trees", "GET /alarms", "GET /trail", "GET /accounts", "GET /unknown-tags")),
+        (
+            Keys.Viewers,
+            Of(Market, "GET ", "GET /devices", "GET /roots", "GET /trees", "GET /alarms", "GET /trail", "GET /accounts", "GET /unknown-tags")
+        ),
         (Keys.Viewers, Of(Market, "GET /utility", "GET /tariff", "GET /tariff/feed", "GET /webhooks", "GET /webhooks/{webhook}")),
         (Keys.Viewers, Of(Market, "GET /rounds", "GET /rounds/{round}", "GET /rounds/{round}/outcomes", "GET /bills", "GET /books", "GET /ledger")),
         (Keys.Viewers, Of(Market, "GET /statements", "GET /statements/{device}/ledger", "GET /settlements", "GET /settlements/{settlement}")),
         (Keys.Viewers, Of(Market, "GET /invoicing", "GET /invoices", "GET /invoices/{month}")),
         (Keys.Managers, Of(Market, "PUT ", "POST /import", "PUT DELETE /links/{a}/{b}", "PUT DELETE /utility", "POST /utility/polls")),
-        (Keys.Managers, Of(Market, "PUT /tariff", "PUT DELETE /tariff/feed", "POST /tariff/feed/polls", "PUT DELETE /webhooks/{webhook}", "POST /webhooks/{webhook}/keys")),
-        (Keys.Managers, Of(Market, "PUT /rounds/{round}", "PUT /settlements/{settlement}", "PUT /corrections/{correction}", "PUT /invoicing", "PUT /invoices/{month}")),
+        (
+            Keys.Managers,
+            Of(
+                Market,
+                "PUT /tariff",
+                "PUT DELETE /tariff/feed",
+                "POST /tariff/feed/polls",
+                "PUT DELETE /webhooks/{webhook}",
+                "POST /webhooks/{webhook}/keys"
+            )
+        ),
+        (
+            Keys.Managers,
+            Of(
+                Market,
+                "PUT /rounds/{round}",
+                "PUT /settlements/{settlement}",
+                "PUT /corrections/{correction}",
+                "PUT /invoicing",
+                "PUT /invoices/{month}"
+            )
+        ),
     ];
 
     private readonly TestService _service = shared.Service;
@@ -118,8 +167,15 @@ public sealed partial class RouteRuleTests(SharedService shared) : IClassFixture
             foreach ((Keys kind, string? key) in keys.OrderBy(each => each.Key))
             {
                 Reply reply = await api.As(key).TryAsync(parts[0], $"~{parts[1]}");
-                int? expected = rules[route].HasFlag(kind) ? null : Keys.Invalid.HasFlag(kind) || rules[route] == Keys.None ? 401 : 403;
-                wrong.AddRange(((int)reply.Status is 401 or 403 or >= 500 ? (int?)reply.Status : null) == expected ? [] : [$"{route} gave {kind} {(int)reply.Status}"]);
+                int? expected =
+                    rules[route].HasFlag(kind) ? null
+                    : Keys.Invalid.HasFlag(kind) || rules[route] == Keys.None ? 401
+                    : 403;
+                wrong.AddRange(
+                    ((int)reply.Status is 401 or 403 or >= 500 ? (int?)reply.Status : null) == expected
+                        ? []
+                        : [$"{route} gave {kind} {(int)reply.Status}"]
+                );
                 mayHaveRevoked |= reply.IsOk && parts[0] != "GET";
             }
 

@@ -17,8 +17,11 @@ public sealed class AnySiloTests(Azurite azurite)
             service.TablePrefix,
             new SiloEndpoint(IPAddress.Loopback, Ports.Free())
         );
-        await using WebApplication second = GridHost.Server(storage, new GridOptions { Clock = service.Clock }, TestService.Defaults, silo =>
-            silo.ConfigureLogging(logging => logging.ClearProviders())
+        await using WebApplication second = GridHost.Server(
+            storage,
+            new GridOptions { Clock = service.Clock },
+            TestService.Defaults,
+            silo => silo.ConfigureLogging(logging => logging.ClearProviders())
         );
         await second.StartAsync(TestContext.Current.CancellationToken);
         using SimulatedSite site = await SimulatedSite.OpenAsync(service, SiteTests.FuseOf(32));

@@ -87,8 +87,9 @@ public sealed partial class ProtocolTests(SharedService shared) : SiteTests(shar
         );
 
         await Eventually.PassesAsync(async () =>
-            Assert.Contains(await Api.ListAsync("/alarms"), alarm =>
-                (string)alarm["kind"]! == "security-event" && $"{alarm["detail"]}".Contains("Tamper", StringComparison.Ordinal)
+            Assert.Contains(
+                await Api.ListAsync("/alarms"),
+                alarm => (string)alarm["kind"]! == "security-event" && $"{alarm["detail"]}".Contains("Tamper", StringComparison.Ordinal)
             )
         );
     }

@@ -30,8 +30,9 @@ public sealed class SecretTests
 
         string stored = await BackupOfAsync(service);
         Assert.Contains("10YFI-1", stored, StringComparison.Ordinal);
-        Assert.All(["s3cret", Token, Password], secret =>
-            Assert.DoesNotContain([stored, .. replies, .. service.Log.Lines], text => text.Contains(secret, StringComparison.Ordinal))
+        Assert.All(
+            ["s3cret", Token, Password],
+            secret => Assert.DoesNotContain([stored, .. replies, .. service.Log.Lines], text => text.Contains(secret, StringComparison.Ordinal))
         );
 
         string[] keys = service.SecretKeys;

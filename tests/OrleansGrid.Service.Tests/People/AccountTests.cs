@@ -13,7 +13,15 @@ public sealed class AccountTests(SharedService shared) : PeopleTests(shared)
     {
         await OpenAsync(Garage);
         Api old = await PersonAsync("old", ["a"], "Olga Old");
-        await old.PutAsync("/devices/a/preferences", new { bid = 0.77, kwh = 30, readyBy = "23:00" });
+        await old.PutAsync(
+            "/devices/a/preferences",
+            new
+            {
+                bid = 0.77,
+                kwh = 30,
+                readyBy = "23:00",
+            }
+        );
         SimulatedCharger box = await Site.AddAsync("a", is201);
         await box.PlugInAsync();
         await BookAsync(old, "a", "tomorrow", 5, 0.77m, arrive: 600, depart: 700, name: "to the coast");
@@ -28,9 +36,29 @@ public sealed class AccountTests(SharedService shared) : PeopleTests(shared)
         Assert.Null((await next.GetAsync("/devices/a"))["session"]);
         (await next.TryAsync("GET", "/devices/a/sessions/ocpp-1")).AssertProblem(404);
         (await next.TryAsync("PUT", "/devices/a/bid", new { bid = 2 })).AssertProblem(409);
-        Reply clash = await next.TryAsync("PUT", "/devices/a/sessions/mine", new { kwh = 1, bid = 0, depart = Site.At(90) });
+        Reply clash = await next.TryAsync(
+            "PUT",
+            "/devices/a/sessions/mine",
+            new
+            {
+                kwh = 1,
+                bid = 0,
+                depart = Site.At(90),
+            }
+        );
         clash.AssertProblem(409, "somebody else");
-        (await next.TryAsync("PUT", "/devices/a/sessions/ocpp-1", new { kwh = 1, bid = 2, depart = Site.At(90) })).AssertProblem(409);
+        (
+            await next.TryAsync(
+                "PUT",
+                "/devices/a/sessions/ocpp-1",
+                new
+                {
+                    kwh = 1,
+                    bid = 2,
+                    depart = Site.At(90),
+                }
+            )
+        ).AssertProblem(409);
         await next.DeleteAsync("/devices/a/sessions/ocpp-1");
         string seenMidCharge = clash.Text + await AllSeenAsync(next, RoutesOfDevice("a"));
         await Site.RunUntilAsync(45, stepMinutes: 5);
@@ -45,13 +73,18 @@ public sealed class AccountTests(SharedService shared) : PeopleTests(shared)
         await box.UnplugAsync();
         await Site.RunUntilAsync(120, stepMinutes: 5);
 
-        foreach ((Api person, string id, decimal kwh, double to) in new[] { (old, "old", oldKwh, 45.0), (next, "new", box.DeliveredKwh - oldKwh, 105) })
+        foreach (
+            (Api person, string id, decimal kwh, double to) in new[] { (old, "old", oldKwh, 45.0), (next, "new", box.DeliveredKwh - oldKwh, 105) }
+        )
         {
             JsonNode invoice = await person.GetAsync($"/accounts/{id}/invoices/{January}");
             JsonNode line = Assert.Single(invoice["lines"]!.AsArray())!;
             Assert.True(kwh > 1);
             Assert.Equal(kwh, (decimal)invoice["kwh"]!, 2);
-            Assert.Equal((decimal.Round(kwh * Price, 2), "EUR", Site.At(to)), ((decimal)invoice["total"]!, (string)invoice["currency"]!, (DateTimeOffset)line["to"]!));
+            Assert.Equal(
+                (decimal.Round(kwh * Price, 2), "EUR", Site.At(to)),
+                ((decimal)invoice["total"]!, (string)invoice["currency"]!, (DateTimeOffset)line["to"]!)
+            );
         }
 
         string seenByNew = seenMidCharge + await AllSeenAsync(next, [.. RoutesOfDevice("a"), .. RoutesOfAccount("new")]);
@@ -81,11 +114,34 @@ public sealed class AccountTests(SharedService shared) : PeopleTests(shared)
         await Api.PutAsync("/accounts/old");
         Api next = await PersonAsync("new", ["a"]);
         await box.ConnectAsync();
+        await Site.SettleAsync();
         await Site.RunUntilAsync(150, stepMinutes: 5);
 
         JsonNode line = Assert.Single(await LinesAsync(Api, "old"));
         Assert.Equal((1.38m, Site.At(30), Site.At(90)), ((decimal)line["kwh"]!, (DateTimeOffset)line["from"]!, (DateTimeOffset)line["to"]!));
         Assert.Empty(await LinesAsync(next, "new"));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_car_that_leaves_while_its_charger_is_offline_is_invoiced_up_to_when_it_left(bool is201)
+    {
+        await OpenAsync(Garage);
+        await PersonAsync("anna", ["a"]);
+        SimulatedCharger box = await Site.PlugInAsync("a", 0.5m, is201: is201);
+        await Site.RunUntilAsync(20, stepMinutes: 5);
+        box.Dispose();
+        await Site.RunUntilAsync(25, stepMinutes: 5);
+        await box.UnplugAsync();
+        await Site.RunUntilAsync(75, stepMinutes: 15);
+        await box.ConnectAsync();
+        await Site.SettleAsync();
+        await Site.RunUntilAsync(90, stepMinutes: 5);
+
+        JsonNode line = Assert.Single(await LinesAsync(Api, "anna"));
+        Assert.Equal((Site.At(-1), Site.At(25)), ((DateTimeOffset)line["from"]!, (DateTimeOffset)line["to"]!));
+        await Site.AssertAuditPassesAsync();
     }
 
     [Fact]
@@ -117,7 +173,15 @@ public sealed class AccountTests(SharedService shared) : PeopleTests(shared)
         await BookAsync(Api, "a", "s1", 9, 0.77m, depart: 30, name: "Olga's car");
         await Api.PutAsync("/devices/a/preferences", new { bid = 0.77, kwh = 30 });
         await Site.RunUntilAsync(30, stepMinutes: 15);
-        await Api.PutAsync("/corrections/fine", new { device = "a", amount = 7, reason = "Olga's fine" });
+        await Api.PutAsync(
+            "/corrections/fine",
+            new
+            {
+                device = "a",
+                amount = 7,
+                reason = "Olga's fine",
+            }
+        );
         await Api.PutAsync("/settlements/1");
         await BookAsync(Api, "a", "s2", 9, 0.77m, depart: 90);
         await Site.RunUntilAsync(50, stepMinutes: 5);
@@ -155,7 +219,16 @@ public sealed class AccountTests(SharedService shared) : PeopleTests(shared)
         await Api.PutAsync("/devices/a", new { bid = 9 });
         await Api.PutAsync("/links/a/b");
         await Api.PutAsync("/devices/b/bid", new { bid = 2 });
-        await Api.PutAsync("/corrections/old", new { device = "a", amount = -1, reason = "Of the first", round = 1 });
+        await Api.PutAsync(
+            "/corrections/old",
+            new
+            {
+                device = "a",
+                amount = -1,
+                reason = "Of the first",
+                round = 1,
+            }
+        );
         await Api.PutAsync("/rounds/2");
 
         Api device = await Api.AsDeviceAsync("a");
@@ -183,7 +256,18 @@ public sealed class AccountTests(SharedService shared) : PeopleTests(shared)
         Assert.Equal(SlotKwh, (decimal)(await old.GetAsync("/devices/a/sessions/night"))["kwh"]!);
         Assert.Equal(2 * SlotKwh, (decimal)(await next.GetAsync("/devices/a/sessions/night"))["kwh"]!);
         Assert.Equal(2 * SlotKwh, (decimal)Assert.Single(await LinesAsync(next, "new"))["kwh"]!);
-        (await old.TryAsync("PUT", "/devices/a/sessions/another", new { kwh = 1, bid = 0, depart = Site.At(200) })).AssertProblem(403);
+        (
+            await old.TryAsync(
+                "PUT",
+                "/devices/a/sessions/another",
+                new
+                {
+                    kwh = 1,
+                    bid = 0,
+                    depart = Site.At(200),
+                }
+            )
+        ).AssertProblem(403);
         await Site.AssertAuditPassesAsync();
     }
 

@@ -37,25 +37,70 @@ public sealed class InvoiceTests(Azurite azurite)
         await offline.PlugInAsync();
         site.Pass(April.AddHours(-2));
         await offline.UnplugAsync();
-        await site.Api.PutAsync("/devices/a/sessions/last", new { kwh = 1, bid = 0.3, depart = April });
-        await site.Api.PutAsync("/devices/b/sessions/across", new { kwh = 9, bid = 0.2, depart = April.AddHours(3) });
+        await site.Api.PutAsync(
+            "/devices/a/sessions/last",
+            new
+            {
+                kwh = 1,
+                bid = 0.3,
+                depart = April,
+            }
+        );
+        await site.Api.PutAsync(
+            "/devices/b/sessions/across",
+            new
+            {
+                kwh = 9,
+                bid = 0.2,
+                depart = April.AddHours(3),
+            }
+        );
         await RunAsync(site, April.AddHours(-1));
         await site.Api.PutAsync("/devices/b/bid", new { bid = 0.25 });
         (await site.Api.TryAsync("PUT", "/invoices/2031-03")).AssertProblem(409, "not over");
         await RunAsync(site, April.AddHours(1));
         long round = (long)(await site.Api.ListAsync("/accounts/a/bills"))[0]["round"]!;
-        await site.Api.PutAsync("/corrections/refund", new { device = "a", amount = -1.005, reason = "Goodwill", round });
-        await site.Api.PutAsync("/corrections/fee", new { device = "b", amount = 3, reason = "A new tag" });
+        await site.Api.PutAsync(
+            "/corrections/refund",
+            new
+            {
+                device = "a",
+                amount = -1.005,
+                reason = "Goodwill",
+                round,
+            }
+        );
+        await site.Api.PutAsync(
+            "/corrections/fee",
+            new
+            {
+                device = "b",
+                amount = 3,
+                reason = "A new tag",
+            }
+        );
         List<JsonNode> drafts = await site.Api.ListAsync("/invoices/2031-03", limit: 1);
 
         await IssueThroughFailuresAsync(site, restarts: !onTables);
         List<JsonNode> march = await site.Api.ListAsync("/invoices/2031-03");
-        Assert.Equal([("a", 1, nights + 2), ("b", 2, nights)], march.Select(invoice => ((string)invoice["account"]!, (int)invoice["number"]!, invoice["lines"]!.AsArray().Count)));
+        Assert.Equal(
+            [("a", 1, nights + 2), ("b", 2, nights)],
+            march.Select(invoice => ((string)invoice["account"]!, (int)invoice["number"]!, invoice["lines"]!.AsArray().Count))
+        );
         Assert.Equal(drafts.Select(draft => draft["lines"]!.ToJsonString()), march.Select(invoice => invoice["lines"]!.ToJsonString()));
 
         await offline.ConnectAsync();
         await RunAsync(site, April.AddHours(4));
-        await site.Api.PutAsync("/corrections/afterthought", new { device = "a", amount = 2, reason = "Too kind", round });
+        await site.Api.PutAsync(
+            "/corrections/afterthought",
+            new
+            {
+                device = "a",
+                amount = 2,
+                reason = "Too kind",
+                round,
+            }
+        );
         await site.Api.PutAsync("/accounts/a", """{ "name": "Renamed", "devices": ["a"] }""");
         await site.Api.PutAsync("/invoicing", new { taxPercent = 10, addsTax = true });
         offline.Dispose();
@@ -63,12 +108,18 @@ public sealed class InvoiceTests(Azurite azurite)
         await site.Api.PutAsync("/invoices/2031-04");
         await site.Api.PutAsync("/invoices/2031-03");
 
-        Assert.Equal(march.Select(invoice => invoice.ToJsonString()), (await site.Api.ListAsync("/invoices/2031-03")).Select(invoice => invoice.ToJsonString()));
+        Assert.Equal(
+            march.Select(invoice => invoice.ToJsonString()),
+            (await site.Api.ListAsync("/invoices/2031-03")).Select(invoice => invoice.ToJsonString())
+        );
         Invoice[] all = [.. (await site.Api.ListAsync("/invoices")).Select(invoice => invoice.As<Invoice>()).OrderBy(invoice => invoice.Number)];
         Assert.Equal([1, 2, 3, 4, 5], all.Select(invoice => invoice.Number));
         Assert.Equal([true], all[2].Lines.Select(line => line.Late));
         Assert.Equal([("across", null), (null, null)], all[3].Lines.Select(line => (line.Session, line.Late)));
-        Assert.Equal((true, 1.38m, April.AddHours(-3), April.AddHours(-2)), all[4].Lines.Select(line => (line.Late, line.Kwh, line.From, line.To)).Single());
+        Assert.Equal(
+            (true, 1.38m, April.AddHours(-3), April.AddHours(-2)),
+            all[4].Lines.Select(line => (line.Late, line.Kwh, line.From, line.To)).Single()
+        );
         Assert.Equal((-1.01m, decimal.Round(all[0].Total / 5, 2), 2.2m), (all[0].Corrections, all[0].Tax, all[2].Total));
         await AssertAddsUpAsync(site, all);
 
@@ -82,7 +133,15 @@ public sealed class InvoiceTests(Azurite azurite)
     {
         await using TestService service = await new TestService { Clock = new VirtualClock(March) }.StartAsync();
         using SimulatedSite site = await OpenAsync(service);
-        await site.Api.PutAsync("/corrections/fee", new { device = "a", amount = 3, reason = "A new tag" });
+        await site.Api.PutAsync(
+            "/corrections/fee",
+            new
+            {
+                device = "a",
+                amount = 3,
+                reason = "A new tag",
+            }
+        );
         await site.Api.PutAsync("/invoicing", new { issueOnDay = 3 });
 
         foreach ((DateTimeOffset time, int issued) in new[] { (April.AddDays(2).AddSeconds(-1), 0), (April.AddDays(2), 1), (April.AddDays(9), 1) })
@@ -114,7 +173,9 @@ public sealed class InvoiceTests(Azurite azurite)
     private static async Task<SimulatedSite> OpenAsync(TestService service)
     {
         var site = new SimulatedSite(service, (await service.ImportAsync(Garage)).Market, Garage);
-        await Garage.Devices.EachAsync(device => site.Api.PutAsync($"/accounts/{device.Id}", new { name = $"Flat {device.Id}", devices = new[] { device.Id } }));
+        await Garage.Devices.EachAsync(device =>
+            site.Api.PutAsync($"/accounts/{device.Id}", new { name = $"Flat {device.Id}", devices = new[] { device.Id } })
+        );
         return site;
     }
 
@@ -137,7 +198,15 @@ public sealed class InvoiceTests(Azurite azurite)
             site.Service.Clock.MoveTo(night);
             foreach (string device in new[] { "a", "b" })
             {
-                await site.Api.PutAsync($"/devices/{device}/sessions/n{nights}", new { kwh = random.Next(400, 1_200) / 100m, bid = random.Next(1, 90) / 100m, depart = night.AddHours(4) });
+                await site.Api.PutAsync(
+                    $"/devices/{device}/sessions/n{nights}",
+                    new
+                    {
+                        kwh = random.Next(400, 1_200) / 100m,
+                        bid = random.Next(1, 90) / 100m,
+                        depart = night.AddHours(4),
+                    }
+                );
             }
 
             await RunAsync(site, night.AddHours(4));

@@ -24,13 +24,56 @@ public sealed class LeavingTests(Azurite azurite)
         using SimulatedSite site = await SimulatedSite.OpenAsync(service, PeopleTests.Garage);
         Api api = site.Api;
         await using Receiver phone = await new Receiver().ListenAsync(api, events: "invoice.issued");
-        await api.PutAsync("/devices/a", new { name = $"Wallbox of {Name}", limit = "fuse", phases = (string[])["L1"], maxAmps = 10 });
-        await api.PutAsync("/accounts/flat-1", new { name = Name, note = "@Quill Lane 1\n<b>Oslo</b>", devices = (string[])["a"], tags = (string[])["QUILLTAG"] });
+        await api.PutAsync(
+            "/devices/a",
+            new
+            {
+                name = $"Wallbox of {Name}",
+                limit = "fuse",
+                phases = (string[])["L1"],
+                maxAmps = 10,
+            }
+        );
+        await api.PutAsync(
+            "/accounts/flat-1",
+            new
+            {
+                name = Name,
+                note = "@Quill Lane 1\n<b>Oslo</b>",
+                devices = (string[])["a"],
+                tags = (string[])["QUILLTAG"],
+            }
+        );
         Api zelda = api.As((string)(await api.PostAsync("/accounts/flat-1/keys"))["key"]!);
-        await zelda.PutAsync("/devices/a/sessions/s", new { kwh = 1, bid = 0.5, depart = site.At(30), name = "Quill's trip" });
+        await zelda.PutAsync(
+            "/devices/a/sessions/s",
+            new
+            {
+                kwh = 1,
+                bid = 0.5,
+                depart = site.At(30),
+                name = "Quill's trip",
+            }
+        );
         await site.RunUntilAsync(30, stepMinutes: 15);
-        await api.PutAsync("/corrections/c1", new { device = "a", amount = 5, reason = "<i>Ms Quill</i> lost a tag" });
-        await api.PutAsync("/corrections/c2", new { device = "b", amount = 1, reason = $"Was meant for {Name}" });
+        await api.PutAsync(
+            "/corrections/c1",
+            new
+            {
+                device = "a",
+                amount = 5,
+                reason = "<i>Ms Quill</i> lost a tag",
+            }
+        );
+        await api.PutAsync(
+            "/corrections/c2",
+            new
+            {
+                device = "b",
+                amount = 1,
+                reason = $"Was meant for {Name}",
+            }
+        );
         await api.PutAsync("/settlements/1");
         service.Clock.MoveTo(site.Start.AddDays(20));
         await api.PutAsync($"/invoices/{PeopleTests.January}");
@@ -40,7 +83,17 @@ public sealed class LeavingTests(Azurite azurite)
         box.Tag = "quilltag";
         await box.PlugInAsync();
         await site.RunUntilAsync((20 * 1_440) + 20, stepMinutes: 5);
-        await zelda.PutAsync("/devices/a/sessions/later", new { kwh = 1, bid = 0, arrive = site.Now.AddDays(3), depart = site.Now.AddDays(4), name = "Quill again" });
+        await zelda.PutAsync(
+            "/devices/a/sessions/later",
+            new
+            {
+                kwh = 1,
+                bid = 0,
+                arrive = site.Now.AddDays(3),
+                depart = site.Now.AddDays(4),
+                name = "Quill again",
+            }
+        );
 
         string page = (await zelda.TryAsync("GET", $"/accounts/flat-1/invoices/{PeopleTests.January}?format=html")).Text;
         Assert.Contains(WebUtility.HtmlEncode(Name), page, StringComparison.Ordinal);
@@ -50,7 +103,10 @@ public sealed class LeavingTests(Azurite azurite)
             (await api.TryAsync("GET", $"/invoices/{PeopleTests.January}?format=csv")).Text,
             StringComparison.Ordinal
         );
-        Assert.Equal($"{Name}: Invoice 1 for January 2031 comes to 5.30 EUR.", (string)JsonNode.Parse(Assert.Single(await phone.WaitForAsync(1)))!["message"]!);
+        Assert.Equal(
+            $"{Name}: Invoice 1 for January 2031 comes to 5.30 EUR.",
+            (string)JsonNode.Parse(Assert.Single(await phone.WaitForAsync(1)))!["message"]!
+        );
         JsonNode export = await zelda.GetAsync("/accounts/flat-1/export");
         Assert.Equal([1, 2, 1, 2, 1], new[] { "signIns", "sessions", "bills", "ledger", "invoices" }.Select(part => export[part]!.AsArray().Count));
         Assert.Contains("Quill", BackupOf(service), StringComparison.Ordinal);
@@ -61,8 +117,23 @@ public sealed class LeavingTests(Azurite azurite)
         string atOnce = BackupOf(service);
         await site.RunUntilAsync((20 * 1_440) + 45, stepMinutes: 5);
 
-        string[] ofMarket = ["/accounts", "/devices", "/bills", "/trees", "/ledger", "/trail", "/alarms", "/invoices", "/limits/fuse/schedules", "/devices/a/charger/frames"];
-        string replies = await PeopleTests.AllSeenAsync(api, [.. ofMarket, .. PeopleTests.RoutesOfAccount("flat-1"), .. PeopleTests.RoutesOfDevice("a", "s")]);
+        string[] ofMarket =
+        [
+            "/accounts",
+            "/devices",
+            "/bills",
+            "/trees",
+            "/ledger",
+            "/trail",
+            "/alarms",
+            "/invoices",
+            "/limits/fuse/schedules",
+            "/devices/a/charger/frames",
+        ];
+        string replies = await PeopleTests.AllSeenAsync(
+            api,
+            [.. ofMarket, .. PeopleTests.RoutesOfAccount("flat-1"), .. PeopleTests.RoutesOfDevice("a", "s")]
+        );
         foreach (string text in new[] { replies, atOnce, BackupOf(service) })
         {
             Assert.All(["Zelda", "Quill"], word => Assert.DoesNotContain(word, text, StringComparison.OrdinalIgnoreCase));
@@ -89,13 +160,26 @@ public sealed class LeavingTests(Azurite azurite)
         await service.Grid.Markets.ImportAsync(neighbour.Market, SampleMarkets.Pair);
         await api.PutAsync("/accounts/anna", """{ "name": "Anna Doomed", "devices": ["a"] }""");
         await api.PutAsync("~/v1/operators/local", new { role = "manager", market = api.Market });
-        Api[] keys = [await api.AsDeviceAsync("b"), api.As((string)(await api.PostAsync("/accounts/anna/keys"))["key"]!), api.As((string)(await api.PostAsync("~/v1/operators/local/keys"))["key"]!)];
+        Api[] keys =
+        [
+            await api.AsDeviceAsync("b"),
+            api.As((string)(await api.PostAsync("/accounts/anna/keys"))["key"]!),
+            api.As((string)(await api.PostAsync("~/v1/operators/local/keys"))["key"]!),
+        ];
         await api.PutAsync("/tariff/feed", """{ "kind": "weekly", "prices": [{ "price": 0.2 }] }""");
         await Eventually.PassesAsync(() => other.GetAsync("/devices/a"));
         SimulatedCharger box = await site.AddAsync("a", through: other);
         await box.PlugInAsync();
         await site.RunUntilAsync(20, stepMinutes: 5);
-        await api.PutAsync("/corrections/fee", new { device = "a", amount = 3, reason = "Doomed" });
+        await api.PutAsync(
+            "/corrections/fee",
+            new
+            {
+                device = "a",
+                amount = 3,
+                reason = "Doomed",
+            }
+        );
 
         (await api.TryAsync("DELETE", "")).AssertProblem(422, $"?confirm={api.Market}");
         (await api.TryAsync("DELETE", "?confirm=yes")).AssertProblem(422);
@@ -108,7 +192,13 @@ public sealed class LeavingTests(Azurite azurite)
         Assert.Equal("DeleteMarket", (string)(await api.ListAsync("/trail"))[0]["what"]!);
         string[] stored = onTables ? await KeysInTablesAsync(service) : [.. RowsOfBackup(service).Select(row => row.Key)];
         Assert.Contains(stored, key => key.Contains(neighbour.Market, StringComparison.Ordinal));
-        Assert.DoesNotContain(stored, key => key.Replace(neighbour.Market, "", StringComparison.Ordinal).Contains(api.Market, StringComparison.Ordinal) && !key.Contains("_trail|", StringComparison.Ordinal) && !key.Contains("removal", StringComparison.Ordinal));
+        Assert.DoesNotContain(
+            stored,
+            key =>
+                key.Replace(neighbour.Market, "", StringComparison.Ordinal).Contains(api.Market, StringComparison.Ordinal)
+                && !key.Contains("_trail|", StringComparison.Ordinal)
+                && !key.Contains("removal", StringComparison.Ordinal)
+        );
 
         await service.Grid.Markets.ImportAsync(api.Market, SampleMarkets.Pair);
         await other.PutAsync("/rounds/1");
@@ -138,7 +228,9 @@ public sealed class LeavingTests(Azurite azurite)
             while (reader.Read())
             {
                 byte[] value = reader.GetFieldValue<byte[]>(1);
-                using var text = new StreamReader(value is [0x1F, 0x8B, ..] ? new GZipStream(new MemoryStream(value), CompressionMode.Decompress) : new MemoryStream(value));
+                using var text = new StreamReader(
+                    value is [0x1F, 0x8B, ..] ? new GZipStream(new MemoryStream(value), CompressionMode.Decompress) : new MemoryStream(value)
+                );
                 rows.Add((reader.GetString(0), text.ReadToEnd()));
             }
         }
@@ -156,8 +248,17 @@ public sealed class LeavingTests(Azurite azurite)
 
     private async Task<WebApplication> StartSecondSiloAsync(TestService first)
     {
-        TableStorage storage = await TableStorage.OpenAsync(TableStorage.Connect(azurite.Connection), first.TablePrefix, new SiloEndpoint(IPAddress.Loopback, Ports.Free()));
-        WebApplication silo = GridHost.Server(storage, new GridOptions { Clock = first.Clock }, TestService.Defaults, more => more.ConfigureLogging(logging => logging.ClearProviders()));
+        TableStorage storage = await TableStorage.OpenAsync(
+            TableStorage.Connect(azurite.Connection),
+            first.TablePrefix,
+            new SiloEndpoint(IPAddress.Loopback, Ports.Free())
+        );
+        WebApplication silo = GridHost.Server(
+            storage,
+            new GridOptions { Clock = first.Clock },
+            TestService.Defaults,
+            more => more.ConfigureLogging(logging => logging.ClearProviders())
+        );
         await silo.StartAsync();
         return silo;
     }

@@ -23,12 +23,39 @@ public abstract class PeopleTests(SharedService shared) : SiteTests(shared)
     /// <summary>Makes or changes an account, and gives the API as its new key has it.</summary>
     internal async Task<Api> PersonAsync(string id, string[] devices, string? name = null, params string[] tags)
     {
-        await Api.PutAsync($"/accounts/{id}", new { name = name ?? $"Name of {id}", devices, tags });
+        await Api.PutAsync(
+            $"/accounts/{id}",
+            new
+            {
+                name = name ?? $"Name of {id}",
+                devices,
+                tags,
+            }
+        );
         return Api.As((string)(await Api.PostAsync($"/accounts/{id}/keys"))["key"]!);
     }
 
-    internal Task<JsonNode> BookAsync(Api asWhom, string device, string id, decimal kwh, decimal bid, double depart, double? arrive = null, string? name = null) =>
-        asWhom.PutAsync($"/devices/{device}/sessions/{id}", new { kwh, bid, depart = Site.At(depart), arrive = arrive is { } minute ? Site.At(minute) : (DateTimeOffset?)null, name });
+    internal Task<JsonNode> BookAsync(
+        Api asWhom,
+        string device,
+        string id,
+        decimal kwh,
+        decimal bid,
+        double depart,
+        double? arrive = null,
+        string? name = null
+    ) =>
+        asWhom.PutAsync(
+            $"/devices/{device}/sessions/{id}",
+            new
+            {
+                kwh,
+                bid,
+                depart = Site.At(depart),
+                arrive = arrive is { } minute ? Site.At(minute) : (DateTimeOffset?)null,
+                name,
+            }
+        );
 
     internal static async Task<JsonNode[]> LinesAsync(Api asWhom, string account, string month = January) =>
         [.. (await asWhom.GetAsync($"/accounts/{account}/invoices/{month}"))["lines"]!.AsArray()!];
@@ -46,8 +73,16 @@ public abstract class PeopleTests(SharedService shared) : SiteTests(shared)
 
     internal static string[] RoutesOfAccount(string account) =>
         [
-            .. new[] { "", "/sessions", "/bills", "/preferences", "/export", "/invoices", $"/invoices/{January}", $"/invoices/{January}?format=html" }.Select(path =>
-                $"/accounts/{account}{path}"
-            ),
+            .. new[]
+            {
+                "",
+                "/sessions",
+                "/bills",
+                "/preferences",
+                "/export",
+                "/invoices",
+                $"/invoices/{January}",
+                $"/invoices/{January}?format=html",
+            }.Select(path => $"/accounts/{account}{path}"),
         ];
 }

@@ -14,7 +14,12 @@ public sealed class PreviewTests(SharedService shared) : PeopleTests(shared)
         Api anna = await PersonAsync("anna", ["a"]);
         await BookAsync(Api, "b", "rival", 9, 0.37m, arrive: 0, depart: 60);
         await BookAsync(anna, "a", "mine", 1, 0, arrive: 0, depart: 60);
-        var terms = new { kwh = 4 * SlotKwh, arrive = Site.At(0), depart = Site.At(60) };
+        var terms = new
+        {
+            kwh = 4 * SlotKwh,
+            arrive = Site.At(0),
+            depart = Site.At(60),
+        };
         var written = new List<string>();
         Site.Service.Hooks.OnCommit = (partition, writes, commit) =>
         {
@@ -33,7 +38,15 @@ public sealed class PreviewTests(SharedService shared) : PeopleTests(shared)
             Assert.All(["kwh", "energyCost", "payment"], field => Assert.Equal((decimal)quote[field]!, (decimal)row[field]!));
         }
 
-        JsonNode asked = await anna.PostAsync("/devices/a/preview", new { terms.kwh, terms.depart, bids = (decimal[])[0.36m, 0.38m] });
+        JsonNode asked = await anna.PostAsync(
+            "/devices/a/preview",
+            new
+            {
+                terms.kwh,
+                terms.depart,
+                bids = (decimal[])[0.36m, 0.38m],
+            }
+        );
         Assert.Equal([0.2m], asked["items"]!.AsArray().Select(row => (decimal)row!["bid"]!));
         (await anna.TryAsync("POST", "/devices/a/preview", new { kwh = 1, depart = Site.At(-60) })).AssertProblem(422, "has passed");
     }

@@ -36,11 +36,25 @@ internal sealed class Receiver : IAsyncDisposable
         {
             using var reader = new StreamReader(request.Body);
             int status = Status;
-            _posts.Enqueue((new HeaderDictionary(request.Headers.ToDictionary(StringComparer.OrdinalIgnoreCase)), await reader.ReadToEndAsync(), status));
+            _posts.Enqueue(
+                (new HeaderDictionary(request.Headers.ToDictionary(StringComparer.OrdinalIgnoreCase)), await reader.ReadToEndAsync(), status)
+            );
             return status == 302 ? Results.Redirect("/elsewhere") : Results.StatusCode(status);
         };
         await _server.StartAsync();
-        _secret = (string)(await api.PutAsync($"/webhooks/{id}", new { url = Url, format, account, events }))["secret"]!;
+        _secret = (string)
+            (
+                await api.PutAsync(
+                    $"/webhooks/{id}",
+                    new
+                    {
+                        url = Url,
+                        format,
+                        account,
+                        events,
+                    }
+                )
+            )["secret"]!;
         return this;
     }
 

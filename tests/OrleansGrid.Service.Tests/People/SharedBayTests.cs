@@ -126,6 +126,7 @@ public sealed class SharedBayTests(SharedService shared) : PeopleTests(shared)
 
         await Site.RunUntilAsync(135, stepMinutes: 15);
         await bay.ConnectAsync();
+        await Site.SettleAsync();
         await Site.RunUntilAsync(165, stepMinutes: 5);
 
         Assert.Equal(1.38m, (await LinesAsync(Api, "anna")).Sum(line => (decimal)line["kwh"]!));
@@ -134,7 +135,10 @@ public sealed class SharedBayTests(SharedService shared) : PeopleTests(shared)
 
     private static async Task<string> AuthorizeAsync(SimulatedCharger bay, string tag)
     {
-        JsonNode answer = await bay.Station.Wire!.CallAsync("Authorize", bay.Station.Is201 ? new { idToken = new { idToken = tag, type = "ISO14443" } } : new { idTag = tag });
+        JsonNode answer = await bay.Station.Wire!.CallAsync(
+            "Authorize",
+            bay.Station.Is201 ? new { idToken = new { idToken = tag, type = "ISO14443" } } : new { idTag = tag }
+        );
         return (string)(answer["idTokenInfo"] ?? answer["idTagInfo"])!["status"]!;
     }
 

@@ -46,5 +46,6 @@ public sealed class SignInTests(SharedService shared) : PeopleTests(shared)
         (await Api.TryAsync("POST", "/accounts/nobody/invitations")).AssertProblem(404, "nobody");
     }
 
-    private Task<Reply> AcceptAsync(JsonNode invitation) => Api.As(null).TryAsync("POST", "~/v1/sign-in", new { invitation = (string)invitation["code"]! });
+    private Task<Reply> AcceptAsync(JsonNode invitation) =>
+        Api.As(null).TryAsync("POST", "~/v1/sign-in", new { invitation = (string)invitation["code"]! });
 }

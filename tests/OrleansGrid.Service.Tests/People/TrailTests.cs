@@ -15,7 +15,9 @@ public sealed class TrailTests(SharedService shared) : PeopleTests(shared)
         await kim.PutAsync("/limits/fuse", new { amps = 25, name = "hush" });
         await kim.PutAsync("/accounts/anna", """{ "name": "hush", "note": "hush", "tags": ["hush"], "devices": ["a"] }""");
         await BookAsync(kim, "a", "s", 9, 1.23m, depart: 60, name: "hush");
-        (await kim.TryAsync("POST", "/import", """{ "mechanism": "nonsense", "devices": [{ "id": "c", "name": "hush", "bid": 1.23 }] }""")).AssertProblem(422);
+        (
+            await kim.TryAsync("POST", "/import", """{ "mechanism": "nonsense", "devices": [{ "id": "c", "name": "hush", "bid": 1.23 }] }""")
+        ).AssertProblem(422);
         await kim.PutAsync("/webhooks/w", new { url = "http://127.0.0.1:9/hush", events = (string[])["invoice.issued"] });
         await kim.GetAsync("/devices/a");
         await kim.PostAsync("/devices/a/preview", new { kwh = 1, depart = Site.At(60) });
@@ -34,7 +36,10 @@ public sealed class TrailTests(SharedService shared) : PeopleTests(shared)
             ],
             trail.Select(entry => ((string)entry["who"]!, (string)entry["what"]!, (int?)entry["failed"]))
         );
-        Assert.Equal((Site.Now, $"/v1/markets/{Api.Market}/limits/fuse", """{"amps":25}"""), ((DateTimeOffset)trail[5]["at"]!, (string)trail[5]["path"]!, trail[5]["values"]!.ToJsonString()));
+        Assert.Equal(
+            (Site.Now, $"/v1/markets/{Api.Market}/limits/fuse", """{"amps":25}"""),
+            ((DateTimeOffset)trail[5]["at"]!, (string)trail[5]["path"]!, trail[5]["values"]!.ToJsonString())
+        );
         string all = await AllSeenAsync(Api, "/trail", "/trail?format=csv", "~/v1/trail");
         Assert.All(["hush", "1.23", key], secret => Assert.DoesNotContain(secret, all, StringComparison.Ordinal));
         Assert.Contains("IssueOperatorKey", all, StringComparison.Ordinal);

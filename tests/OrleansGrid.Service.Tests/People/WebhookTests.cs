@@ -14,10 +14,13 @@ public sealed class WebhookTests(SharedService shared) : PeopleTests(shared)
     {
         await OpenAsync(Garage);
         await using Receiver phone = await new Receiver { Status = refusal }.ListenAsync(Api);
-        SimulatedCharger box = await Site.AddAsync("a");
+        SimulatedCharger box = await Site.AddAsync("a", faults: Ocpp.Faults.None);
         box.Fault = "GroundFailure";
         await box.ReportAsync();
-        await Eventually.PassesAsync(async () => Assert.Contains($"{refusal}", (string?)(await Api.GetAsync("/webhooks/hook"))["failure"], StringComparison.Ordinal));
+        Assert.Equal([("charger-fault", "a")], await Site.AlarmsAsync());
+        await Eventually.PassesAsync(async () =>
+            Assert.Contains($"{refusal}", (string?)(await Api.GetAsync("/webhooks/hook"))["failure"], StringComparison.Ordinal)
+        );
         Assert.DoesNotContain(Receiver.SecretPath, await AllSeenAsync(Api, "/webhooks", "/trail"), StringComparison.Ordinal);
 
         box.Dispose();
@@ -54,7 +57,10 @@ public sealed class WebhookTests(SharedService shared) : PeopleTests(shared)
         await RunAsync();
 
         DateTimeOffset byOsloClock = Site.At(60).AddHours(1);
-        Assert.Equal([$"Anna: The car at a is planned to get 1.8 of the 3 kWh that it asked for by {byOsloClock.DayOfWeek} {byOsloClock:HH:mm}."], annas.Taken);
+        Assert.Equal(
+            [$"Anna: The car at a is planned to get 1.8 of the 3 kWh that it asked for by {byOsloClock.DayOfWeek} {byOsloClock:HH:mm}."],
+            annas.Taken
+        );
         Assert.Equal(1.84m, (decimal)JsonNode.Parse(Assert.Single(await caretaker.WaitForAsync(1)))!["data"]!["kwh"]!);
         Assert.Empty(bos.TriedIds);
     }

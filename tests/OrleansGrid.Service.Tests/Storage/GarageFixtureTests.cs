@@ -14,7 +14,7 @@ namespace OrleansGrid.Service.Tests.Storage;
 
 /// <summary>
 /// A garage stopped in the middle of a night, with orders, quirks, caps, a utility and running stays; an import that was cut short;
-/// a peer market; and from format 2 a planned night with a station, a meter and a feed. Beside each copy is what its own version answered on opening it and after the night, which later versions must repeat.
+/// a peer market; and from format 2 a planned night with a station, a meter, a feed and an account, and an invoice. Beside each copy is what its own version answered on opening it and after the night, which later versions must repeat.
 /// </summary>
 public sealed class GarageFixtureTests(Azurite azurite)
 {
@@ -79,8 +79,15 @@ public sealed class GarageFixtureTests(Azurite azurite)
     {
         var fixture = new Fixture(StoredFormat.Version, "garage.");
         string key;
-        await using (TestService first = await new TestService { Tables = onTables ? azurite : null }.StartAsync())
+        await using (
+            TestService first = await new TestService
+            {
+                Tables = onTables ? azurite : null,
+                Clock = new VirtualClock(At(0).AddMonths(-1)),
+            }.StartAsync()
+        )
         {
+            await IssueAnInvoiceAsync(first);
             await PlayPeerRoundAsync(first);
             using var site = new SimulatedSite(first, "garage", Garage);
             await first.Grid.Markets.ImportAsync("night", Night);
@@ -89,6 +96,9 @@ public sealed class GarageFixtureTests(Azurite azurite)
             await first.Api.In("night").PutAsync("/tariff/feed", """{ "kind": "weekly", "prices": [{ "price": 0.2 }], "taxPercent": 25 }""");
             await first.Api.In("night").PutAsync("/limits/fuse/meter", new { safeAmps = 12, staleSeconds = 600 });
             await first.Api.In("night").PostAsync("/limits/fuse/readings", """{ "amps": [-4, -4, -4] }""");
+            await first.Api.In("night").PutAsync("/accounts/anna", """{ "name": "Anna", "devices": ["a"], "tags": ["04AB"] }""");
+            await first.Api.In("night").PutAsync("/invoicing", new { issuer = "The co-op", taxPercent = 25 });
+            await first.Api.PutAsync("~/v1/operators/caretaker", new { role = "viewer", market = "night" });
             key = await RunGarageAsync(site);
             await first.Api.In("night").GetAsync("/books");
             await CutAnImportShortAsync(first);
@@ -120,6 +130,25 @@ public sealed class GarageFixtureTests(Azurite azurite)
         {
             Assert.True(JsonNode.DeepEquals(recorded, present), $"{path} was {recorded?.ToJsonString()}, and is {present?.ToJsonString()}");
         }
+    }
+
+    /// <summary>Begins a month before the night, and moves the clock to a minute before it.</summary>
+    private static async Task IssueAnInvoiceAsync(TestService service)
+    {
+        await service.Grid.Markets.ImportAsync("flats", SampleMarkets.Fuse with { Currency = "EUR" });
+        Api api = service.Api.In("flats");
+        await api.PutAsync("/accounts/bo", """{ "name": "Bo", "devices": ["b"] }""");
+        await api.PutAsync(
+            "/corrections/fee",
+            new
+            {
+                device = "b",
+                amount = 3,
+                reason = "A new tag",
+            }
+        );
+        service.Clock.MoveTo(At(-1));
+        await api.PutAsync("/invoices/2030-12");
     }
 
     private static async Task PlayPeerRoundAsync(TestService service)
@@ -184,7 +213,20 @@ public sealed class GarageFixtureTests(Azurite azurite)
         var replies = new JsonObject { ["key"] = key };
         bool hasNight = (await service.Api.In("night").TryAsync("GET", "")).IsOk;
         string[] night = hasNight
-            ? ["night", "night/ledger", "night/bills", "night/trees", "night/stations/twin", "night/limits/fuse/meter", "night/tariff/feed"]
+            ?
+            [
+                "night",
+                "night/ledger",
+                "night/bills",
+                "night/trees",
+                "night/stations/twin",
+                "night/limits/fuse/meter",
+                "night/tariff/feed",
+                "night/accounts",
+                "night/invoicing",
+                "night/trail",
+                "flats/invoices",
+            ]
             : [];
         await ReadAsync("opening", [.. RoutesOnOpening, .. night]);
 

@@ -16,10 +16,7 @@ internal sealed class BillStore(IRowStore rows, LedgerStore ledger)
     /// <summary>Stores bills and posts their payments. Doing so again changes nothing.</summary>
     public Task PostAsync(string market, IReadOnlyCollection<Bill> bills) =>
         Task.WhenAll(
-            ledger.PostAsync(
-                market,
-                bills.SelectMany(bill => LedgerEntry.ForStay(bill.Round, bill.At, bill.Stay, bill.Result))
-            ),
+            ledger.PostAsync(market, bills.SelectMany(bill => LedgerEntry.ForStay(bill.Round, bill.At, bill.Stay, bill.Result))),
             bills.GroupBy(bill => PartitionOf(market, bill.Stay.Session.Device)).EachAsync(bucket => StoreAsync(bucket.Key, bucket)),
             bills
                 .Where(bill => bill.Stay.Account is not null)
@@ -35,8 +32,11 @@ internal sealed class BillStore(IRowStore rows, LedgerStore ledger)
 
     /// <summary>By the ids of their charging sessions.</summary>
     public Task<Page<Bill>> OfDeviceAsync(string market, string device, Asker asker, PageRequest request) =>
-        rows.PickAsync([PartitionOf(market, device)], KeyRange.Prefix($"{ByDevice}{device}|"), request, row =>
-            Task.FromResult(IfReached(row.As<Bill>(), asker))
+        rows.PickAsync(
+            [PartitionOf(market, device)],
+            KeyRange.Prefix($"{ByDevice}{device}|"),
+            request,
+            row => Task.FromResult(IfReached(row.As<Bill>(), asker))
         );
 
     /// <summary>Those of the rounds after <paramref name="afterRound"/>, the latest round first. It reads no other.</summary>
@@ -100,7 +100,8 @@ internal sealed class BillStore(IRowStore rows, LedgerStore ledger)
 
     private static Partition PartitionOf(string market, string id) => Keys.Bucket(Table.Rounds, market, Name, Keys.BucketOf(id));
 
-    private Task<Bill?> ReadAsync(string market, string stayKey) => rows.ReadAsync<Bill>(PartitionOf(market, stayKey.Split('|')[0]), ByDevice + stayKey);
+    private Task<Bill?> ReadAsync(string market, string stayKey) =>
+        rows.ReadAsync<Bill>(PartitionOf(market, stayKey.Split('|')[0]), ByDevice + stayKey);
 
     private Task StoreAsync(Partition partition, IEnumerable<Bill> bills) =>
         rows.CommitAllAsync(

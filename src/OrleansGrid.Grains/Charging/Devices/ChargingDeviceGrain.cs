@@ -55,11 +55,13 @@ internal sealed class ChargingDeviceGrain(
         }
     }
 
-    public async Task<SessionStatus> PreviewAsync(ChargingSession[] alternatives) => await (await SiteOfAsync(Device)).PreviewAsync(Device, alternatives);
+    public async Task<SessionStatus> PreviewAsync(ChargingSession[] alternatives) =>
+        await (await SiteOfAsync(Device)).PreviewAsync(Device, alternatives);
 
     public async Task<ChargingDeviceStatus> StatusAsync(string? person) => await StatusAtAsync(await SiteAsync(), person, QuoteUrgency.Asked);
 
-    public async Task<ChargingDeviceStatus> BackgroundStatusAsync() => await StatusAtAsync(await SiteOfAsync(Device), person: null, QuoteUrgency.Background);
+    public async Task<ChargingDeviceStatus> BackgroundStatusAsync() =>
+        await StatusAtAsync(await SiteOfAsync(Device), person: null, QuoteUrgency.Background);
 
     public async Task<SessionStatus> SessionAsync(string session, string? person)
     {

@@ -30,7 +30,8 @@ internal sealed class EventTimes
         {
             // An interval with no start of its own follows the one before.
             DateTimeOffset from = StartOf(interval.At("intervalPeriod")) ?? end;
-            string duration = interval.At("intervalPeriod").Text("duration")
+            string duration =
+                interval.At("intervalPeriod").Text("duration")
                 ?? period.Text("duration")
                 ?? json.Text("duration")
                 ?? throw new FormatException($"interval {interval.Text("id")} has no duration");

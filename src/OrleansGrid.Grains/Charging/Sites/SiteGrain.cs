@@ -88,7 +88,11 @@ internal sealed class SiteGrain(SiteServices use) : Grain, ISiteGrain, IRemindab
 
     public async Task BookAsync(Device device, ChargingSession session, Asker asker)
     {
-        LoadedSite loaded = await HandleWithReminderAsync(device.Id, [session], billed => new SessionBooked(device, session, billed.GetValueOrDefault(session.Id)) { Asker = asker });
+        LoadedSite loaded = await HandleWithReminderAsync(
+            device.Id,
+            [session],
+            billed => new SessionBooked(device, session, billed.GetValueOrDefault(session.Id)) { Asker = asker }
+        );
         loaded.Market.Counters.CountBids(1);
     }
 
@@ -100,7 +104,11 @@ internal sealed class SiteGrain(SiteServices use) : Grain, ISiteGrain, IRemindab
 
     public async Task ImportAsync(Device device, ChargingSession[] sessions, Owner holder)
     {
-        LoadedSite loaded = await HandleWithReminderAsync(device.Id, sessions, billed => new SessionsImported(device, sessions, billed) { Holder = holder });
+        LoadedSite loaded = await HandleWithReminderAsync(
+            device.Id,
+            sessions,
+            billed => new SessionsImported(device, sessions, billed) { Holder = holder }
+        );
         loaded.Market.Counters.CountBids(sessions.Length);
     }
 
@@ -146,7 +154,8 @@ internal sealed class SiteGrain(SiteServices use) : Grain, ISiteGrain, IRemindab
         return new SessionStatus([], [.. quotes]);
     }
 
-    public Task<ChargingSession[]> OpenSessionsAsync(string device, string? person) => ReadAsync((site, now) => site.Sessions.OpenOf(device, now, person));
+    public Task<ChargingSession[]> OpenSessionsAsync(string device, string? person) =>
+        ReadAsync((site, now) => site.Sessions.OpenOf(device, now, person));
 
     public async Task<SessionStatus> SessionAsync(string device, string? session, string? person, QuoteUrgency urgency)
     {

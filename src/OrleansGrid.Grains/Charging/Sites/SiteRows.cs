@@ -176,12 +176,15 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
     private async Task<List<TariffPeriod>> PricesSinceAsync(DateTimeOffset from)
     {
         DateTimeOffset needlessUntil = DateTimeOffset.MinValue;
-        List<PricesKept> latest = await VersionsAsync<PricesKept>(Prices, isOldEnough: kept =>
-        {
-            DateTimeOffset needless = new Tariff(kept.Periods, new SlotGrid(1)).NeedlessUntil(from);
-            needlessUntil = needless > needlessUntil ? needless : needlessUntil;
-            return kept.Periods[^1].To <= needlessUntil;
-        });
+        List<PricesKept> latest = await VersionsAsync<PricesKept>(
+            Prices,
+            isOldEnough: kept =>
+            {
+                DateTimeOffset needless = new Tariff(kept.Periods, new SlotGrid(1)).NeedlessUntil(from);
+                needlessUntil = needless > needlessUntil ? needless : needlessUntil;
+                return kept.Periods[^1].To <= needlessUntil;
+            }
+        );
         return [.. latest.SelectMany(kept => kept.Periods)];
     }
 

@@ -27,8 +27,10 @@ internal sealed record StoredCheckpoint(byte[] Grants, byte[] Readings, Trim[] T
         (StayHistory history, PriceSoFar price) = checkpoint;
         return new StoredCheckpoint(
             Pack(history.Grants, default, (grant, last) => [grant.FirstSlot - last.EndSlot, grant.EndSlot - grant.FirstSlot, grant.Amps]),
-            Pack(history.Readings, NoReading, (read, last) =>
-                [read.Slot - last.Slot, read.MeterWattMinutes - last.MeterWattMinutes, read.UnusedWattMinutes, TermsOf(read)]
+            Pack(
+                history.Readings,
+                NoReading,
+                (read, last) => [read.Slot - last.Slot, read.MeterWattMinutes - last.MeterWattMinutes, read.UnusedWattMinutes, TermsOf(read)]
             ),
             history.Trims,
             price with
@@ -39,8 +41,10 @@ internal sealed record StoredCheckpoint(byte[] Grants, byte[] Readings, Trim[] T
         )
         {
             CreditCaps = Pack(history.CreditCaps, default, (cap, last) => [cap.Slot - last.Slot, cap.WattMinutes]),
-            Releases = Pack(history.Releases, default, (next, last) =>
-                [next.FirstSlot - last.FirstSlot, next.Amps, next.PlannedWattMinutes, next.AtOnceWattMinutes, next.MinimumWattMinutes]
+            Releases = Pack(
+                history.Releases,
+                default,
+                (next, last) => [next.FirstSlot - last.FirstSlot, next.Amps, next.PlannedWattMinutes, next.AtOnceWattMinutes, next.MinimumWattMinutes]
             ),
             DrawsAtZero = PackDraws(price.DrawsAtZero),
             DrawsAtBid = price.DrawsAtBid.SequenceEqual(price.DrawsAtZero) ? null : PackDraws(price.DrawsAtBid),

@@ -55,7 +55,8 @@ internal abstract class Dialect(string protocol, Requests requests)
     protected static PlugStatus? StatusOf(string? word) =>
         word is [>= 'A', ..] && Enum.TryParse(word, ignoreCase: true, out PlugStatus status) && Enum.IsDefined(status) ? status : null;
 
-    protected static async Task<string> StatusOfTagAsync(IListener listener, string tag) => await listener.AuthorizeAsync(tag) ? "Accepted" : "Invalid";
+    protected static async Task<string> StatusOfTagAsync(IListener listener, string tag) =>
+        await listener.AuthorizeAsync(tag) ? "Accepted" : "Invalid";
 
     protected static string StatusOfTag(Taken taken) =>
         taken switch

@@ -39,7 +39,10 @@ internal sealed class Ocpp201() : Dialect("ocpp2.0.1", new Requests201())
                 string model = station.Text("model") ?? throw Missing("chargingStation.model");
                 return await BootAsync(listener, vendor, model, station.Text("firmwareVersion"));
             case "Authorize":
-                return new { idTokenInfo = new { status = await StatusOfTagAsync(listener, call.At("idToken").Text("idToken") ?? throw Missing("idToken")) } };
+                return new
+                {
+                    idTokenInfo = new { status = await StatusOfTagAsync(listener, call.At("idToken").Text("idToken") ?? throw Missing("idToken")) },
+                };
             case "NotifyEVChargingNeeds":
                 JsonElement needs = call.At("chargingNeeds") is { ValueKind: JsonValueKind.Object } given ? given : throw Missing("chargingNeeds");
                 decimal? wh = needs.At("acChargingParameters").Number("energyAmount") ?? needs.At("dcChargingParameters").Number("energyAmount");

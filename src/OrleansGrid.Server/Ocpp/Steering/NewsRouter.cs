@@ -91,7 +91,14 @@ internal sealed class NewsRouter(IReadOnlyList<IConnector?> connectors, bool isS
             return null;
         }
 
-        return heldStart is null ? news : news with { StartKey = id, IdTag = news.IdTag ?? heldStart.IdTag, Samples = [.. heldStart.Samples, .. news.Samples] };
+        return heldStart is null
+            ? news
+            : news with
+            {
+                StartKey = id,
+                IdTag = news.IdTag ?? heldStart.IdTag,
+                Samples = [.. heldStart.Samples, .. news.Samples],
+            };
     }
 
     /// <summary>None if two are as likely. A stop that fits none goes to all, since its start may be on its way.</summary>

@@ -38,11 +38,14 @@ internal sealed class FrameLog(Func<int> mostBytes)
             entries = [.. _entries];
         }
 
-        return Array.ConvertAll(entries, entry => new StationFrame(
-            entry.At,
-            entry.IsFromCharger ? "charger" : "service",
-            entry.IsClean ? Encoding.UTF8.GetString(entry.Bytes) : Secrets.OutOfFrame(entry.Bytes)
-        ));
+        return Array.ConvertAll(
+            entries,
+            entry => new StationFrame(
+                entry.At,
+                entry.IsFromCharger ? "charger" : "service",
+                entry.IsClean ? Encoding.UTF8.GetString(entry.Bytes) : Secrets.OutOfFrame(entry.Bytes)
+            )
+        );
     }
 
     private static byte[] Shortened(string text) => Encoding.UTF8.GetBytes(text.Length > LongestFrame ? text[..LongestFrame] + "…" : text);

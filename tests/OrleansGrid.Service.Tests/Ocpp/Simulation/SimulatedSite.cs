@@ -78,6 +78,9 @@ internal sealed class SimulatedSite(TestService service, string market, Market d
             double next = Math.Min(minute, (Math.Floor((Now - Start).TotalMinutes / stepMinutes) + 1) * stepMinutes);
             Pass(At(next));
             await Task.WhenAll(Stations.Select(ReportAsync));
+
+            // With no charger to call its site, the gate would wait for the reminder.
+            await (Stations.Length == 0 ? Api.GetAsync("/books") : Task.CompletedTask);
             await SettleAsync();
         }
     }
@@ -88,7 +91,7 @@ internal sealed class SimulatedSite(TestService service, string market, Market d
         string? last = null;
         await Eventually.PassesAsync(async () =>
         {
-            for (string? before = null; before is null || before != last;)
+            for (string? before = null; before is null || before != last; )
             {
                 service.Services.GetRequiredService<StationHost>().Tick();
                 (before, last) = (last, null);

@@ -31,7 +31,14 @@ internal sealed class SimulatedTransaction(SimulatedWorld world, SimulatedStatio
                 Queue("Started", timestamp, state: "Idle", namesEvse: false, values: [], tag: tag);
             }
 
-            Queue(Faults.NamesConnectorLate ? "Updated" : "Started", timestamp, state: null, namesEvse: true, EndValues(wh, "Transaction.Begin"), tag: Faults.NamesConnectorLate ? null : tag);
+            Queue(
+                Faults.NamesConnectorLate ? "Updated" : "Started",
+                timestamp,
+                state: null,
+                namesEvse: true,
+                EndValues(wh, "Transaction.Begin"),
+                tag: Faults.NamesConnectorLate ? null : tag
+            );
             return;
         }
 
