@@ -30,7 +30,7 @@ test("the tool, installed elsewhere, runs demo from another folder", async () =>
 });
 
 test("a new project installs the mechanisms, and runs the first example of their page", async () => {
-  const [cwd, page] = [scratchFolder(), read("docs/library.md")];
+  const [cwd, page] = [scratchFolder(), read("docs/reference/library.md")];
   const [, code, printed] = page.match(/```csharp\n(.+?)```\s+```text\n(.+?)```/s);
   writeFileSync(join(cwd, "Program.cs"), `using OrleansGrid.Mechanisms;\n${code}`);
   writeFileSync(join(cwd, "Example.csproj"), `<Project Sdk="Microsoft.NET.Sdk">

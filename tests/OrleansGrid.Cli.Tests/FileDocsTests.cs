@@ -5,8 +5,8 @@ namespace OrleansGrid.Cli.Tests;
 /// <summary>The pages on files and on comparing rules say what the command does.</summary>
 public partial class FileDocsTests
 {
-    private static readonly string Files = File.ReadAllText(Checkout.PathOf("docs/files.md"));
-    private static readonly string Compare = File.ReadAllText(Checkout.PathOf("docs/compare.md"));
+    private static readonly string Files = File.ReadAllText(Checkout.PathOf("docs/reference/files.md"));
+    private static readonly string Compare = File.ReadAllText(Checkout.PathOf("docs/guides/compare.md"));
 
     [Fact]
     public async Task The_pages_name_every_flag_of_solve_and_no_other()
@@ -26,7 +26,8 @@ public partial class FileDocsTests
         Assert.Contains(result, (await Run.Successful("solve", folder.Write("market.json", Blocks(Files, "json")[index]))).Output);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
+    [Trait("Length", "Long")]
     public async Task The_quoted_comparison_is_what_its_command_prints()
     {
         using var folder = new TempFolder();

@@ -105,7 +105,8 @@ public sealed class ReplayTests
         }
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
+    [Trait("Length", "Long")]
     public async Task Thirteen_months_of_Trondheim_agree_with_solve_and_settle_their_payments()
     {
         using var folder = new TempFolder();

@@ -4,10 +4,10 @@ using System.Text.RegularExpressions;
 
 namespace OrleansGrid.Mechanisms.Tests;
 
-/// <summary>Each test's body is a snippet of docs/library.md, and what it prints is the text under that snippet.</summary>
+/// <summary>Each test's body is a snippet of docs/reference/library.md, and what it prints is the text under that snippet.</summary>
 public sealed class LibraryPageTests : IDisposable
 {
-    private static readonly string Page = File.ReadAllText(Checkout.PathOf("docs/library.md"));
+    private static readonly string Page = File.ReadAllText(Checkout.PathOf("docs/reference/library.md"));
     private static readonly string Source = File.ReadAllText(Checkout.PathOf("tests/OrleansGrid.Mechanisms.Tests/LibraryPageTests.cs"));
 
     // Each test has a culture of its own, and the snippets format numbers in the current one.

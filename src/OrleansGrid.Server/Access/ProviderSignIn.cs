@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.OpenIdConnect;
 using Microsoft.AspNetCore.DataProtection;
+using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.Logging;
 using Microsoft.IdentityModel.Protocols.OpenIdConnect;
 using OrleansGrid.Grains.Accounts;
@@ -31,8 +32,13 @@ internal static partial class ProviderSignIn
             services
                 .AddAuthenticationCore()
                 .AddWebEncoders()
+                .AddSingleton<IAuthenticationConfigurationProvider, NoConfiguration>()
                 .AddSingleton<IDataProtectionProvider>(use => new Protector(use.GetRequiredService<SecretBox>(), ""));
-            new AuthenticationBuilder(services).AddOpenIdConnect(Scheme, options => Configure(options, provider, server));
+
+            // A lone scheme would become the default, and be asked about every request.
+            new AuthenticationBuilder(services)
+                .AddOpenIdConnect(Scheme, options => Configure(options, provider, server))
+                .AddPolicyScheme("unused", displayName: null, _ => { });
         }
 
         return services;
@@ -42,7 +48,7 @@ internal static partial class ProviderSignIn
     {
         if (app.Services.GetRequiredService<ServerOptions>().OpenId?.ClientId is not null)
         {
-            app.UseWhen(context => context.Request.Path == Callback, callback => callback.UseAuthentication());
+            app.UseAuthentication();
         }
     }
 
@@ -135,6 +141,12 @@ internal static partial class ProviderSignIn
 
     [LoggerMessage(LogLevel.Warning, "A sign-in by OpenID Connect failed: {Cause}")]
     private static partial void LogFailure(ILogger logger, string cause);
+
+    /// <summary>The flags say all, so nothing is taken from the environment.</summary>
+    private sealed class NoConfiguration : IAuthenticationConfigurationProvider
+    {
+        public IConfiguration AuthenticationConfiguration { get; } = new ConfigurationBuilder().Build();
+    }
 
     /// <summary>Seals the flow's state with the key that every silo has, so that it can end on another than it began on.</summary>
     private sealed class Protector(SecretBox secrets, string purposes) : IDataProtector

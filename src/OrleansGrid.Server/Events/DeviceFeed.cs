@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using OrleansGrid.Grains.Markets;
 
 namespace OrleansGrid.Server.Events;
 

@@ -1,4 +1,3 @@
-using System.Globalization;
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Schedule;

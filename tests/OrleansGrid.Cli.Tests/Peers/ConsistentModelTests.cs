@@ -8,7 +8,7 @@ namespace OrleansGrid.Cli.Tests.Peers;
 
 public sealed partial class ConsistentModelTests : IDisposable
 {
-    private static readonly string Page = File.ReadAllText(Checkout.PathOf("docs/peers.md")).ReplaceLineEndings("\n");
+    private static readonly string Page = File.ReadAllText(Checkout.PathOf("docs/paper/peers.md")).ReplaceLineEndings("\n");
 
     private readonly TempFolder _folder = new();
 

@@ -22,7 +22,7 @@ public sealed class InvoiceCrashTests
         await using ServeProcess server = await ServeProcess.OnFolderAsync(folder.Root);
 
         Task<bool> answered = Writers.TryAsync(server.Api, "/invoices/2025-01", null, Eventually.Patience);
-        while (!answered.IsCompleted && Sql(folder.Root, "SELECT count(*) FROM rows WHERE value LIKE '%\"issuedAt\"%'") == 0)
+        while (!answered.IsCompleted && Sql(folder.Root, "SELECT count(*) FROM rows WHERE key LIKE 'invoice|%'") == 0)
         {
             await Task.Yield();
         }
@@ -38,7 +38,7 @@ public sealed class InvoiceCrashTests
         Assert.Equal(People * 0.15m, invoices.Sum(invoice => (decimal)invoice["total"]!));
         await server.AssertAuditPassesAsync("m");
 
-        Sql(folder.Root, "UPDATE rows SET value = replace(value, '\"amount\":0.15', '\"amount\":0.05') WHERE value LIKE '%\"number\":7,%'");
+        Sql(folder.Root, "UPDATE rows SET value = replace(value, '\"amount\":0.15', '\"amount\":0.05') WHERE CAST(value AS TEXT) LIKE '%\"number\":7,%'");
         Run audit = await server.RunAsync("m", "audit");
         Assert.Equal(1, audit.ExitCode);
         Assert.Contains("invoice 7 has 0.05", audit.Output, StringComparison.Ordinal);

@@ -5,14 +5,14 @@ namespace OrleansGrid.Cli.Tests.Processes;
 
 public sealed partial class ManualTests
 {
-    private static readonly string[] Pages = [Checkout.PathOf("README.md"), .. Directory.GetFiles(Checkout.PathOf("docs"), "*.md")];
+    private static readonly string[] Pages = [Checkout.PathOf("README.md"), .. Directory.GetFiles(Checkout.PathOf("docs"), "*.md", SearchOption.AllDirectories)];
 
     [Fact]
     public async Task The_first_round_of_the_API_page_prints_what_it_shows()
     {
         Assert.SkipUnless(File.Exists("/usr/bin/curl"), "It needs curl and a Unix shell.");
         string[] lines = ConsoleBlock()
-            .Match(File.ReadAllText(Checkout.PathOf("docs/api.md")))
+            .Match(File.ReadAllText(Checkout.PathOf("docs/reference/api.md")))
             .Groups[1]
             .Value.Split('\n', StringSplitOptions.RemoveEmptyEntries);
         using var folder = new TempFolder();

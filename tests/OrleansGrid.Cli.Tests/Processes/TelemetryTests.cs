@@ -25,7 +25,7 @@ public sealed partial class TelemetryTests
     public async Task The_demo_keeps_both_markets_moving_and_with_a_meter_has_every_metric_that_the_manual_lists()
     {
         string url = $"http://127.0.0.1:{Ports.Free()}";
-        string[] listed = [.. Metric().Matches(File.ReadAllText(Checkout.PathOf("docs/monitoring.md"))).Select(name => name.Groups[1].Value)];
+        string[] listed = [.. Metric().Matches(File.ReadAllText(Checkout.PathOf("docs/operating/monitoring.md"))).Select(name => name.Groups[1].Value)];
         await using ServeProcess demo = await new ServeProcess("demo", "--serve", "--metrics-url", url).StartAsync();
         Api garage = demo.Api.In("garage");
         await garage.PostAsync("/import", """{ "mechanism": "charging", "tick": 0.01, "maxBid": 2, "limits": [{ "id": "main", "amps": 63 }] }""");

@@ -9,7 +9,7 @@ namespace OrleansGrid.Cli.Tests.Sdk;
 
 public sealed partial class PackageTests : IDisposable
 {
-    private static readonly string[] Pages = ["docs/sdk.md", "docs/peers.md"];
+    private static readonly string[] Pages = ["docs/reference/sdk.md", "docs/paper/peers.md"];
 
     private readonly TempFolder _folder = new();
 

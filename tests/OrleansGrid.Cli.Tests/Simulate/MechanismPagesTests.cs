@@ -5,9 +5,9 @@ namespace OrleansGrid.Cli.Tests.Simulate;
 public partial class MechanismPagesTests
 {
     [Theory]
-    [InlineData("docs/mechanisms.md", 5)]
-    [InlineData("docs/planning.md", 1)]
-    [InlineData("docs/simulate.md", 1)]
+    [InlineData("docs/paper/mechanisms.md", 5)]
+    [InlineData("docs/concepts/planning.md", 1)]
+    [InlineData("docs/paper/simulate.md", 1)]
     public async Task Each_worked_example_prints_what_the_page_shows(string page, int examples)
     {
         using var folder = new TempFolder();
@@ -25,7 +25,7 @@ public partial class MechanismPagesTests
     [Fact]
     public async Task The_smallest_rows_of_the_table_of_rounds_are_current()
     {
-        string page = File.ReadAllText(Checkout.PathOf("docs/simulate.md"));
+        string page = File.ReadAllText(Checkout.PathOf("docs/paper/simulate.md"));
         Run run = await Run.Successful("rounds", "--most-devices", "100");
         string[] tables = run.Output.ReplaceLineEndings("\n").Split("### ", StringSplitOptions.RemoveEmptyEntries);
         Assert.Equal(4, tables.Length);

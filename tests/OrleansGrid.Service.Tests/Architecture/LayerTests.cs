@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace OrleansGrid.Service.Tests.Architecture;
 
-/// <summary>Holds the source to the drawing of the layers in docs/architecture.md.</summary>
+/// <summary>Holds the source to the drawing of the layers in docs/concepts/architecture.md.</summary>
 public sealed partial class LayerTests
 {
     [Theory]
@@ -87,7 +87,7 @@ public sealed partial class LayerTests
 
     /// <summary>In the drawing, a project's name is followed by its layers, one on each indented line, with a remark after a hash.</summary>
     private static Dictionary<string, int> LayersOf(string project) =>
-        File.ReadLines(Checkout.PathOf("docs/architecture.md"))
+        File.ReadLines(Checkout.PathOf("docs/concepts/architecture.md"))
             .SkipWhile(line => line != project)
             .Skip(1)
             .TakeWhile(line => line.StartsWith("  ", StringComparison.Ordinal))

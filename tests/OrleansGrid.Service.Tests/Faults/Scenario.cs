@@ -68,7 +68,8 @@ internal abstract class Scenario(FaultyCluster cluster, int seed)
         Assert.Equal(
             due.GroupBy(payment => payment.Device, (device, own) => new Statement(device, own.Sum(payment => payment.Amount)))
                 .OrderBy(statement => statement.Device),
-            statements.OrderBy(statement => statement.Device)
+            // The model cannot tell whether a removal that got no answer was made, so it does not split a sum by a device's lives.
+            statements.Select(statement => statement with { OfFormerDevices = null }).OrderBy(statement => statement.Device)
         );
     }
 

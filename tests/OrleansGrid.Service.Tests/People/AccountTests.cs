@@ -19,7 +19,7 @@ public sealed class AccountTests(SharedService shared) : PeopleTests(shared)
             {
                 bid = 0.77,
                 kwh = 30,
-                readyBy = "23:00",
+                readyBy = $"{TimeZoneInfo.ConvertTimeBySystemTimeZoneId(Site.At(300), Garage.TimeZone!):HH:mm}",
             }
         );
         SimulatedCharger box = await Site.AddAsync("a", is201);

@@ -5,7 +5,6 @@ using System.Text.Json.Nodes;
 using Azure.Data.Tables;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Logging;
-using OrleansGrid.Grains.Core;
 using OrleansGrid.Server.Hosting;
 using OrleansGrid.Service.Tests.Ocpp;
 using OrleansGrid.Storage.Embedded;

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Notices;
 using OrleansGrid.Service.Tests.Ocpp;
 

@@ -4,7 +4,7 @@ using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Service.Tests.Storage;
 
-/// <summary>What each operation asks of storage, which is what Azure meters. The sizing in docs/operations.md rests on what these print.</summary>
+/// <summary>What each operation asks of storage, which is what Azure meters. The sizing in docs/operating/operations.md rests on what these print.</summary>
 public sealed class StorageCostTests(ITestOutputHelper output)
 {
     private static readonly DateTimeOffset Evening = SampleMarkets.Evening;
