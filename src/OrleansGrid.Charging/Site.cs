@@ -3,6 +3,7 @@ using OrleansGrid.Charging.Caps;
 using OrleansGrid.Charging.Changes;
 using OrleansGrid.Charging.Control;
 using OrleansGrid.Charging.Faults;
+using OrleansGrid.Charging.Live;
 using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
@@ -125,6 +126,9 @@ internal sealed class Site
                 Layout.Require(rebid.Device);
                 Sessions.Rebid(rebid.Device, rebid.Bid, rebid.Person, now);
                 break;
+            case BoostSet boost:
+                Sessions.Boost(boost.Device, boost.IsOn, hasCar: _connectors.Find(boost.Device)?.Plugged == true, now);
+                break;
             case SessionUnplugged unplugged:
                 Unplug(unplugged, now);
                 break;
@@ -200,6 +204,9 @@ internal sealed class Site
     /// <summary>Whether time alone can never give it anything to do.</summary>
     public bool IsIdle(DateTimeOffset now) =>
         Layout.Meters.Length == 0 && Schedule.NextBusySlot() is null && Schedule.Unbilled.Count == 0 && Control.Held(now).Length == 0;
+
+    /// <summary>How the site and its devices stand. It holds only until the next event.</summary>
+    public LiveReader ReadLive(DateTimeOffset now) => new(Layout, Schedule, Sessions, _connectors, Control, Meters, now);
 
     public OrderReply ReplyTo(string device, DateTimeOffset now)
     {

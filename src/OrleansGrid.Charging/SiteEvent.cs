@@ -20,6 +20,9 @@ internal sealed record LayoutChanged(SiteLayout Layout, long Change) : SiteEvent
 /// <summary>Prices that the operator has given the market.</summary>
 internal sealed record PricesGiven(TariffPeriod[] Periods) : SiteEvent;
 
+/// <summary>The operator puts a device's car first at the site's cost, or takes that back.</summary>
+internal sealed record BoostSet(string Device, bool IsOn) : SiteEvent;
+
 internal sealed record CapsCalled(NamedCaps[] Calls) : SiteEvent;
 
 /// <summary><c>Billed</c> is the last billed part of a charging session of this id, if the site has forgotten one.</summary>

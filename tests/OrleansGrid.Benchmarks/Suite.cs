@@ -28,6 +28,7 @@ internal static class Suite
         ("meters", MeteredSites.RunAsync),
         ("large-site", LargeSite.RunAsync),
         ("planned-site", LargeSite.RunPlannedAsync),
+        ("console", ConsolePages.RunAsync),
         ("arrival", InMemory(ArrivalCost.Run)),
         ("planned-replay", PlannedReplay.RunAsync),
         ("worst-stay", WorstStay.RunAsync),

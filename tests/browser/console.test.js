@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFile } from 'node:fs/promises';
 import { after, test } from 'node:test';
-import { assertFitsWidth, launch, openPage, PHONE, sees, signIn, submit } from './browser.js';
+import { assertFitsWidth, follow, launch, openPage, PHONE, sees, signIn, submit } from './browser.js';
 import { OPERATOR_KEY, startService } from './service.js';
 
 const HOUR = 3_600_000;
@@ -44,8 +44,9 @@ test('only a known key signs in, and signing out forgets it', async t => {
   await signIn(page, 'a-wrong-key');
   await sees(page, 'The key is not known');
   await signIn(page, OPERATOR_KEY);
-  await sees(page, 'There are no markets yet');
+  await sees(page, 'There are no sites yet');
 
+  await page.getByText('Import a market document').click();
   await page.getByLabel('Market id').fill('first');
   await page.getByLabel('Document').setInputFiles({ name: 'pair.json', mimeType: 'application/json', buffer: Buffer.from(JSON.stringify(pair)) });
   await page.getByRole('button', { name: 'Import' }).click();
@@ -86,6 +87,7 @@ test("a new bid, made by keyboard alone, changes the neighbour's outcome and col
 
 test('a cap lowers the plan, and lifting it restores the plan', async t => {
   const page = await asOperator(t, 'caps', street());
+  await follow(page, 'Plan');
   const peak = page.locator('.figures div', { hasText: 'Planned peak' });
   await sees(peak, '32 A');
   await page.getByRole('navigation', { name: 'Tree of limits' }).getByRole('link', { name: 'feeder' }).click();
@@ -104,7 +106,7 @@ test("a charger's fault shows with its error code", async t => {
   await service.call('PUT', 'faults/stations/twin', { connectors: ['home', 'next-door'], passwordInUrl: true });
   const { key } = await service.call('POST', 'faults/stations/twin/keys');
   await page.goto(`${service.url}/#/faults/devices/home`);
-  await sees(page, 'No OCPP charger has connected');
+  await sees(page, 'No charger has connected here yet');
 
   await page.evaluate(([url, status]) => {
     const charger = new WebSocket(url, 'ocpp1.6');
@@ -115,8 +117,7 @@ test("a charger's fault shows with its error code", async t => {
     };
   }, [`${service.url.replace('http', 'ws')}/ocpp/faults/${key}/twin`, { connectorId: 1, status: 'Faulted', errorCode: 'GroundFailure' }]);
 
-  await sees(page, 'It reports the error GroundFailure');
-  await sees(page, 'Faulted');
+  await sees(page, 'The charger reports a fault (GroundFailure)');
   await sees(page, 'Its charger uses the key of station twin');
 });
 
@@ -124,22 +125,22 @@ test('a household on a phone sets its preferences, and gets a plan and a quote',
   await service.call('POST', 'homes/import', street());
   const page = await openPage(t, browser, `${service.url}/#/homes/ledger`, PHONE);
   await signIn(page, await keyOf(service, 'homes', 'home'));
-  await sees(page, 'No car is plugged in');
-  await sees(await submit(page, 'Preferences', { 'Energy': 12, 'Bid': 0.9, 'Ready by': '07:00' }), 'Saved');
-  assert.deepEqual(await service.call('GET', 'homes/devices/home/preferences'), { bid: 0.9, kwh: 12, readyBy: '07:00' });
-
+  await sees(page, 'nothing is booked');
+  await page.getByText('Priority: none').click();
+  await page.getByLabel('Use this each time').check();
   const ready = inHours(6);
-  await submit(page, 'This charge', { 'Ready by': clockIn(ready) });
+  await sees(await submit(page, 'Your charge on home', { 'How much': 12, 'The most you would pay': 0.9, 'Ready by': clockIn(ready) }), 'up to date');
+  assert.deepEqual(await service.call('GET', 'homes/devices/home/preferences'), { bid: 0.9, kwh: 12, readyBy: clockIn(ready) });
   await sees(page, '12 kWh by');
   const { session } = await service.call('GET', 'homes/devices/home');
   assert.deepEqual([session.bid, Date.parse(session.depart)], [0.9, ready.setUTCSeconds(0, 0)]);
   assert.ok(session.payment >= 4.8);
-  await page.getByText('Why this quote').click();
+  await page.getByText('Why it costs that').click();
   await sees(page, /^6.00 in all/); // The neighbour's 0.40 is in the band that ends at 0.50.
   await assertFitsWidth(page);
   assert.equal(await page.getByText('next-door').count(), 0);
 
-  await sees(await submit(page, 'This charge', { Energy: 1e12 }), /kwh 1000000000000/i);
+  await sees(await submit(page, 'Your charge on home', { 'How much': 1e12 }), /kwh 1000000000000/i);
   await keyOf(service, 'homes', 'home');
   await sees(page, 'Your key is no longer valid');
 });
@@ -163,10 +164,10 @@ test('the operator closes a round, settles, corrects and downloads the ledger', 
   await page.getByRole('button', { name: 'Close a round' }).click();
   await sees(page, 'Round 1 closed');
   await sees(await submit(page, 'Correction', { Device: 'a', Amount: -1.25, Reason: MARKUP }), 'Posted -1.25');
-  await sees(page.getByRole('region', { name: 'List of entries' }), MARKUP);
+  await sees(page.getByRole('group', { name: 'List of entries' }), MARKUP);
   await page.getByRole('button', { name: 'Settle now' }).click();
   await sees(page, 'from 2 payments');
-  await sees(page.getByRole('region', { name: 'List of settlements' }), String((await service.call('GET', 'books/settlements/1')).total));
+  await sees(page.getByRole('group', { name: 'List of settlements' }), String((await service.call('GET', 'books/settlements/1')).total));
 
   const [download] = await Promise.all([page.waitForEvent('download'), page.getByRole('button', { name: 'Download ledger' }).click()]);
   assert.match(await readFile(await download.path(), 'utf8'), /,a,-1\.25,/);
@@ -179,13 +180,15 @@ test('names stay text, and every page fits a phone', async t => {
   await service.call('POST', 'named-pair/import', { ...pair, name, devices: named(pair.devices) });
   const page = await asOperator(t, 'named', { ...plain, name, limits: named(plain.limits), devices: named(plain.devices) }, PHONE);
   const pages = {
-    'named': 'Who charges when',
+    'named': 'Sockets',
+    'named/grid': 'Who charges when',
+    'named/setup': 'Fuses',
     'named/devices': 'Phases',
     'named/devices/next-door': 'Your plan',
     'named/ledger': 'Books',
     'named/alarms': 'No alarms',
     'named-pair': 'In view',
-    '': 'Import a market',
+    '': 'Sites and markets',
   };
   for (const [address, words] of Object.entries(pages)) {
     await page.goto(`${service.url}/#/${address}`);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import jsQR from 'jsqr';
-import { assertFitsWidth, launch, openPage, PHONE, sees, signIn, submit } from './browser.js';
+import { assertFitsWidth, follow, launch, openPage, PHONE, sees, signIn, submit } from './browser.js';
 import { CLIENT_SECRET, freePort, startProvider } from './provider.js';
 import { OPERATOR_KEY, startService } from './service.js';
 
@@ -50,8 +50,8 @@ test("an operator signs in at the provider, has that role's markets alone, and i
   assert.equal(new URL(page.url()).hash, '');
 
   await page.goto(`${service.url}/#/garage/accounts`);
-  await submit(page, 'New account', { Id: 'by-provider' });
-  await sees(page, 'Account by-provider');
+  await submit(page, 'Add a person', { Name: 'Flat 2' });
+  await sees(page, 'All people');
   const [latest] = (await service.call('GET', 'garage/trail')).items;
   assert.deepEqual([latest.who, latest.what], ['oidc:Staff+OrleansGrid.Operator:garage (caretaker)', 'PutAccount']);
 });
@@ -70,7 +70,7 @@ test('an answer that this browser did not ask the provider for signs nobody in',
 test('an invitation is scanned and used once, shows an invoice as text, and is revoked', async t => {
   const operator = await openPage(t, browser, `${service.url}/#/garage/accounts`);
   await signIn(operator, OPERATOR_KEY);
-  await submit(operator, 'New account', { Id: 'flat-1', Name: MARKUP, Devices: 'bay-1' });
+  await submit(operator, 'Add a person', { 'Name': MARKUP, 'Their socket': 'bay-1' });
   await operator.getByRole('button', { name: 'Invite' }).click();
   const link = await scan(operator.getByRole('img', { name: 'The link as a QR code' }));
   assert.equal(link, await operator.getByLabel('Link', { exact: true }).inputValue());
@@ -80,6 +80,7 @@ test('an invitation is scanned and used once, shows an invoice as text, and is r
   await phone.getByRole('button', { name: 'Sign in on this browser' }).click();
   await sees(phone, MARKUP);
   await assertFitsWidth(phone);
+  await follow(phone, 'Charges and invoices');
   const [invoice] = await Promise.all([phone.waitForEvent('popup'), phone.getByRole('button', { name: 'Open' }).click()]);
   await sees(invoice, `${MARKUP} fee`);
   assert.equal(await invoice.locator('img').count(), 0);

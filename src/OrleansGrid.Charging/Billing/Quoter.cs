@@ -64,7 +64,7 @@ internal sealed class Quoter(SiteSnapshot snapshot)
 
         // A car that is full for nothing has the same plan however long it stays.
         bool isWhole = quoted == stay || (quoted.MissingWattMinutes == 0 && plan.Payment == 0);
-        return new Quote(booking.Record, plan, HasBegun: stay.FirstSlot < snapshot.NextSlot || stay.HeadStart is not null)
+        return new Quote(booking.Record, booking.Record.Charged(plan), HasBegun: stay.FirstSlot < snapshot.NextSlot || stay.HeadStart is not null)
         {
             QuotedUntil = isWhole ? null : snapshot.Slots.StartOf(endSlot),
         };

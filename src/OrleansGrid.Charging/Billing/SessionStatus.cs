@@ -3,7 +3,11 @@ using OrleansGrid.Charging.Schedule;
 namespace OrleansGrid.Charging.Billing;
 
 /// <summary>A part of a charging session that has ended: its final result, the inputs that gave it, and where it was billed.</summary>
-internal sealed record Bill(long Round, DateTimeOffset At, string Root, StayRecord Stay, SessionResult Result);
+internal sealed record Bill(long Round, DateTimeOffset At, string Root, StayRecord Stay, SessionResult Result)
+{
+    /// <summary>The congestion charge that a boosted stay would have paid.</summary>
+    public decimal? Waived { get; init; }
+}
 
 /// <summary>A part that has not ended: how it would end if nobody else came, and how it stands now.</summary>
 internal sealed record Quote(StayRecord Stay, SessionResult Plan, bool HasBegun)

@@ -56,7 +56,10 @@ internal sealed class SiteSnapshot
     {
         DateTimeOffset at = Slots.StartOf(ended.EndedIn!.Value);
         SessionResult result = StayPrice.Of(ended.Stay, Stays, Supply, Rules, pricesKnownBy: at, ended.PriceSoFar);
-        return new Bill(Rules.Rounds.Containing(at) - _roundZero, at, _root, ended.Inputs, result);
+        return new Bill(Rules.Rounds.Containing(at) - _roundZero, at, _root, ended.Inputs, ended.Record.Charged(result))
+        {
+            Waived = ended.Record.IsBoosted == true ? result.Payment : null,
+        };
     }
 
     /// <summary>Plans and grants the slots before this one, or as many as the bound on work allows. Returns the first that is left out.</summary>

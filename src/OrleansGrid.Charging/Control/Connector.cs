@@ -42,6 +42,11 @@ internal sealed record Connector(Device Device) : SiteChange
     /// <inheritdoc cref="ConnectorReport.Fault"/>
     public string? Fault { get; init; }
 
+    public Admission? Admission { get; init; }
+
+    /// <inheritdoc cref="ConnectorReport.TagRefusedAt"/>
+    public DateTimeOffset? TagRefusedAt { get; init; }
+
     /// <inheritdoc cref="ConnectorReport.Rotation"/>
     public Rotation? Rotation { get; init; }
 

@@ -35,6 +35,12 @@ internal sealed record ConnectorReport(Device Device, string? Host, bool Plugged
     /// <summary>The error code of a charger that has a fault.</summary>
     public string? Fault { get; init; }
 
+    /// <summary>What the car at the socket waits for before it can have a charging session, if anything.</summary>
+    public Admission? Admission { get; init; }
+
+    /// <summary>When an unknown tag was last refused, if that may have been this car's.</summary>
+    public DateTimeOffset? TagRefusedAt { get; init; }
+
     /// <summary>Of the car that is there, or that has just left.</summary>
     public VisitStart? Visit { get; init; }
 
@@ -84,6 +90,7 @@ internal sealed record ConnectorReport(Device Device, string? Host, bool Plugged
         {
             Plugged = false,
             Drawing = null,
+            Admission = null,
             Draw = null,
             Meter = left.Meter,
             MayHaveQueue = true,

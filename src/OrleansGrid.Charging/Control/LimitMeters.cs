@@ -115,13 +115,6 @@ internal sealed class LimitMeters(
         return hasChanged;
     }
 
-    private static HashSet<string> LimitsUnder(string top, Limit[] limits)
-    {
-        ILookup<string?, string> children = limits.ToLookup(limit => limit.Parent, limit => limit.Id);
-        IEnumerable<string> From(string limit) => children[limit].SelectMany(From).Prepend(limit);
-        return [.. From(top)];
-    }
-
     private DrawRange[] DrawUnder(Watch watch, DateTimeOffset readAt, DateTimeOffset now)
     {
         DrawRange[] chargers = [.. watch.Unmetered.Ranges];
@@ -155,7 +148,7 @@ internal sealed class LimitMeters(
         UsualDay usual = _storedDays.GetValueOrDefault(meter.Limit) ?? UsualDay.Unknown(meter.Limit);
         WatchedLimit watched = Find(meter.Limit) ?? new WatchedLimit(usual, now) { Meter = meter, LimitAmps = amps };
         (watched.Meter, watched.LimitAmps) = (meter, amps);
-        return new Watch(watched, LimitsUnder(meter.Limit, layout.Limits));
+        return new Watch(watched, layout.LimitsUnder(meter.Limit));
     }
 
     private void Review(Watch watch, DateTimeOffset now)

@@ -25,7 +25,7 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
     private bool _isDue;
     private bool _mustStore;
 
-    private SlotTimes Times => _times ??= new SlotTimes(schedule.Rules, schedule.Supply, schedule.PresentSlot);
+    public SlotTimes Times => _times ??= new SlotTimes(schedule.Rules, schedule.Supply, schedule.PresentSlot);
 
     /// <summary>Clearing by the minute, a raise may have to wait for a device that is not on OCPP too.</summary>
     private bool IsNeeded => FollowsClock || schedule.Rules.ClearsByMinute;
@@ -180,6 +180,8 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
             Hindrance = report.Hindrance,
             HindranceWhenTried = car is { Offer: not null, RetryAt: null } ? report.Hindrance : connector.HindranceWhenTried,
             Fault = report.Fault,
+            Admission = report.Admission,
+            TagRefusedAt = report.TagRefusedAt,
             Rotation = report.Rotation,
             Retired = false,
             Car = report.Plugged ? car : new CarWatch(),

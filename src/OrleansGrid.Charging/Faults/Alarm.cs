@@ -20,6 +20,13 @@ internal sealed record Alarm(DateTimeOffset At, string Kind, string Subject, str
     public const string BadEvent = "bad-event";
     public const string WebhookFailed = "webhook-failed";
 
+    /// <summary>Only in a list of alarms.</summary>
+    public string? Id { get; init; }
+
+    public DateTimeOffset? AcknowledgedAt { get; init; }
+
+    public string? AcknowledgedBy { get; init; }
+
     /// <summary>Alarms of one kind and subject are kept once an hour, unless they differ in this.</summary>
     [JsonIgnore]
     public string? Topic { get; init; }

@@ -1,4 +1,5 @@
 using OrleansGrid.Charging.Changes;
+using OrleansGrid.Charging.Clocks;
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Mechanisms.Planning;
 using static OrleansGrid.Mechanisms.Problems;
@@ -95,6 +96,22 @@ internal sealed class Sessions(SiteSchedule schedule)
             PresentOrNextOf(device.Id, now, person)
             ?? throw SiteRefusedException.Conflict("bid", $"device {Quote(device.Id)} has no charging session to bid for");
         BookWithoutRoomCheck(session with { Bid = bid }, device, billed: null, Asker.Plain, now);
+    }
+
+    /// <summary>Puts the present charging session first, or takes that back. A car that is there need not wait for a later start.</summary>
+    public void Boost(string device, bool isOn, bool hasCar, DateTimeOffset now)
+    {
+        Booking? part = OpenPartsOf(device, now).MinBy(open => open.Record.Session.Arrive);
+        if (isOn && (part is null || (part.Record.Session.Arrive > now && !hasCar)))
+        {
+            throw SiteRefusedException.Conflict("device", $"device {Quote(device)} has no car that is waiting or charging");
+        }
+
+        if (part is { Record: var record } && isOn != (record.IsBoosted == true))
+        {
+            ChargingSession session = record.Session with { Arrive = Times.Earlier(record.Session.Arrive, now) };
+            OpenNextPart(session, record.Device, part, now, next => next with { IsBoosted = isOn ? true : null });
+        }
     }
 
     /// <summary>Puts what a car says that it needs in place of the household's terms.</summary>
@@ -362,6 +379,9 @@ internal sealed class Sessions(SiteSchedule schedule)
             Account = present?.Record.Account,
             Life = present?.Record.Life,
             FirstPart = present?.Record.FirstPart,
+
+            // The site pays for the terms that it boosted, and not for more that the driver then asks.
+            IsBoosted = present?.Record.HasTermsOf(session) == true ? present.Record.IsBoosted : null,
             CarPhases = present?.Record.CarPhases,
             ExpectedAmps = present?.Record.ExpectedAmps,
             UndrawnWattMinutes = present?.Record.UndrawnWattMinutes,

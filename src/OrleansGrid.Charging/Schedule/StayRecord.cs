@@ -55,6 +55,9 @@ internal sealed record StayRecord(ChargingSession Session, Device Device, int Pa
     /// <summary>The number of its charging session's first part, where an earlier owner's session had the same id. Otherwise that is 1.</summary>
     public int? FirstPart { get; init; }
 
+    /// <summary>True if the operator has put it first: it charges now at the highest bid, and the site waives its congestion charge.</summary>
+    public bool? IsBoosted { get; init; }
+
     public Owner Owner => new(Account, Life);
 
     public bool IsFirstPart => Part == (FirstPart ?? 1);
@@ -64,9 +67,14 @@ internal sealed record StayRecord(ChargingSession Session, Device Device, int Pa
     public bool HasTermsOf(ChargingSession other) =>
         (Session.Kwh, Session.Bid, Session.Depart, Session.Now) == (other.Kwh, other.Bid, other.Depart, other.Now);
 
+    /// <summary>What its driver is charged of what the auction makes it cost.</summary>
+    public SessionResult Charged(SessionResult priced) =>
+        IsBoosted == true ? priced with { Payment = 0, Steps = [], TimingAdjustment = null, HeldKwh = null } : priced;
+
     public Stay ToStay(MarketRules rules)
     {
-        var stay = new Stay(Session with { Arrive = From }, Device, rules, drawsLots: Edition is not null, CarPhases)
+        ChargingSession terms = IsBoosted == true ? Session with { Bid = rules.MaxBid, Now = true } : Session;
+        var stay = new Stay(terms with { Arrive = From }, Device, rules, drawsLots: Edition is not null, CarPhases)
         {
             Minimum = Minimum,
             IsLaterPart = !IsFirstPart,

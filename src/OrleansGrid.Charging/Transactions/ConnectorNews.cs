@@ -40,6 +40,14 @@ internal enum StopCause
     Interrupted,
 }
 
+/// <summary>What keeps a car that is at the socket from having a charging session.</summary>
+internal enum Admission
+{
+    AwaitsStart,
+    AwaitsTag,
+    Stopped,
+}
+
 /// <summary>What a charger says is in the way of charging.</summary>
 internal enum Hindrance
 {

@@ -186,6 +186,16 @@ internal sealed record ConnectorState
         return waits && !needsTag ? StatusSince + TimeToStartItself : null;
     }
 
+    public Admission? AdmissionOf(bool needsTag) =>
+        this switch
+        {
+            { Visit.AwaitsTag: true } => Admission.AwaitsTag,
+            { Visit: not null } => null,
+            { Status: PlugStatus.Available or PlugStatus.Unknown or PlugStatus.Reserved } => null,
+            { DismissedAt: not null } or { Status: PlugStatus.Finishing } => Admission.Stopped,
+            _ => needsTag ? Admission.AwaitsTag : Admission.AwaitsStart,
+        };
+
     /// <summary>Whether a message is of another connector than the one that this device is now.</summary>
     public bool IsOfAnother(ConnectorNews news)
     {

@@ -19,6 +19,14 @@ internal sealed record SiteLayout(string Root, Limit[] Limits, Dictionary<string
 
     public bool HasLimit(string limit) => Array.Exists(Limits, own => own.Id == limit);
 
+    /// <summary>A limit and all below it.</summary>
+    public HashSet<string> LimitsUnder(string top)
+    {
+        ILookup<string?, string> children = Limits.ToLookup(limit => limit.Parent, limit => limit.Id);
+        IEnumerable<string> From(string limit) => children[limit].SelectMany(From).Prepend(limit);
+        return [.. From(top)];
+    }
+
     /// <summary>Whether the device is here, and wired as it says.</summary>
     public bool Has(Device device)
     {

@@ -54,7 +54,7 @@ internal sealed class BillsAudit(RemoteMarket remote, MarketRules rules, AuditRe
         foreach (BillView bill in bills.Where(bill => bill.Round <= report.Books.Rounds))
         {
             (string device, string session, int part) = KeyOf(bill.Inputs);
-            Check(bill, results[stays[(device, session, part)]]);
+            Check(bill, bill.Inputs.ToRecord().Charged(results[stays[(device, session, part)]]));
             int firstPart = bill.Inputs.FirstPart ?? 1;
             long deliveredBefore = Enumerable
                 .Range(firstPart, Math.Max(0, part - firstPart))

@@ -5,7 +5,9 @@ using OrleansGrid.Cli.Inputs;
 using OrleansGrid.Cli.Replay;
 using OrleansGrid.Cli.Serve;
 using OrleansGrid.Formats.Documents;
+using OrleansGrid.Grains.Accounts;
 using OrleansGrid.Grains.Core;
+using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Operations;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Server.Hosting;
@@ -18,7 +20,7 @@ internal sealed class DemoCommand : Command
 
     private readonly Option<bool> _serve = new("--serve")
     {
-        Description = "Stay up with the console, and play on at a quarter of an hour every two seconds.",
+        Description = "Stay up with the console, and play on with OCPP chargers and a meter, at up to 50 times real time.",
     };
     private readonly Option<bool> _json = new("--json") { Description = "Print the result as replay's JSON." };
     private readonly Option<bool> _document = new("--document") { Description = "Print the street's market document, and run nothing." };
@@ -64,29 +66,43 @@ internal sealed class DemoCommand : Command
             app,
             async () =>
             {
+                await MoveInAsync(grid, street);
                 int exitCode = Print(
                     parsed,
                     await ServiceRun.PlayAsync(grid, clock, MarketId, street, new Progress(parsed.InvocationConfiguration.Error), stop)
                 );
-                HeatPumps pumps = await HeatPumps.OpenAsync(grid, (int)street.Rules.Seed);
-                Hosts.Announce(app, parsed.GetValue(_json) ? parsed.InvocationConfiguration.Error : parsed.InvocationConfiguration.Output);
-                TextWriter notes = parsed.InvocationConfiguration.Error;
-                notes.WriteLine(
-                    $"Open {AddressToOpen(app)} and sign in with the operator's key. The markets are {MarketId} and {HeatPumps.MarketId}."
-                );
-                notes.WriteLine("Ctrl-C stops the demo and drops its data.");
-                await new LaterNights(grid, clock, await grid.Markets.GetAsync(MarketId), street, pumps, notes).PlayAsync(stop);
+                await PlayOnAsync(parsed, app, clock, street, stop);
                 return exitCode;
             },
             stop
         );
     }
 
-    /// <summary>A browser cannot open "every address".</summary>
-    private static Uri AddressToOpen(WebApplication app)
+    private static async Task MoveInAsync(Grid grid, Market street)
     {
-        var address = new Uri(app.Urls.First(url => !Hosts.IsForMetrics(app, url)));
-        return address.Host is "0.0.0.0" or "[::]" ? new UriBuilder(address) { Host = "localhost" }.Uri : address;
+        await grid.Markets.ImportAsync(MarketId, street with { Sessions = [] });
+        MarketInfo market = await grid.Markets.GetAsync(MarketId);
+        foreach ((int place, Device house) in street.Devices.Index())
+        {
+            await grid.Accounts.PutAsync(market, new Account(house.Id) { Name = $"Household {place + 1}", Devices = [house.Id] });
+        }
+    }
+
+    private async Task PlayOnAsync(ParseResult parsed, WebApplication app, VirtualClock clock, Market street, CancellationToken stop)
+    {
+        (Grid grid, int seed) = (app.Services.GetRequiredService<Grid>(), (int)street.Rules.Seed);
+        MarketInfo market = await grid.Markets.GetAsync(MarketId);
+        clock.MoveTo(Street.SecondEvening);
+        HeatPumps pumps = await HeatPumps.OpenAsync(grid, seed);
+        await using var hardware = new StreetHardware(grid, market, street, clock);
+        await hardware.InstallAsync(Hosts.AddressToOpen(app), stop);
+
+        TextWriter notes = parsed.InvocationConfiguration.Error;
+        Hosts.Announce(app, parsed.GetValue(_json) ? notes : parsed.InvocationConfiguration.Output);
+        notes.WriteLine($"Open {Hosts.AddressToOpen(app)} and sign in with the operator's key. The markets are {MarketId} and {HeatPumps.MarketId}.");
+        notes.WriteLine($"This link signs in one browser with no key: {await Hosts.SignInLinkAsync(app)}");
+        notes.WriteLine("Ctrl-C stops the demo and drops its data.");
+        await new LaterNights(grid, clock, market, hardware, pumps, seed).PlayAsync(stop);
     }
 
     private int Print(ParseResult parsed, ServiceRun run)

@@ -1,4 +1,3 @@
-using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Operations;
 using OrleansGrid.Mechanisms;
@@ -55,14 +54,7 @@ internal sealed class HeatPumps(Grid grid, MarketInfo market, Random random)
             await grid.Ledger.SettleIfAnyAsync(market);
         }
 
-        try
-        {
-            await DeviceOperations.SetBidAsync(market, IdOf(random.Next(Side * Side)), NextBid(random));
-        }
-        catch (RefusedException refusal) when (refusal.Kind == Refusal.NotFound)
-        {
-            // The user has removed that pump.
-        }
+        await DeviceOperations.SetBidAsync(market, IdOf(random.Next(Side * Side)), NextBid(random));
     }
 
     private static string IdOf(int pump) => $"pump-{pump + 1}";

@@ -1,5 +1,3 @@
-using OrleansGrid.Charging.Schedule;
-using OrleansGrid.Cli.Replay;
 using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Operations;
@@ -8,46 +6,52 @@ using OrleansGrid.Mechanisms;
 namespace OrleansGrid.Cli.Demo;
 
 /// <summary>Keeps the street charging and the heat pumps bidding, slowly enough to watch, while the user is free to change them.</summary>
-internal sealed class LaterNights(Grid grid, VirtualClock clock, MarketInfo market, Market street, HeatPumps pumps, TextWriter notes)
+internal sealed class LaterNights(Grid grid, VirtualClock clock, MarketInfo market, StreetHardware hardware, HeatPumps pumps, int seed)
 {
-    private static readonly TimeSpan RealTimePerRound = TimeSpan.FromSeconds(2);
+    // A charger has 15 s to confirm an order, so each order gets two whole steps of real time.
+    private static readonly TimeSpan Step = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan RealTimePerStep = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan PumpPeriod = TimeSpan.FromMinutes(1);
+
+    private readonly List<ChargingSession> _toCome = [];
+    private readonly List<ChargingSession> _parked = [];
 
     public async Task PlayAsync(CancellationToken stop)
     {
-        var playback = new Playback(grid, clock, market, street)
-        {
-            OnRefused = refusal => notes.WriteLine($"A generated car stays away: {refusal.Message}"),
-        };
         for (int night = 1; !stop.IsCancellationRequested; night++)
         {
-            await grid.Tariffs.PutAsync(market, [.. Street.PricesOfNight(night), .. Street.PricesOfNight(night + 1)]);
-            playback.Expect(Street.Night(night, (int)street.Rules.Seed));
-            playback.Expect(Street.DayAfter(night, (int)street.Rules.Seed));
-            if (night == 1)
-            {
-                await playback.StepToAsync(playback.NextEventSlot!.Value);
-            }
-
+            TariffPeriod[] prices = [.. Street.PricesOfNight(night), .. Street.PricesOfNight(night + 1)];
+            await StreetHardware.UnlessRemovedAsync(() => grid.Tariffs.PutAsync(market, prices));
+            _toCome.AddRange(Street.Night(night, seed).Concat(Street.DayAfter(night, seed)).Where(car => car.Depart > clock.GetUtcNow().AddHours(1)));
             while (clock.GetUtcNow() < Street.EndOfNight(night) && !stop.IsCancellationRequested)
             {
-                await PlayRoundAsync(playback);
-                await pumps.StepAsync(market.RoundOfSlot(playback.Slot) + market.RoundZero);
-                await Task.Delay(RealTimePerRound, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await StepAsync();
+                await Task.Delay(RealTimePerStep, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
+
+            await StreetHardware.UnlessRemovedAsync(() => grid.Ledger.SettleIfAnyAsync(market));
         }
     }
 
-    /// <summary>It stops a little into the next round, where the grants of the minute before have run out.</summary>
-    private async Task PlayRoundAsync(Playback playback)
+    private async Task StepAsync()
     {
-        long nextRound = market.Rules.StartOfRound(playback.Slot) + market.Rules.SlotsInRound;
-        while (playback.Slot < nextRound)
+        DateTimeOffset now = clock.GetUtcNow() + Step;
+        clock.MoveTo(now);
+        _parked.FindAll(car => car.Depart <= now).ForEach(car => hardware.Unplug(car.Device));
+        _parked.RemoveAll(car => car.Depart <= now);
+        foreach (ChargingSession car in _toCome.FindAll(car => car.Arrive <= now))
         {
-            await playback.StepToAsync(playback.Slot + 1);
-            await RunEveryGateAsync();
+            _toCome.Remove(car);
+            _parked.Add(car);
+            await hardware.PlugInAsync(car);
         }
 
-        clock.MoveTo(clock.GetUtcNow() + SlotTimes.StreamOverlap);
+        await hardware.StepAsync();
+        if (now.UtcTicks % PumpPeriod.Ticks < Step.Ticks)
+        {
+            await StreetHardware.UnlessRemovedAsync(() => pumps.StepAsync(now.UtcTicks / PumpPeriod.Ticks));
+            await RunEveryGateAsync();
+        }
     }
 
     /// <summary>Reminders keep real time, so the sites and markets that the user adds would miss their gates.</summary>
@@ -55,7 +59,7 @@ internal sealed class LaterNights(Grid grid, VirtualClock clock, MarketInfo mark
     {
         await foreach ((string id, _) in Paging.AllAsync(page => grid.Markets.ListAsync(page, _ => true)))
         {
-            await (await grid.Markets.GetAsync(id)).PostedThroughAsync();
+            await StreetHardware.UnlessRemovedAsync(async () => await (await grid.Markets.GetAsync(id)).PostedThroughAsync());
         }
     }
 }

@@ -23,7 +23,7 @@ internal static class NightChart
             "got kWh",
             "energy",
             "pays",
-            string.Concat(times.Chunk(ColumnsPerLabel).Select(chunk => $"{chunk[0], -ColumnsPerLabel:HH:mm}"))
+            string.Concat(times.Chunk(ColumnsPerLabel).Select(chunk => $"{chunk[0],-ColumnsPerLabel:HH:mm}"))
         );
         (ChargingSession Session, SessionResult Result)[] cars = [.. market.Sessions.Zip(results).OrderByDescending(car => car.First.Bid)];
         foreach ((ChargingSession session, SessionResult result) in cars)
@@ -31,10 +31,10 @@ internal static class NightChart
             table.Add(
                 session.Device,
                 $"{session.Bid:0.00}",
-                $"{session.Kwh, 5:0.0}",
-                $"{result.Kwh, 7:0.0}",
-                $"{result.EnergyCost, 6:0.00}",
-                $"{result.Payment, 5:0.00}",
+                $"{session.Kwh,5:0.0}",
+                $"{result.Kwh,7:0.0}",
+                $"{result.EnergyCost,6:0.00}",
+                $"{result.Payment,5:0.00}",
                 string.Concat(times.Select(time => Mark(time, session, result)))
             );
         }

@@ -11,6 +11,7 @@ internal static class Street
 
     // Made-up prices of a kWh in cents, for each hour from noon: dear in the evening, and cheapest after midnight.
     private static readonly int[] CentsByHour = [24, 23, 23, 25, 30, 38, 41, 39, 33, 27, 23, 20, 17, 15, 14, 14, 15, 18, 24, 31, 33, 30, 27, 25];
+    private static readonly decimal[] SharesOfPhases = [0.5m, 0.4m, 0.3m];
     private static readonly Phases[] SinglePhases = [Phases.L1, Phases.L2, Phases.L3];
 
     public static Market FirstNight(int seed) =>
@@ -81,6 +82,16 @@ internal static class Street
         DateTimeOffset noon = FirstNoon.AddDays(night);
         return [.. CentsByHour.Select((cents, hour) => new TariffPeriod(noon.AddHours(hour), noon.AddHours(hour + 1), cents / 100m))];
     }
+
+    /// <summary>What the houses take through the transformer on each phase. It follows the prices, with its peak at supper.</summary>
+    public static IEnumerable<decimal> HouseholdAmpsAt(DateTimeOffset time)
+    {
+        int cents = CentsByHour[(int)(time - FirstNoon).TotalHours % CentsByHour.Length];
+        return SharesOfPhases.Select(share => share * cents);
+    }
+
+    /// <summary>When the second night's first cars have come, so that there is something to watch.</summary>
+    public static DateTimeOffset SecondEvening => FirstNoon.AddDays(1).AddHours(8);
 
     public static DateTimeOffset EndOfNight(int night) => FirstNoon.AddDays(night + 1);
 

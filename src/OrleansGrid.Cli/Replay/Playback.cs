@@ -20,11 +20,6 @@ internal sealed class Playback(Grid grid, VirtualClock clock, MarketInfo market,
     private DateTimeOffset _lastSettled = clock.GetUtcNow();
     private long? _nextBusySlot;
 
-    /// <summary>Told of a booking that the service turns down. Without it, that ends the run.</summary>
-    public Action<RefusedException>? OnRefused { get; init; }
-
-    public long Slot => market.Slots.Containing(clock.GetUtcNow());
-
     /// <summary>The next slot in which anything happens, or null when all is billed.</summary>
     public long? NextEventSlot =>
         _toCome.TryPeek(out ChargingSession? next, out _)
@@ -72,25 +67,13 @@ internal sealed class Playback(Grid grid, VirtualClock clock, MarketInfo market,
             clock.MoveTo(market.Slots.StartOf(slot - 1));
         }
 
-        await arrivals.EachAsync(BookAsync);
+        await arrivals.EachAsync(session => grid.Sessions.BookAsync(market, session));
         clock.MoveTo(time);
         _nextBusySlot = await grid.Sites.RunGatesAsync(market, _roots);
         if (time - _lastSettled >= _settlePeriod)
         {
             _lastSettled = time;
             await grid.Ledger.SettleIfAnyAsync(market);
-        }
-    }
-
-    private async Task BookAsync(ChargingSession session)
-    {
-        try
-        {
-            await grid.Sessions.BookAsync(market, session);
-        }
-        catch (RefusedException refusal) when (OnRefused is not null)
-        {
-            OnRefused(refusal);
         }
     }
 }

@@ -1,7 +1,9 @@
 using System.CommandLine;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
 using OrleansGrid.Cli.Inputs;
 using OrleansGrid.Grains.Core;
+using OrleansGrid.Grains.Operations;
 using OrleansGrid.Server.Access;
 using OrleansGrid.Server.Hosting;
 using OrleansGrid.Server.Options;
@@ -32,6 +34,9 @@ internal sealed class ServeCommand : Command
         SetAction(RunAsync);
     }
 
+    private static async Task<bool> HasMarketAsync(WebApplication app) =>
+        (await app.Services.GetRequiredService<Grid>().Markets.ListAsync(new PageRequest(null, 1), _ => true)).Items.Count > 0;
+
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken stop)
     {
         Action<ISiloBuilder>? tls = _storage.Tls(parsed);
@@ -45,6 +50,14 @@ internal sealed class ServeCommand : Command
             async () =>
             {
                 Hosts.Announce(app, parsed.InvocationConfiguration.Output);
+
+                // A cluster's output goes to logs that many can read.
+                if (storage is EmbeddedStorage && !await HasMarketAsync(app))
+                {
+                    parsed.InvocationConfiguration.Error.WriteLine($"To set up your site, open {await Hosts.SignInLinkAsync(app)}");
+                    parsed.InvocationConfiguration.Error.WriteLine("That link signs in one browser, within the hour.");
+                }
+
                 using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, app.Lifetime.ApplicationStopping);
                 await Task.Delay(Timeout.Infinite, either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 return stop.IsCancellationRequested ? Commands.Success : Commands.Failed;

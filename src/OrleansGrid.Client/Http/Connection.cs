@@ -78,7 +78,7 @@ internal sealed class Connection : IDisposable
 
     public async IAsyncEnumerable<T> ListAsync<T>(string path, JsonTypeInfo<Page<T>> type, [EnumeratorCancellation] CancellationToken cancellation)
     {
-        for (string? query = ""; query is not null; )
+        for (string? query = ""; query is not null;)
         {
             Page<T> page = await SendAsync(Request.Get(path + query), type, cancellation).ConfigureAwait(false);
             foreach (T item in page.Items)

@@ -2,7 +2,7 @@ using OrleansGrid.Grains.Markets;
 
 namespace OrleansGrid.Grains.Accounts;
 
-/// <summary>Whose sign-ins these are: an account's or, with none, those of the operators who come by OpenID Connect.</summary>
+/// <summary>Whose sign-ins these are: an account's or, with none, those of the operators who come by OpenID Connect or by a printed link.</summary>
 internal sealed record SignInOwner(string Market, string? Account)
 {
     // No market's id begins so.

@@ -43,7 +43,23 @@ internal sealed partial class AlarmLog(IRowStore rows, Outbox outbox, ILogger<Al
     public async Task<Page<Alarm>> ListAsync(string market, PageRequest request)
     {
         await StoredAsync();
-        return (await rows.PageAsync([PartitionOf(market)], KeyRange.All, request)).Select(row => row.As<Alarm>());
+        return (await rows.PageAsync([PartitionOf(market)], KeyRange.All, request)).Select(row =>
+            row.As<Alarm>() with
+            {
+                Id = row.Key.Replace('|', '.'),
+            }
+        );
+    }
+
+    /// <summary>Notes that somebody has seen an alarm. The first to do so stays named.</summary>
+    public async Task AcknowledgeAsync(string market, string id, string by, DateTimeOffset now)
+    {
+        string key = Ids.Require("alarm", id).Replace('.', '|');
+        Alarm alarm = await rows.ReadAsync<Alarm>(PartitionOf(market), key) ?? throw RefusedException.NoSuch("alarm", id);
+        if (alarm.AcknowledgedAt is null)
+        {
+            await rows.CommitAsync(PartitionOf(market), [RowWrite.Put(key, alarm with { AcknowledgedAt = now, AcknowledgedBy = by })]);
+        }
     }
 
     public void Forget(string market) => _raised.Keys.Where(key => key.Market == market).ToList().ForEach(key => _raised.TryRemove(key));

@@ -18,6 +18,9 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
     private static readonly TimeSpan TimeToStopAtZero = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan TimeToSendGrant = TimeSpan.FromSeconds(5);
 
+    /// <summary>Some drivers show their tag before they plug in.</summary>
+    private static readonly TimeSpan TimeToPlugIn = TimeSpan.FromMinutes(2);
+
     private string _device = null!;
     private MarketRules _rules = null!;
     private IConnectorLink _link = null!;
@@ -27,6 +30,7 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
     private Odometer _grantedSince = new(default, 0);
     private (string? Transaction, DateTimeOffset Since)? _refusing;
     private bool _mustSendAgain;
+    private DateTimeOffset? _tagRefusedAt;
 
     private DateTimeOffset Now => clock.GetUtcNow();
 
@@ -97,6 +101,7 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
         if (news is { IdTag: { } tag, IsOwnTag: false })
         {
             news = news with { TagAccount = await _link.AccountOfAsync(tag, isNeeded: ChecksTags) };
+            _tagRefusedAt = ChecksTags && news.TagAccount is null ? Now : null;
         }
 
         bool hasChanged = await ChangeAsync(machine => machine.Take(news));
@@ -117,10 +122,18 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
         };
     }
 
-    public async Task<bool> AdmitsAsync(string tag, bool isLastToAsk) =>
-        !ChecksTags
-        || ConnectorNews.OwnTag.Equals(tag, StringComparison.OrdinalIgnoreCase)
-        || await _link.AccountOfAsync(tag, isLastToAsk) is not null;
+    public async Task<bool> AdmitsAsync(string tag, bool isLastToAsk)
+    {
+        if (!ChecksTags || ConnectorNews.OwnTag.Equals(tag, StringComparison.OrdinalIgnoreCase))
+        {
+            return true;
+        }
+
+        bool isKnown = await _link.AccountOfAsync(tag, isLastToAsk) is not null;
+        _tagRefusedAt = isKnown ? null : Now;
+        await ReportAsync(report => report);
+        return isKnown;
+    }
 
     public async Task<decimal?> DistanceToAsync(ConnectorNews news) => (await MachineAsync()).DistanceTo(news);
 
@@ -133,6 +146,7 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
 
     public async Task ResumeAsync()
     {
+        _tagRefusedAt = null;
         await ChangeAsync(machine => machine.Admit());
         await TellOfVisitsAsync();
         if (await ReportAsync(report => report) is { HasSession: false })
@@ -321,6 +335,8 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
         ConnectorReport.Of(_state, await _link.DeviceAsync(_stored.Settings), _stored.Connection?.Host, _stored.Connection?.Since, Now) with
         {
             Rotation = _stored.Settings.Rotation,
+            Admission = _state.AdmissionOf(_stored.Settings.NeedsTag),
+            TagRefusedAt = _tagRefusedAt + TimeToPlugIn >= _state.StatusSince ? _tagRefusedAt : null,
         };
 
     private void Note(Order? order, OrderReply? reply)

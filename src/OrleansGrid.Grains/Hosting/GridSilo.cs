@@ -28,6 +28,7 @@ using OrleansGrid.Grains.Notices;
 using OrleansGrid.Grains.Operations;
 using OrleansGrid.Grains.Operators;
 using OrleansGrid.Grains.Outgoing;
+using OrleansGrid.Grains.Overview;
 using OrleansGrid.Grains.People;
 using OrleansGrid.Grains.Stations;
 using OrleansGrid.Grains.Upkeep;
@@ -122,6 +123,8 @@ internal static class GridSilo
             .AddSingleton<SiteServices>()
             .AddSingleton<SessionOperations>()
             .AddSingleton<CapOperations>()
+            .AddSingleton<LiveOperations>()
+            .AddSingleton<ReportOperations>()
             .AddSingleton<TariffStore>()
             .AddSingleton<TariffOperations>()
             .AddSingleton<LoadOperations>()

@@ -1,6 +1,7 @@
 using OrleansGrid.Charging.Billing;
 using OrleansGrid.Charging.Caps;
 using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.Live;
 using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Transactions;
@@ -68,6 +69,8 @@ internal static class MessageAliases
             ["orleansgrid.invoice-settings"] = typeof(InvoiceSettings),
             ["orleansgrid.ledger-entry"] = typeof(LedgerEntry),
             ["orleansgrid.market"] = typeof(Market),
+            ["orleansgrid.live-device"] = typeof(LiveDevice),
+            ["orleansgrid.live-limit"] = typeof(LiveLimit),
             ["orleansgrid.market-settings"] = typeof(MarketSettings),
             ["orleansgrid.meter-source-state"] = typeof(MeterSourceState),
             ["orleansgrid.meter-status"] = typeof(MeterStatus),

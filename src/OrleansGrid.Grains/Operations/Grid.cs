@@ -15,6 +15,7 @@ using OrleansGrid.Grains.Graphs.Peers;
 using OrleansGrid.Grains.Invoices;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Operators;
+using OrleansGrid.Grains.Overview;
 using OrleansGrid.Grains.People;
 using OrleansGrid.Grains.Stations;
 using OrleansGrid.Grains.Webhooks;
@@ -38,6 +39,8 @@ internal sealed record Grid(
     FeedOperations Feeds,
     MeterOperations Meters,
     LoadOperations Load,
+    LiveOperations Live,
+    ReportOperations Reports,
     UtilityOperations Utility,
     ChargerOperations Chargers,
     StationOperations Stations,

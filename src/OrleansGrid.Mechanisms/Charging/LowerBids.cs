@@ -70,7 +70,7 @@ internal sealed class LowerBids
         }
 
         var run = new LowerBids(stay, others, supply, rules, soFar, endSlot);
-        for (long slot = soFar.Slot; slot < endSlot && !run.IsFinal; )
+        for (long slot = soFar.Slot; slot < endSlot && !run.IsFinal;)
         {
             slot = run.RunFrom(slot, endSlot);
         }

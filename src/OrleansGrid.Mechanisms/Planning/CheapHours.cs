@@ -154,7 +154,7 @@ internal sealed class CheapHours
         }
 
         int[] amps = new int[_periods.Length];
-        for (long missing = _ampSlots; offers.TryDequeue(out (int Place, int Amps) offer, out _); )
+        for (long missing = _ampSlots; offers.TryDequeue(out (int Place, int Amps) offer, out _);)
         {
             (int place, int before) = (offer.Place, amps[offer.Place]);
 

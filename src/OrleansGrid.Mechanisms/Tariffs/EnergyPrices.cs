@@ -39,7 +39,7 @@ internal sealed class EnergyPrices
         var mixed = new List<MinutePrices>();
         foreach (MinutePrices prices in Tariff.Between(firstSlot * slots.Minutes, endSlot * slots.Minutes, knownBy))
         {
-            for (long minute = prices.FirstMinute; minute < prices.EndMinute; )
+            for (long minute = prices.FirstMinute; minute < prices.EndMinute;)
             {
                 long slot = runs is [.., var last] ? last.EndSlot : firstSlot;
                 long wholeSlots = mixed.Count == 0 ? (prices.EndMinute - minute) / slots.Minutes : 0;

@@ -153,7 +153,7 @@ internal sealed class Tariff
             return;
         }
 
-        for (long minute = firstMinute; minute < endMinute; )
+        for (long minute = firstMinute; minute < endMinute;)
         {
             long shift = (((minute - last.EndMinute) / MinutesInDay) + 1) * MinutesInDay;
             long endOfDay = Math.Min(endMinute, last.EndMinute + shift);

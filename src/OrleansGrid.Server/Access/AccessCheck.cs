@@ -91,9 +91,16 @@ internal sealed class AccessCheck(
             return await operators.CheckAsync(id, hash);
         }
 
+        SignIn? signIn = await signIns.CheckAsync(holder, hash);
+        if (signIn is { Roles: null })
+        {
+            // It came by the link that a first start prints.
+            return FirstOperator;
+        }
+
         // A sign-in ends if the service no longer has that provider, or its roles no longer count.
-        return await signIns.CheckAsync(holder, hash) is { } signIn && options.OpenId is { ClientId: not null } provider
-            ? ProviderRoles.IdentityOf(signIn.Operator!, signIn.Roles!, provider.Role)
+        return signIn is not null && options.OpenId is { ClientId: not null } provider
+            ? ProviderRoles.IdentityOf(signIn.Operator!, signIn.Roles, provider.Role)
             : null;
     }
 

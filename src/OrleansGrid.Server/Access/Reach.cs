@@ -30,10 +30,10 @@ internal sealed class Reach(AccountDirectory accounts, Grid grid)
     {
         Audience? audience = Audience.Of(context);
         bool isForDevice = audience == Audience.ThatDevice || audience == Audience.ThatHousehold || audience == Audience.ThatDriver;
-        return
-            audience == Audience.AnyKey || (isForDevice && InPath(context, "market") == holder.Market && InPath(context, "device") == holder.Device)
+        bool isOwn = audience == Audience.ThatMarket || (isForDevice && InPath(context, "device") == holder.Device);
+        return audience == Audience.AnyKey || (isOwn && InPath(context, "market") == holder.Market)
             ? null
-            : Forbidden($"this is the key of device {Problems.Quote(holder.Device)}, and reaches only its own bid, sessions and account");
+            : Forbidden($"this is the key of device {Problems.Quote(holder.Device)}, and reaches only its own bid, sessions and statement");
     }
 
     public async Task<Problem?> RefusalOfPersonAsync(HttpContext context, KeyHolder holder) =>
@@ -51,6 +51,11 @@ internal sealed class Reach(AccountDirectory accounts, Grid grid)
     private async Task<bool> IsTheirsAsync(HttpContext context, string market, string account)
     {
         Audience? audience = Audience.Of(context);
+        if (audience == Audience.ThatMarket)
+        {
+            return true;
+        }
+
         if (audience == Audience.ThatAccount)
         {
             return InPath(context, "account") == account;

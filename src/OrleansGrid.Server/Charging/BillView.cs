@@ -123,6 +123,8 @@ internal sealed record StayView(
 
     public int? FirstPart { get; init; }
 
+    public bool? IsBoosted { get; init; }
+
     public static StayView Of(StayRecord stay) =>
         new(stay.Session, DeviceDocument.Of(stay.Device), stay.Part, stay.From, stay.DeductedWattMinutes, stay.EarlyEnd)
         {
@@ -138,6 +140,7 @@ internal sealed record StayView(
             Account = stay.Account,
             Life = stay.Life,
             FirstPart = stay.FirstPart,
+            IsBoosted = stay.IsBoosted,
         };
 
     public StayRecord ToRecord() =>
@@ -162,5 +165,6 @@ internal sealed record StayView(
             Account = Account,
             Life = Life,
             FirstPart = FirstPart,
+            IsBoosted = IsBoosted,
         };
 }

@@ -12,6 +12,7 @@ using OrleansGrid.Server.Markets;
 using OrleansGrid.Server.Meters;
 using OrleansGrid.Server.Ocpp;
 using OrleansGrid.Server.Operators;
+using OrleansGrid.Server.Overview;
 using OrleansGrid.Server.Peers;
 using OrleansGrid.Server.People;
 using OrleansGrid.Server.Rounds;
@@ -53,6 +54,7 @@ internal static class ApiRoutes
         FeedRoutes.Map(market.MapGroup("").WithTags("Tariff"));
         MeterRoutes.Map(market.MapGroup("").WithTags("Meters"));
         LoadRoutes.Map(market.MapGroup("").WithTags("Views"));
+        OverviewRoutes.Map(market.MapGroup("").WithTags("Views"));
         NeighbourhoodRoutes.Map(market.MapGroup("").WithTags("Views"));
         RoundRoutes.Map(market.MapGroup("").WithTags("Rounds"));
         SiteRoutes.Map(market.MapGroup("").WithTags("Rounds"));

@@ -80,6 +80,8 @@ internal static class GridHost
             .Logging.SetMinimumLevel(level)
             .AddConfiguration(builder.Configuration.GetSection("Logging"))
             .AddFilter("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical)
+            // It warns of any reminder under a minute, and a site needs one every few seconds.
+            .AddFilter("Orleans.Hosting.ReminderOptionsValidator", LogLevel.Error)
             .AddSimpleConsole(format =>
                 (format.SingleLine, format.UseUtcTimestamp, format.TimestampFormat) = (true, true, "yyyy-MM-dd'T'HH:mm:ss'Z' ")
             )

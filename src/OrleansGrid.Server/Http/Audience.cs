@@ -15,6 +15,8 @@ internal sealed class Audience
     /// <summary>An operator of any market. The route shows them only theirs.</summary>
     public static Audience AnyOperator { get; } = new("For any operator.");
 
+    public static Audience ThatMarket { get; } = new("For that market's devices and accounts, and the operator.");
+
     public static Audience ThatDevice { get; } = new("For that device, and the operator.");
 
     /// <summary>The device that the path names, and the person who holds it. The route shows a person only what is theirs.</summary>

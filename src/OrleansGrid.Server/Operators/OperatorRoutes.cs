@@ -77,7 +77,7 @@ internal static class OperatorRoutes
                 async ([FromServices] Grid grid) =>
                     new ListOf<SignInView>([.. (await grid.SignIns.ListAsync(SignInOwner.Operators)).Select(SignInView.Of)], null)
             )
-            .Is("ListOperatorSignIns", "The browsers in which operators are signed in by OpenID Connect.");
+            .Is("ListOperatorSignIns", "The browsers in which operators are signed in, by OpenID Connect or by a link that the service printed.");
         staff
             .MapDelete(
                 "/sign-ins/{id}",

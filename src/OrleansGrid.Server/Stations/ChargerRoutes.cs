@@ -3,6 +3,7 @@ using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Formats.Documents;
 using OrleansGrid.Grains.Connectors;
+using OrleansGrid.Grains.Operators;
 using OrleansGrid.Server.Http;
 
 namespace OrleansGrid.Server.Stations;
@@ -43,7 +44,18 @@ internal static class ChargerRoutes
             .MapGet("/alarms", (Call call) => call.Request.ListAsync(page => call.Grid.Alarms.ListAsync(call.Market.Id, page)))
             .Lists<Alarm>()
             .Is("ListAlarms", "The alarms of the last 90 days, the latest hour first.");
+        market
+            .MapPut("/alarms/{alarm}/acknowledgement", (Call call, string alarm) => AcknowledgeAsync(call, alarm).NoContentAsync())
+            .Is("AcknowledgeAlarm", "Notes who has seen an alarm, and when.");
     }
+
+    private static Task AcknowledgeAsync(Call call, string alarm) =>
+        call.Grid.Alarms.AcknowledgeAsync(
+            call.Market.Id,
+            alarm,
+            call.Request.HttpContext.Features.Get<OperatorIdentity>()!.Name,
+            call.Grid.Sessions.Now
+        );
 
     private static async Task<PreferencesView> PutPreferencesAsync(Call call, string device)
     {

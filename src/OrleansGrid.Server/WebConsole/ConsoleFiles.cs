@@ -31,7 +31,7 @@ internal static class ConsoleFiles
     /// <summary>Nothing from another origin, no inline code but the import map and an invoice's style, and no way from text to markup but the templates'.</summary>
     public static string SecurityPolicy { get; } =
         $"default-src 'none'; script-src 'self' 'sha256-{ImportMapHash()}'; style-src 'self' {InvoicePage.StyleSource}; img-src 'self' data:; connect-src 'self'; "
-        + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types lit-html";
+        + "manifest-src 'self'; worker-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types lit-html service-worker";
 
     private static ConsoleFile Read(string resource)
     {
@@ -39,7 +39,11 @@ internal static class ConsoleFiles
         byte[] bytes = new byte[stream.Length];
         stream.ReadExactly(bytes);
         string type = new FileExtensionContentTypeProvider().TryGetContentType(resource, out string? known) ? known : "text/plain";
-        return new ConsoleFile(bytes, $"{type}; charset=utf-8", new EntityTagHeaderValue($"\"{Convert.ToHexStringLower(SHA256.HashData(bytes))}\""));
+        return new ConsoleFile(
+            bytes,
+            type == "image/png" ? type : $"{type}; charset=utf-8",
+            new EntityTagHeaderValue($"\"{Convert.ToHexStringLower(SHA256.HashData(bytes))}\"")
+        );
     }
 
     private static string ImportMapHash()

@@ -11,9 +11,16 @@ internal static class ConsoleRoutes
     public static void Map(IEndpointRouteBuilder app)
     {
         RouteGroupBuilder console = app.MapGroup("").WithMetadata(Audience.Anyone).ExcludeFromDescription();
-        console.MapGet("/", (HttpResponse response) =>
-            ConsoleFiles.HasLibraries ? Serve(response, ConsoleFiles.Page) : Results.Text(NotBuilt, statusCode: StatusCodes.Status501NotImplemented)
+        console.MapGet(
+            "/",
+            (HttpResponse response) =>
+                ConsoleFiles.HasLibraries
+                    ? Serve(response, ConsoleFiles.Page)
+                    : Results.Text(NotBuilt, statusCode: StatusCodes.Status501NotImplemented)
         );
+
+        // A worker serves only the addresses beside and below its own.
+        console.MapGet("/service-worker.js", (HttpResponse response) => Serve(response, "service-worker.js"));
         console.MapGet("/console/{**path}", (HttpResponse response, string? path) => Serve(response, path ?? ""));
     }
 

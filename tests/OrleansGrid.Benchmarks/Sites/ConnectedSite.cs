@@ -124,6 +124,13 @@ internal sealed class ConnectedSite : IAsyncDisposable
         return response;
     }
 
+    /// <summary>How long the operator waits for all of these at once, as a page asks for them.</summary>
+    public async Task<TimeSpan> TimeOfReadsAsync(IEnumerable<string> paths)
+    {
+        using HttpClient http = _service.ClientOf(BenchService.OperatorKey);
+        return await Timing.OfAsync(() => Task.WhenAll(paths.Select(http.ReadAsync)));
+    }
+
     public async Task CheckQuietAsync()
     {
         Check.That(_market.Counters.MissedGates == 0, "a gate was missed");

@@ -168,7 +168,10 @@ internal sealed class TestSite
         Dictionary<Stay, SessionResult> results = ChargingMechanism
             .PriceEach(new AllocatedSite([.. stays.Values], supply), Rules, billedAt.GetValueOrDefault)
             .ToDictionary();
-        Assert.All(Bills, bill => Assert.Equal(JsonSerializer.Serialize(results[stays[bill.Stay.Key]]), JsonSerializer.Serialize(bill.Result)));
+        Assert.All(
+            Bills,
+            bill => Assert.Equal(JsonSerializer.Serialize(bill.Stay.Charged(results[stays[bill.Stay.Key]])), JsonSerializer.Serialize(bill.Result))
+        );
     }
 
     private bool Flush()

@@ -13,7 +13,18 @@ public sealed partial class RouteRuleTests(SharedService shared) : IClassFixture
 
     private static readonly (Keys Allowed, string[] Routes)[] Rules =
     [
-        (Keys.Anyone, Of("", "GET /", "GET /console/{**path}", "GET /health/live", "GET /health/ready", "GET /openapi/{documentName}.json")),
+        (
+            Keys.Anyone,
+            Of(
+                "",
+                "GET /",
+                "GET /console/{**path}",
+                "GET /service-worker.js",
+                "GET /health/live",
+                "GET /health/ready",
+                "GET /openapi/{documentName}.json"
+            )
+        ),
         (Keys.Anyone, Of("", "GET /v1/sign-in", "POST /v1/sign-in", "GET /sign-in/provider")),
         (Keys.Devices | Keys.People | Keys.Operators, Of("", "GET /v1/me", "DELETE /v1/me/sign-in")),
         (Keys.Operators, Of("", "GET /v1/markets")),
@@ -30,7 +41,10 @@ public sealed partial class RouteRuleTests(SharedService shared) : IClassFixture
             Keys.Device | Keys.Holder | Keys.Viewers,
             Of(Device, "GET ", "GET /ledger", "GET /statement", "GET /sessions", "GET /bills", "GET /preferences")
         ),
-        (Keys.Device | Keys.Holder | Keys.Viewers, Of(Device, "GET /sessions/{session}", "POST /preview")),
+        (Keys.Device | Keys.Holder | Keys.Viewers, Of(Device, "GET /sessions/{session}", "POST /preview", "GET /state")),
+        (Keys.Device | Keys.OtherDevice | Keys.Holder | Keys.OtherPerson | Keys.Viewers, Of(Market, "GET /prices")),
+        (Keys.Viewers, Of(Market, "GET /limits/{limit}/live", "GET /limits/{limit}/states", "GET /reports/{month}")),
+        (Keys.Managers, Of(Market, "PUT DELETE /devices/{device}/boost", "PUT /alarms/{alarm}/acknowledgement")),
         (Keys.Device | Keys.Holder | Keys.Managers, Of(Device, "PUT /bid", "PUT DELETE /sessions/{session}", "PUT DELETE /preferences")),
         (Keys.Device | Keys.Viewers, Of(Device, "GET /events", "GET /peer/rounds/{round}", "GET /peer/rounds/{round}/steps/{step}")),
         (Keys.Device | Keys.Managers, Of(Device, "DELETE /bid", "PUT DELETE /peer/key", "PUT /peer/rounds/{round}/steps/{step}")),

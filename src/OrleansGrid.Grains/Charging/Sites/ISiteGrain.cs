@@ -2,6 +2,7 @@ using OrleansGrid.Charging;
 using OrleansGrid.Charging.Billing;
 using OrleansGrid.Charging.Caps;
 using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.Live;
 using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
@@ -53,6 +54,17 @@ internal interface ISiteGrain : IGrainWithStringKey
 
     [Alias("Rebid")]
     Task RebidAsync(Device device, decimal bid, string? person);
+
+    [Alias("Boost")]
+    Task BoostAsync(string device, bool isOn);
+
+    /// <summary>Null if the device is not here.</summary>
+    [Alias("LiveDevice")]
+    Task<LiveDevice?> LiveDeviceAsync(string device);
+
+    /// <summary>Null if the limit is not here.</summary>
+    [Alias("LiveLimit")]
+    Task<LiveLimit?> LiveLimitAsync(string limit);
 
     /// <summary>With no time it happens now.</summary>
     [Alias("Unplug")]

@@ -2,6 +2,7 @@ using OrleansGrid.Charging;
 using OrleansGrid.Charging.Billing;
 using OrleansGrid.Charging.Caps;
 using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.Live;
 using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
@@ -118,6 +119,14 @@ internal sealed class SiteGrain(SiteServices use) : Grain, ISiteGrain, IRemindab
         await loaded.HandleAsync(new BidChanged(device, bid, person), device.Id);
         loaded.Market.Counters.CountBids(1);
     }
+
+    public async Task BoostAsync(string device, bool isOn) => await (await LoadAsync()).HandleAsync(new BoostSet(device, isOn), device);
+
+    public Task<LiveDevice?> LiveDeviceAsync(string device) =>
+        ReadAsync((site, now) => site.Layout.Wiring.ContainsKey(device) ? site.ReadLive(now).StateOf(device) : null);
+
+    public Task<LiveLimit?> LiveLimitAsync(string limit) =>
+        ReadAsync((site, now) => Array.Find(site.Layout.Limits, own => own.Id == limit) is { } found ? site.ReadLive(now).StateOf(found) : null);
 
     public async Task UnplugAsync(string device, string session, DateTimeOffset? at, string? person) =>
         await (await LoadAsync()).HandleAsync(new SessionUnplugged(device, session, at, person), device);

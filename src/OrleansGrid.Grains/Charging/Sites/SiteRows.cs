@@ -173,7 +173,7 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
     }
 
     /// <summary>The prices from this time on, and those of the last day before it that was known, which stand in for missing ones.</summary>
-    private async Task<List<TariffPeriod>> PricesSinceAsync(DateTimeOffset from)
+    public async Task<List<TariffPeriod>> PricesSinceAsync(DateTimeOffset from)
     {
         DateTimeOffset needlessUntil = DateTimeOffset.MinValue;
         List<PricesKept> latest = await VersionsAsync<PricesKept>(

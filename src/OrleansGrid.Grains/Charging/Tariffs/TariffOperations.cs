@@ -44,4 +44,12 @@ internal sealed class TariffOperations(TariffStore tariffs, IGrainFactory grains
 
         return [.. periods];
     }
+
+    /// <summary>The prices that plans go by, from the last day to the third day ahead.</summary>
+    public async Task<List<MinutePrices>> AroundNowAsync(MarketInfo market)
+    {
+        var tariff = new Tariff(await tariffs.ReadAsync(market.RequireCharging(What).Id), market.Rules.Rounds);
+        DateTimeOffset now = options.Clock.GetUtcNow().AddMilliseconds(1);
+        return tariff.Between(Minutes.Containing(now.AddDays(-1)), Minutes.Containing(now.AddDays(3)), now);
+    }
 }

@@ -66,9 +66,9 @@ internal static class QuirkSearch
         int lowest = quirks.Fallback?.StackLevel ?? 0;
         int[] levels = [Math.Max(lowest, quirks.TopStackLevel), Math.Min(lowest + 1, Math.Max(lowest, quirks.TopStackLevel)), lowest];
         return from onStation in NoThenYes
-            where seat.IsAlone || !onStation
-            from level in levels.Distinct()
-            select new GrantForm(AsDefault: true, level, onStation);
+               where seat.IsAlone || !onStation
+               from level in levels.Distinct()
+               select new GrantForm(AsDefault: true, level, onStation);
     }
 
     /// <summary>The same in the other unit, or with the phases named otherwise.</summary>

@@ -41,7 +41,7 @@ internal sealed class RpcChannel(WebSocket socket, FrameErrors errors, FrameLog 
     /// <param name="answered">Called when the answer to a call has gone out.</param>
     public async Task<(WebSocketCloseStatus Status, string Why)> ListenAsync(Func<string, JsonElement, Task<object>> answer, Action answered)
     {
-        for (int bad = 0; bad < MostBadFramesInRow; )
+        for (int bad = 0; bad < MostBadFramesInRow;)
         {
             (WebSocketMessageType type, JsonElement frame, bool isTooBig) = await ReceiveAsync();
             if (type != WebSocketMessageType.Text || isTooBig)

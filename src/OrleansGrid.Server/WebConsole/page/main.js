@@ -1,19 +1,25 @@
 import { accept, ApiError, forgetKey, get, hasKey, signOutOfService } from './shell/api.js';
 import { accountScreen } from './household/account.js';
 import { deviceScreen } from './household/device.js';
-import { operatorScreen } from './operator/routes.js';
+import { keepForOffline } from './shell/home-screen.js';
 import { onKeyRefused, show, stop } from './shell/live.js';
-import { showInvitation, showSignIn } from './shell/sign-in.js';
+import { showInvitation, showSignIn, showUnreachable } from './shell/sign-in.js';
 /** @import { Caller } from './replies.js' */
+
+const RETRY_MS = 3_000;
 
 /** @type {Caller | undefined} */
 let caller;
 
-function route() {
+async function route() {
   if (caller?.role === 'operator') {
-    show(operatorScreen(location.hash), signOut);
+    // A phone is spared the operator's pages and their libraries.
+    const pages = await import('./operator/routes.js').catch(() => showUnreachable('The console could not be loaded. Reload the page.'));
+    if (pages && caller) {
+      show(pages.operatorScreen(location.hash), signOut);
+    }
   } else if (caller?.market && caller.account) {
-    show(accountScreen(caller.market, caller.account), signOut);
+    show(accountScreen(caller.market, caller.account, location.hash), signOut);
   } else if (caller?.market && caller.device) {
     show(deviceScreen(caller.market, caller.device), signOut);
   }
@@ -37,17 +43,18 @@ function signOut(reason) {
   showSignIn(enter, reason);
 }
 
-/** @param {Promise<Caller>} asking */
-async function enterAfter(asking) {
+/** A service that is down says nothing about the key, so that is kept. */
+async function enterWithKeptKey() {
   try {
-    enter(await asking);
+    enter(await get('me'));
   } catch (error) {
-    // A service that is down says nothing about the key, so it is kept for the next reload.
     if (error instanceof ApiError && error.status === 401) {
       forgetKey();
+      showSignIn(enter, error.message);
+    } else {
+      showUnreachable(/** @type {Error} */ (error).message);
+      setTimeout(enterWithKeptKey, RETRY_MS);
     }
-
-    showSignIn(enter, /** @type {Error} */ (error).message);
   }
 }
 
@@ -65,7 +72,7 @@ function followLink() {
     showInvitation(enter, invitation);
   } else if (code) {
     dropHash();
-    enterAfter(accept(code, false));
+    accept(code, false).then(enter, error => showSignIn(enter, error.message));
   } else if (failure) {
     dropHash();
     showSignIn(enter, FAILURES.get(failure));
@@ -82,11 +89,13 @@ const FAILURES = new Map([
 ]);
 
 addEventListener('hashchange', () => followLink() || route());
-onKeyRefused(() => signOut('Your key is no longer valid. Sign in with the new one, or ask for a new invitation.'));
+onKeyRefused(() => signOut('Your key is no longer valid. Sign in again, or ask for a new invitation.'));
 if (!followLink()) {
   if (hasKey()) {
-    enterAfter(get('me'));
+    enterWithKeptKey();
   } else {
     showSignIn(enter);
   }
 }
+
+keepForOffline();

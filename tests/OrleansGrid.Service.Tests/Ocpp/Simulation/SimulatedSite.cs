@@ -91,7 +91,7 @@ internal sealed class SimulatedSite(TestService service, string market, Market d
         string? last = null;
         await Eventually.PassesAsync(async () =>
         {
-            for (string? before = null; before is null || before != last; )
+            for (string? before = null; before is null || before != last;)
             {
                 service.Services.GetRequiredService<StationHost>().Tick();
                 (before, last) = (last, null);

@@ -1,56 +1,86 @@
-// A person's page: their chargers, their car on a shared bay, their invoices and their browsers.
+// A person's pages: their charge, their past charges and invoices, and their account.
 import { html } from 'lit-html';
 import { keyed } from 'lit-html/directives/keyed.js';
-import { get, pathOf } from '../shell/api.js';
-import { heading } from '../parts/blocks.js';
+import { download, get, pathOf } from '../shell/api.js';
+import { tabs } from '../shell/frame.js';
+import { card, empty, heading } from '../parts/blocks.js';
+import { readingAction } from '../parts/forms.js';
+import { setCurrency } from '../parts/words.js';
 import { billsCard } from './bills.js';
+import { chargeCards } from './charge.js';
 import { invoicesCard } from './invoices.js';
-import { planCard } from './plan.js';
+import { tagCard } from './request.js';
 import { signInsCard } from './sign-ins.js';
-import { preferencesCard, sessionCard } from './terms.js';
-/** @import { Account, Device, Market, Page, Preferences } from '../replies.js' */
+/** @import { Account, Market, Page } from '../replies.js' */
 /** @import { Screen } from '../shell/live.js' */
 
-/** @param {Market} market @param {string} id @returns {Screen} */
-export function accountScreen(market, id) {
+/** @typedef {(market: Market, path: string) => (account: Account) => Promise<unknown>} AccountPage */
+
+/** @type {[address: string, label: string, page: AccountPage][]} */
+const PAGES = [['#/', 'Charge', chargePage], ['#/history', 'Charges and invoices', historyPage], ['#/account', 'Account', ownPage]];
+
+/** @param {Market} market @param {string} id @param {string} hash @returns {Screen} */
+export function accountScreen(market, id, hash) {
   const path = pathOf(market.id, 'accounts', id);
-  const bills = billsCard(market, path);
+  const [current, title, page] = PAGES.find(([address]) => address === hash) ?? PAGES[0];
+  const loadCards = page(market, path);
+  setCurrency(market);
   return {
-    id: 'account',
-    title: 'Your charging',
+    id: current,
+    title,
+    navigation: tabs('Your pages', PAGES.map(([address, label]) => [address, label, address === current])),
     async load() {
-      /** @type {[Account, Preferences, Page<{ id: string, device: string }>]} */
-      const [account, usual, open] = await Promise.all([get(path), get(`${path}/preferences`), get(`${path}/sessions`)]);
-      const elsewhere = open.items.filter(session => !account.devices.includes(session.device));
-      const [chargers, records] = await Promise.all([
-        Promise.all([...account.devices.map(device => ownCharger(market, device)), ...elsewhere.map(session => otherCharger(market, session, usual))]),
-        Promise.all([bills(), invoicesCard(market, path), signInsCard(market, path)]),
-      ]);
+      /** @type {Account} */
+      const account = await get(path);
       return html`
-        <div class="narrow">
+        <div class="phone">
           ${heading(market, account.name ?? id, html`<bdi>${market.name ?? market.id}</bdi>`)}
-          <div class="columns">
-            <div class="stack">${chargers}${account.tags.length > 0 ? preferencesCard(market, path, usual, 'Each time you show your tag') : ''}</div>
-            <div class="stack">${records}</div>
-          </div>
+          <div class="stack">${await loadCards(account)}</div>
         </div>`;
     },
   };
 }
 
-/** @param {Market} market @param {string} id */
-async function ownCharger(market, id) {
-  const path = pathOf(market.id, 'devices', id);
-  /** @type {[Device, Preferences]} */
-  const [device, usual] = await Promise.all([get(path), get(`${path}/preferences`)]);
-  return keyed(id, [titleOf(device), planCard(market, device), sessionCard(market, device, usual), preferencesCard(market, path, usual)]);
+/** @type {AccountPage} */
+function chargePage(market, path) {
+  /** @type {Map<string, ReturnType<typeof chargeCards>>} */
+  const chargers = new Map();
+  const ofTag = tagCard(market, `${path}/preferences`);
+
+  /** @param {string} device @param {string} [session] */
+  async function cardsOf(device, session) {
+    const key = `${device}/${session}`;
+    const load = chargers.get(key) ?? chargeCards(market, device, session ? { session, accountPath: path } : undefined);
+    chargers.set(key, load);
+    const { status, cards } = await load();
+    return keyed(key, [status, cards]);
+  }
+
+  return async account => {
+    /** @type {Page<{ id: string, device: string }>} */
+    const open = await get(`${path}/sessions`);
+    const visits = open.items.filter(session => !account.devices.includes(session.device));
+    const shown = await Promise.all([...account.devices.map(device => cardsOf(device)), ...visits.map(visit => cardsOf(visit.device, visit.id))]);
+    if (shown.length > 0) {
+      return shown;
+    }
+
+    return account.tags.length > 0 ? ofTag(await get(`${path}/preferences`)) : empty('You have no charger and no tag yet. Ask the caretaker for one.');
+  };
 }
 
-/** They reach only their own session there. @param {Market} market @param {{ id: string, device: string }} open @param {Preferences} usual */
-async function otherCharger(market, open, usual) {
-  const device = { id: open.device, session: await get(pathOf(market.id, 'devices', open.device, 'sessions', open.id)) };
-  return keyed(`${open.device}/${open.id}`, [titleOf(device), planCard(market, device), sessionCard(market, device, usual)]);
+/** @type {AccountPage} */
+function historyPage(market, path) {
+  const bills = billsCard(market, path);
+  return () => Promise.all([invoicesCard(market, path), bills()]);
 }
 
-/** @param {{ id: string, name?: string }} device */
-const titleOf = device => html`<h2><bdi>${device.name ?? device.id}</bdi></h2>`;
+/** @type {AccountPage} */
+function ownPage(market, path) {
+  const ofTag = tagCard(market, `${path}/preferences`);
+  return async account => html`
+    ${account.tags.length > 0 && account.devices.length > 0 ? ofTag(await get(`${path}/preferences`)) : ''}
+    ${card('On your home screen', html`<p>To open this like an app, choose <em>Add to Home Screen</em> in your browser's menu.</p>`)}
+    ${await signInsCard(market, path)}
+    ${card('Your data', html`<p>One file has all that is held on you.</p>`, readingAction('Download', () => download(`${path}/export`, 'my-data.json')))}`;
+}

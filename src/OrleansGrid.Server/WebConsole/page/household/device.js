@@ -1,40 +1,50 @@
-// One device, as its own key sees it. The operator gets the same page.
+// One device, as its own key sees it.
 import { html } from 'lit-html';
 import { get, pathOf } from '../shell/api.js';
 import { card, figures, heading } from '../parts/blocks.js';
-import { isCharging, roughMoney } from '../parts/words.js';
+import { isCharging, roughMoney, setCurrency } from '../parts/words.js';
 import { bidderCards } from './bidder.js';
 import { billsCard } from './bills.js';
+import { chargeCards } from './charge.js';
 import { entriesList } from './entries.js';
-import { planCard } from './plan.js';
-import { preferencesCard, sessionCard } from './terms.js';
-/** @import { Device, Market, Statement } from '../replies.js' */
+/** @import { Device, Market, State, Statement } from '../replies.js' */
 /** @import { Screen } from '../shell/live.js' */
 
 /** @param {Market} market @param {string} id @returns {Screen} */
-export const deviceScreen = (market, id) => ({ id: 'device', title: id, load: devicePage(market, id) });
+export function deviceScreen(market, id) {
+  setCurrency(market);
+  return { id: 'device', title: id, load: devicePage(market, id) };
+}
 
-/** @param {Market} market @param {string} id @param {() => Promise<unknown>} [loadMore] Gives cards to end with. */
-export function devicePage(market, id, loadMore) {
+/**
+ * The operator gets the same page, with cards of their own.
+ * @param {Market} market @param {string} id
+ * @param {{ status?: (state: State) => unknown, loadMore?: () => Promise<unknown> }} [forOperator] In place of the first card, and after the last.
+ */
+export function devicePage(market, id, forOperator = {}) {
   const path = pathOf(market.id, 'devices', id);
-  const [bills, entries] = [billsCard(market, path), entriesList(market, path)];
+  const [charge, bills, entries] = [chargeCards(market, id), billsCard(market, path), entriesList(market, path)];
 
-  /** @param {Device} device */
-  async function chargerCards(device) {
-    const [preferences, past] = await Promise.all([get(`${path}/preferences`), bills()]);
-    return [[planCard(market, device), sessionCard(market, device, preferences)], [preferencesCard(market, path, preferences), past]];
+  /** @returns {Promise<[Device, unknown, unknown]>} */
+  async function loadColumns() {
+    if (!isCharging(market)) {
+      const device = await get(path);
+      return [device, bidderCards(market, device), ''];
+    }
+
+    const [{ device, state, status, cards }, past] = await Promise.all([charge(), bills()]);
+    return [device, [forOperator.status?.(state) ?? status, cards], past];
   }
 
   return async () => {
-    /** @type {[Device, Statement, unknown, unknown]} */
-    const [device, statement, payments, more] = await Promise.all([get(path), get(`${path}/statement`), entries(), loadMore?.()]);
-    const [first, second] = isCharging(market) ? await chargerCards(device) : [bidderCards(market, device), []];
-    const account = card('Account', html`
+    /** @type {[[Device, unknown, unknown], Statement, unknown, unknown]} */
+    const [[device, first, second], statement, payments, more] = await Promise.all([loadColumns(), get(`${path}/statement`), entries(), forOperator.loadMore?.()]);
+    const balance = card('Balance', html`
       ${figures([['Not yet settled', roughMoney(statement.unsettled)], ['Settled', roughMoney(statement.settled)]])}${payments}`);
     return html`
       <div class="narrow">
         ${heading(market, device.name ?? id, html`<bdi>${market.name ?? market.id}</bdi>`)}
-        <div class="columns"><div class="stack">${first}</div><div class="stack">${second}${account}${more}</div></div>
+        <div class="columns"><div class="stack">${first}</div><div class="stack">${second}${balance}${more}</div></div>
       </div>`;
   };
 }

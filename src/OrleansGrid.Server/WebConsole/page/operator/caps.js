@@ -15,7 +15,7 @@ export function capsCard(market, limit, called) {
 
   /** @param {Record<string, string>} fields */
   async function call({ amps, phase, from, hours }) {
-    const start = from && from !== zone.time(now()) ? zone.next(from, now()) : undefined;
+    const start = from && from !== zone.clock(now()) ? zone.next(from, now()) : undefined;
     const to = iso((start ?? now()) + Number(hours) * HOUR);
     await send('PUT', path(newId()), { amps: Number(amps), phase: phase || undefined, from: start && iso(start), to });
     return `Capped to ${amps} A until ${zone.near(to)}.`;

@@ -4,20 +4,21 @@ import { devicePage } from '../household/device.js';
 import { card, heading, table } from '../parts/blocks.js';
 import { action, finder } from '../parts/forms.js';
 import { Pager } from '../parts/pager.js';
+import { measuredOf, reasonOf, stateBadge } from '../parts/states.js';
 import { inOrder, isCharging, number } from '../parts/words.js';
-import { chargerCard } from './charger.js';
+import { commands } from './live/commands.js';
 import { addressOf, deviceLink } from './links.js';
 /** @import { Column } from '../parts/blocks.js' */
-/** @import { Charger, Device, Market } from '../replies.js' */
+/** @import { Charger, Device, Market, State } from '../replies.js' */
 
 /** The list of devices, or one of them as its household sees it. @param {Market} market @param {string} [id] */
 export function devicesPage(market, id) {
   if (id) {
-    return devicePage(market, id, () => operatorCards(market, id));
+    return devicePage(market, id, { status: state => statusCard(market, state), loadMore: () => operatorCards(market, id) });
   }
 
   const pager = new Pager(50);
-  const find = finder('Find a device by id', async wanted => addressOf(market.id, 'devices', (await get(pathOf(market.id, 'devices', wanted))).id));
+  const find = deviceFinder(market);
   return async () => {
     const { items, controls } = await pager.read(pathOf(market.id, 'devices'));
     const list = table('List of devices', inOrder(items, device => device.id), columnsOf(market), 'This market has no devices yet.');
@@ -26,6 +27,16 @@ export function devicesPage(market, id) {
       ${card('Devices', html`${list}${controls}`, find)}`;
   };
 }
+
+/** @param {Market} market */
+export const deviceFinder = market =>
+  finder('Find a device by id', async id => addressOf(market.id, 'devices', (await get(pathOf(market.id, 'devices', id))).id));
+
+/** @param {Market} market @param {State} state */
+const statusCard = (market, state) => card('Now', html`
+  <p class="reason">${reasonOf(state, 'operator')}</p>
+  <p class="hint">${state.holder ? html`<a href=${addressOf(market.id, 'accounts', state.holder)}>Open its holder's account</a>` : 'Nobody holds it.'}</p>
+  ${commands(market, state)}`, html`<span>${measuredOf(state)} ${stateBadge(state)}</span>`);
 
 /** @param {Market} market @returns {Column<Device>[]} */
 function columnsOf(market) {
@@ -51,7 +62,8 @@ async function operatorCards(market, id) {
 
   /** @type {Charger} */
   const charger = await get(pathOf(market.id, 'devices', id, 'charger'));
-  return [chargerCard(market, charger), keyCard(market, id, charger.station)];
+  const settings = charger.station && html`<a href=${addressOf(market.id, 'setup', 'chargers', charger.station)}>Its charger's settings and messages</a>`;
+  return [settings ? card('Charger', html`<p>${settings}</p>`) : '', keyCard(market, id, charger.station)];
 }
 
 /** @param {Market} market @param {string} id @param {string} [station] */

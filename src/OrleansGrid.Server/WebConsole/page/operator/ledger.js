@@ -1,7 +1,7 @@
 import { html } from 'lit-html';
-import { downloadCsv, get, pathOf, send } from '../shell/api.js';
+import { download, get, pathOf, send } from '../shell/api.js';
 import { amounts, card, figures, heading, table } from '../parts/blocks.js';
-import { action, form, newId } from '../parts/forms.js';
+import { action, form, newId, readingAction, readingForm } from '../parts/forms.js';
 import { Counter, Pager } from '../parts/pager.js';
 import { Zone } from '../parts/time.js';
 import { count, isCharging, money, number } from '../parts/words.js';
@@ -26,7 +26,7 @@ export function ledgerPage(market) {
     const { start, end, controls } = settlements.of(books.settlements);
     const newestFirst = Array.from({ length: end - start }, (_, place) => books.settlements - start - place);
     const settled = await Promise.all(newestFirst.map(which => get(pathOf(market.id, 'settlements', which))));
-    const from = form('Go to a round', jump, html`
+    const from = readingForm('Go to a round', jump, html`
       <label class="inline">From round <input name="fromRound" type="number" required min="1" max="999999999" value=${fromRound}></label>
       <button>Show</button>`);
     return html`
@@ -53,14 +53,14 @@ function booksCard(market, books) {
     return `Settlement ${made.number}: ${money(made.total)} from ${count(made.entries, 'payment')}.`;
   }
 
-  const download = (/** @type {string} */ list) => action(`Download ${list}`, () => downloadCsv(pathOf(market.id, list), `${market.id}-${list}.csv`));
+  const saveButton = (/** @type {string} */ list) => readingAction(`Download ${list}`, () => download(pathOf(market.id, list), `${market.id}-${list}.csv`));
   return card('Books', html`
     ${figures([['Rounds', number(books.rounds)], ['Settlements', number(books.settlements)], ['Corrections', number(books.corrections)]])}
     <div class="actions">
       ${isCharging(market) ? '' : action('Close a round', closeRound, `Close round ${books.rounds + 1}? Its outcomes will be binding.`)}
       ${action('Settle now', settle, 'A settlement cannot be undone. Settle all that is unsettled?')}
     </div>
-    <div class="actions">${download('ledger')}${download('statements')}</div>`);
+    <div class="actions">${saveButton('ledger')}${saveButton('statements')}</div>`);
 }
 
 /** @param {Market} market */

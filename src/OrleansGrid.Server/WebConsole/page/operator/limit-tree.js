@@ -28,15 +28,14 @@ export function limitTree(market, { tree, limit: chosen }) {
   return html`<nav class="tree" aria-label="Tree of limits">${level(undefined)}</nav>`;
 }
 
-/** The market's other trees. @param {Market} market @param {Load} load @param {{ items: Root[], controls: unknown }} roots */
-export function rootList(market, load, { items, controls }) {
-  const root = load.tree.find(branch => !branch.parent)?.id;
-  return items.every(other => other.id === root) && controls === nothing ? nothing : card('All trees', html`
+/** The market's other sites. @param {Market} market @param {string} tab @param {string | undefined} root @param {{ items: Root[], controls: unknown }} roots */
+export function rootsCard(market, tab, root, { items, controls }) {
+  return items.every(other => other.id === root) && controls === nothing ? nothing : card('Main fuses', html`
     <nav class="tree" aria-label="Root limits">
       <ul>
         ${items.map(other => html`
           <li>
-            <a href=${addressOf(market.id, 'grid', other.id)} aria-current=${other.id === root}>
+            <a href=${addressOf(market.id, tab, other.id)} aria-current=${other.id === root}>
               <bdi>${other.name ?? other.id}</bdi><span class="hint">${count(other.devices, 'device')}</span>
             </a>
           </li>`)}
@@ -57,7 +56,7 @@ function row(market, branch, isChosen, folded) {
         ${!branch.isNew && allowed[phase] < branch.amps ? html`<span class="badge warn">capped</span>` : ''}
         ${folded > 0 ? html`<span class="badge">${folded} below</span>` : ''}
       </span>
-      <span class="hint">${branch.isNew ? `${branch.amps} A from the next slot` : `${amps[phase]} / ${allowed[phase]} A`}</span>
+      <span class="hint">${branch.isNew ? `${branch.amps} A, in a moment` : `${amps[phase]} / ${allowed[phase]} A`}</span>
       <progress aria-hidden="true" max=${allowed[phase] || 1} value=${amps[phase]}></progress>
     </a>`;
 }

@@ -6,13 +6,12 @@ import { card, choice, empty, figures, heading } from '../parts/blocks.js';
 import { finder } from '../parts/forms.js';
 import { Pager } from '../parts/pager.js';
 import { millis, now, Zone } from '../parts/time.js';
-import { PURPOSES } from '../parts/words.js';
 import { capsCard } from './caps.js';
-import { limitTree, rootList } from './limit-tree.js';
+import { limitTree, rootsCard } from './limit-tree.js';
 import { addressOf } from './links.js';
 import { schedulesCard } from './schedules.js';
 import './load-chart.js';
-/** @import { Load, Market } from '../replies.js' */
+/** @import { Cap, Load, Market, Page, Schedule } from '../replies.js' */
 
 /** @type {[number, string][]} */
 const SPANS = [[6, '± 6 hours'], [12, '± 12 hours'], [24, '± 24 hours'], [48, '± 48 hours']];
@@ -26,14 +25,15 @@ export function limitsPage(market, chosen) {
   const schedules = new Pager(30);
   roots = roots.market === market.id ? roots : { market: market.id, pager: new Pager(8) };
   return async () => {
-    const title = heading(market, market.name ?? market.id, PURPOSES[market.mechanism]);
+    const title = heading(market, market.name ?? market.id, 'What the cars have been allowed, and what is planned if no other comes.');
     const trees = await roots.pager.read(pathOf(market.id, 'roots'));
     chosen ??= trees.items[0]?.id;
     if (!chosen) {
-      return html`${title}${empty('There are no limits here. Import a document that has some.')}${trees.controls}`;
+      return html`${title}${empty('This site has no fuse yet.')}${trees.controls}`;
     }
 
     const [path, span] = [pathOf(market.id, 'limits', chosen), { hoursBack: hours, hoursAhead: hours }];
+    /** @type {[Load, { items: Schedule[], controls: unknown }, Page<Cap>]} */
     const [load, cars, called] = await Promise.all([get(`${path}/load`, span), schedules.read(`${path}/schedules`, span), get(`${path}/caps`)]);
     return html`
       ${title}
@@ -41,7 +41,7 @@ export function limitsPage(market, chosen) {
         <div class="stack">
           ${card('Limits', html`${limitTree(market, load)}${limitFinder(market)}`)}
           ${keyed(chosen, capsCard(market, load.limit, called.items))}
-          ${rootList(market, load, trees)}
+          ${rootsCard(market, 'grid', load.tree.find(branch => !branch.parent)?.id, trees)}
         </div>
         <div class="stack">${loadCard(market, load)}${schedulesCard(market, load, cars)}</div>
       </div>`;
@@ -59,11 +59,13 @@ function loadCard(market, load) {
     hours = value;
     refresh();
   });
+  const live = html`<a href=${addressOf(market.id, 'live', load.limit.id)}>What is measured now</a>`;
   return card(`Load on ${load.limit.name ?? load.limit.id}`, html`
     ${figures([
-      ['Now on L1, L2, L3', `${present.amps.join(' · ')} A`],
+      ['Cars may take on L1, L2, L3', `${present.amps.join(' · ')} A`],
       ['Allowed now', `${(new Set(present.allowed).size > 1 ? present.allowed : [present.allowed[0]]).join(' · ')} A`],
       ['Planned peak', `${peak} A`],
     ])}
-    <load-chart role="img" aria-label="Amps on each phase against what is allowed" .shown=${{ load, zone: Zone.of(market) }}></load-chart>`, span);
+    <load-chart role="img" aria-label="Amps on each phase against what is allowed" .shown=${{ load, zone: Zone.of(market) }}></load-chart>
+    <p>${live}</p>`, span);
 }

@@ -80,7 +80,7 @@ function optionsOf(zone, width, cappedApart) {
       { ...axis, size: 52, values: (_, marks) => marks.map(amps => `${amps} A`) },
     ],
     series: [
-      { label: 'Slot', value: (_, at) => (at === null ? '–' : zone.near(at)) },
+      { label: 'Time', value: (_, at) => (at === null ? '–' : zone.near(at)) },
       ...PHASES.map(phase => ({ ...steps(phase, phase), fill: () => `${colour(phase)}14` })),
       // Last, or a full phase would hide it.
       ...allowed,

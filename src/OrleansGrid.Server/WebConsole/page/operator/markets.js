@@ -1,5 +1,6 @@
 import { html } from 'lit-html';
 import { pathOf, send } from '../shell/api.js';
+import { manages } from '../shell/rights.js';
 import { card, empty } from '../parts/blocks.js';
 import { form } from '../parts/forms.js';
 import { Pager } from '../parts/pager.js';
@@ -13,15 +14,18 @@ export function marketsScreen() {
   const pager = new Pager(24);
   return {
     id: '',
-    title: 'Markets',
+    title: 'Sites',
     async load() {
       const { items, controls } = await pager.read('markets');
+      const begin = manages() ? html`<a class="next" href="#/~new">Set up a site</a>` : '';
       return html`
-        <div class="heading"><h1>Markets</h1></div>
+        <div class="heading"><h1>Sites and markets</h1>${begin}</div>
         <div class="stack">
-          ${items.length > 0 ? html`<ul class="tiles">${items.map(tile)}</ul>` : empty('There are no markets yet. Import one to begin.')}
+          ${items.length > 0 ? html`<ul class="tiles">${items.map(tile)}</ul>` : empty('There are no sites yet.')}
           ${controls}
-          ${card('Import a market', importForm())}
+          ${manages() ? html`
+            <p><a href="#/~operators">Operators and their roles</a></p>
+            <details><summary>Import a market document</summary>${card('Import a market', importForm())}</details>` : ''}
         </div>`;
     },
   };
@@ -34,15 +38,12 @@ const tile = market => html`
       <span class="badge good">${market.score === 'planned' ? 'planned charging' : market.mechanism}</span>
       <h2><bdi>${market.name ?? market.id}</bdi></h2>
       <p>${PURPOSES[market.mechanism]}</p>
-      <p class="hint">${market.id} · ${roundsOf(market)} · bids up to ${number(market.maxBid)}</p>
+      <p class="hint">${market.id} · ${isCharging(market) ? market.timeZone ?? 'UTC' : `${roundsOf(market)} · bids up to ${number(market.maxBid)}`}</p>
     </a>
   </li>`;
 
 /** @param {Market} market */
-function roundsOf(market) {
-  const minutes = isCharging(market) ? market.slotMinutes : market.roundMinutes;
-  return minutes ? `a round every ${number(minutes)} min` : 'rounds on request';
-}
+const roundsOf = ({ roundMinutes }) => (roundMinutes ? `a round every ${number(roundMinutes)} min` : 'rounds on request');
 
 const importForm = () => html`
   <p class="hint">A market document adds to the market of that id, or makes it.

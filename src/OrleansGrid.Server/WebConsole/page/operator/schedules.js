@@ -14,8 +14,8 @@ export function schedulesCard(market, load, { items, controls }) {
       <table class="schedules">
         <thead>
           <tr>
-            <th scope="col">Device</th><th scope="col" class="time" aria-label="Schedule">${timeline.axis()}</th>
-            <th scope="col" class="number">Bid</th><th scope="col" class="number roomy">Gets</th><th scope="col" class="number roomy">Asked</th>
+            <th scope="col">Device</th><th scope="col" class="time" ><span class="unseen">Schedule</span>${timeline.axis()}</th>
+            <th scope="col" class="number">Priority</th><th scope="col" class="number roomy">Gets</th><th scope="col" class="number roomy">Asked</th>
           </tr>
         </thead>
         <tbody>${inOrder(items, car => car.device).map(car => row(market, timeline, car))}</tbody>

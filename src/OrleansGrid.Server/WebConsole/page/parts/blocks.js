@@ -3,14 +3,16 @@ import { now, Zone } from './time.js';
 import { moneyColumn, outcomeOf } from './words.js';
 /** @import { Market, Outcome } from '../replies.js' */
 
+const MOST_COLUMNS_ON_PHONE = 4;
+
 /** @template T @typedef {[heading: string, cell: (row: T) => unknown, kind?: 'number']} Column */
 
 /** @template T @param {string} name @param {T[]} rows @param {Column<T>[]} columns @param {unknown} whenEmpty */
 export const table = (name, rows, columns, whenEmpty) => (rows.length === 0 ? empty(whenEmpty) : html`
-  <div class="scroll" role="region" aria-label=${name} tabindex="0">
-    <table>
-      <thead><tr>${columns.map(([heading, , kind]) => html`<th scope="col" class=${kind ?? ''}>${heading}</th>`)}</tr></thead>
-      <tbody>${rows.map(row => html`<tr>${columns.map(([, cell, kind]) => html`<td class=${kind ?? ''}>${cell(row)}</td>`)}</tr>`)}</tbody>
+  <div class="scroll" role="group" aria-label=${name} tabindex="0">
+    <table class=${columns.length > MOST_COLUMNS_ON_PHONE ? 'folding' : ''}>
+      <thead><tr>${columns.map(([heading, , kind]) => html`<th scope="col" class=${kind ?? ''}>${heading || html`<span class="unseen">Actions</span>`}</th>`)}</tr></thead>
+      <tbody>${rows.map(row => html`<tr>${columns.map(([heading, cell, kind]) => html`<td class=${kind ?? ''} data-heading=${heading}>${cell(row)}</td>`)}</tr>`)}</tbody>
     </table>
   </div>`);
 
@@ -23,10 +25,10 @@ export function amounts(heading, rows, amountOf) {
 /** @param {unknown} words */
 export const empty = words => html`<p class="empty">${words}</p>`;
 
-/** @param {string} title @param {unknown} body @param {unknown} [tools] */
-export const card = (title, body, tools) => html`
-  <section class="card" aria-label=${title}>
-    <header><h2>${title}</h2>${tools}</header>
+/** @param {string} title @param {unknown} body @param {unknown} [tools] @param {string} [name] For screen readers, where a title repeats. */
+export const card = (title, body, tools, name = title) => html`
+  <section class="card" aria-label=${name}>
+    <header><h2><bdi>${title}</bdi></h2>${tools}</header>
     ${body}
   </section>`;
 
@@ -43,6 +45,9 @@ export function heading(market, title, subtitle) {
       <p class="clock"><strong>${zone.near(now())}</strong> ${zone.name}</p>
     </div>`;
 }
+
+/** A lamp, with words for those who cannot see its colour. @param {boolean} isOn @param {string} words */
+export const light = (isOn, words) => html`<span class="light ${isOn ? 'on' : ''}" role="status">${words}</span>`;
 
 /** @param {{ bid?: number | null, outcome: Outcome }} device */
 export const outcomeBadge = device => html`<span class="badge ${device.outcome.selected ? 'good' : ''}">${outcomeOf(device)}</span>`;

@@ -1,24 +1,31 @@
 // Inputs take the service's values as their defaults, so they follow it until the user types, and a refresh never takes what was typed.
-import { html } from 'lit-html';
+import { html, nothing } from 'lit-html';
 import { ApiError } from '../shell/api.js';
 import { refresh } from '../shell/live.js';
+import { mayChange } from '../shell/rights.js';
 /** @import { Market } from '../replies.js' */
 
 /** @typedef {(fields: Record<string, string>, form: HTMLFormElement) => Promise<string | void>} Submit Returns what to tell the user. */
 
-/** A form that reports its own success or refusal. @param {string} name @param {Submit} submit @param {unknown} fields */
-export const form = (name, submit, fields) => html`
-  <form aria-label=${name} @submit=${(/** @type {SubmitEvent} */ event) => run(event, submit)}>
+/** A form that changes nothing, and reports its own success or refusal. @param {string} name @param {Submit} submit @param {unknown} fields */
+export const readingForm = (name, submit, fields) => html`
+  <form aria-label=${name || nothing} @submit=${(/** @type {SubmitEvent} */ event) => run(event, submit)}>
     ${fields}
     <p class="said" role="status"></p>
   </form>`;
 
+/** The same for a change. A viewer can read it, and no more. @param {string} name @param {Submit} submit @param {unknown} fields */
+export const form = (name, submit, fields) => readingForm(name, submit, mayChange() ? fields : html`<fieldset class="locked" disabled>${fields}</fieldset>`);
+
 /** A form of one button. @param {string} label @param {() => Promise<string | void>} act @param {string} [question] Asked first. */
-export const action = (label, act, question) =>
-  form(label, async () => (!question || confirm(question) ? act() : undefined), html`<button>${label}</button>`);
+export const readingAction = (label, act, question) =>
+  readingForm('', async () => (!question || confirm(question) ? act() : undefined), html`<button>${label}</button>`);
+
+/** The same for a change, which a viewer is not offered. @type {(...given: Parameters<typeof readingAction>) => unknown} */
+export const action = (...given) => (mayChange() ? readingAction(...given) : '');
 
 /** Goes to what the user names, once the service says that it exists. @param {string} label @param {(id: string) => Promise<string>} find */
-export const finder = (label, find) => form(label, async ({ id }) => {
+export const finder = (label, find) => readingForm(label, async ({ id }) => {
   location.hash = await find(id.trim());
 }, html`
   <input name="id" type="search" required aria-label=${label} placeholder=${label} autocapitalize="none" spellcheck="false">
@@ -61,6 +68,6 @@ async function run(event, submit) {
 /** @param {HTMLFormElement} element @param {string[]} names */
 function markWrong(element, names) {
   for (const input of element.querySelectorAll('input')) {
-    input.ariaInvalid = names.includes(input.name) ? 'true' : null;
+    input.ariaInvalid = names.some(name => name.split('.').at(-1) === input.name) ? 'true' : null;
   }
 }

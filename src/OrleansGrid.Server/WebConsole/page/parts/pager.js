@@ -49,7 +49,7 @@ export class Counter {
 
 /** @param {number} page @param {() => unknown} [back] @param {() => unknown} [forward] */
 const pageControls = (page, back, forward) => (back || forward
-  ? html`<nav class="pager" aria-label="Pages">${turn('Previous', back)}<span>Page ${page}</span>${turn('Next', forward)}</nav>`
+  ? html`<div class="pager" role="group" aria-label="Pages">${turn('Previous', back)}<span>Page ${page}</span>${turn('Next', forward)}</div>`
   : nothing);
 
 /** @param {string} label @param {() => unknown} [move] */

@@ -1,27 +1,51 @@
 /** @import { Market, Outcome } from '../replies.js' */
 
-const exact = new Intl.NumberFormat('en-GB', { maximumFractionDigits: 9 });
-const cents = new Intl.NumberFormat('en-GB', { minimumFractionDigits: 2, maximumFractionDigits: 6 });
-const wholeCents = new Intl.NumberFormat('en-GB', { minimumFractionDigits: 2, maximumFractionDigits: 2 });
-const tenths = new Intl.NumberFormat('en-GB', { maximumFractionDigits: 1 });
-const natural = new Intl.Collator('en', { numeric: true });
+// Numbers and money follow the browser's locale.
+const exact = new Intl.NumberFormat(undefined, { maximumFractionDigits: 9 });
+const tenths = new Intl.NumberFormat(undefined, { maximumFractionDigits: 1 });
+const hundredths = new Intl.NumberFormat(undefined, { maximumFractionDigits: 2 });
+const natural = new Intl.Collator(undefined, { numeric: true });
+const LEDGER_DECIMALS = 6;
+
+/** @type {Intl.NumberFormatOptions} */
+let ofMoney = { minimumFractionDigits: 2, maximumFractionDigits: 2 };
+
+/** Says which market's money the page is about to show. @param {Market} market */
+export function setCurrency({ currency }) {
+  ofMoney = currency ? { style: 'currency', currency } : { minimumFractionDigits: 2, maximumFractionDigits: 2 };
+}
 
 export const number = exact.format;
 
 /** Never rounded, so that what is shown adds up to the ledger. @param {number} amount */
-export const money = amount => cents.format(amount);
+export const money = amount => amount.toLocaleString(undefined, { ...ofMoney, maximumFractionDigits: LEDGER_DECIMALS });
 
-/** For a glance. The exact amount is always near. @param {number} amount */
-export const roughMoney = amount => wholeCents.format(amount);
+/** In the currency's own decimals. @param {number} amount */
+export const roughMoney = amount => amount.toLocaleString(undefined, ofMoney);
+
+/** For a kWh. @param {number} amount */
+export const price = amount => amount.toLocaleString(undefined, { ...ofMoney, maximumFractionDigits: 3 });
 
 /** Exact, and with as many decimals for each as the longest needs, so that a column lines up. @param {number[]} amounts */
 export function moneyColumn(amounts) {
-  const decimals = Math.max(2, ...amounts.map(amount => money(amount).split('.')[1].length));
-  return new Intl.NumberFormat('en-GB', { minimumFractionDigits: decimals, maximumFractionDigits: decimals }).format;
+  const decimals = Math.max(2, ...amounts.map(amount => amount.toFixed(LEDGER_DECIMALS).split('.')[1].replace(/0+$/, '').length));
+  return new Intl.NumberFormat(undefined, { ...ofMoney, minimumFractionDigits: decimals, maximumFractionDigits: decimals }).format;
 }
 
 /** @param {number} energy */
-export const kwh = energy => `${tenths.format(energy)} kWh`;
+export const kwh = energy => `${(energy < 1 ? hundredths : tenths).format(energy)} kWh`;
+
+/** @param {number} watts */
+export const kw = watts => `${tenths.format(watts / 1000)} kW`;
+
+/** @param {number} current */
+export const amps = current => `${tenths.format(current)} A`;
+
+/** "PutChargerSetting" and "meter-failed" as words. @param {string} name */
+export function inWords(name) {
+  const words = name.replace(/(?<=[a-z])[A-Z]/g, ' $&').replaceAll('-', ' ').toLowerCase();
+  return words.charAt(0).toUpperCase() + words.slice(1);
+}
 
 /** @param {number} howMany @param {string} noun */
 export const count = (howMany, noun) => `${number(howMany)} ${noun}${howMany === 1 ? '' : 's'}`;

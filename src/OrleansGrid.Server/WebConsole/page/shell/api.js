@@ -50,6 +50,9 @@ export function get(path, query = {}) {
   return send('GET', pairs.length > 0 ? `${path}?${new URLSearchParams(pairs)}` : path);
 }
 
+/** Gives nothing for a thing that does not exist. @param {string} path */
+export const find = path => get(path).catch(error => (error.status === 404 ? undefined : Promise.reject(error)));
+
 /** @param {string} method @param {string} path @param {object} [body] @returns {Promise<any>} */
 export async function send(method, path, body) {
   const response = await request(method, path, body instanceof Blob || body === undefined ? body : JSON.stringify(body));
@@ -57,8 +60,8 @@ export async function send(method, path, body) {
 }
 
 /** A link cannot carry the key, so the file is fetched and then handed to the browser. @param {string} path @param {string} name */
-export async function downloadCsv(path, name) {
-  const file = await (await request('GET', `${path}?format=csv`, undefined, false)).blob();
+export async function download(path, name) {
+  const file = await (await request('GET', name.endsWith('.csv') ? `${path}?format=csv` : path, undefined, false)).blob();
   const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(file), download: name });
   link.click();
   URL.revokeObjectURL(link.href);
@@ -82,7 +85,8 @@ export async function openPage(path) {
 async function request(method, path, body, timed = !(body instanceof Blob)) {
   const signal = timed ? AbortSignal.timeout(PATIENCE_MS) : undefined;
   const response = await fetch(`v1/${path}`, { method, body, signal, headers: { Authorization: `Bearer ${key}` } }).catch(() => {
-    throw new ApiError(0, method === 'GET' ? 'the service did not answer' : 'the service did not answer, so the change may or may not have been made');
+    const silence = navigator.onLine ? 'the service did not answer' : 'you are offline';
+    throw new ApiError(0, method === 'GET' ? silence : `${silence}, so the change may or may not have been made`);
   });
   if (!response.ok) {
     /** @type {{ detail?: string, errors?: { field: string }[] }} */

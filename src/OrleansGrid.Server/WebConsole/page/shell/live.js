@@ -2,6 +2,7 @@
 import { html, render } from 'lit-html';
 import { ApiError, get } from './api.js';
 import { frame } from './frame.js';
+import { setRights } from './rights.js';
 import { setNow } from '../parts/time.js';
 
 /**
@@ -9,6 +10,8 @@ import { setNow } from '../parts/time.js';
  * @property {string} id Screens with one id share their elements, so that focus stays where it was.
  * @property {string} title
  * @property {unknown} [navigation]
+ * @property {string} [market] The id of the one that it shows.
+ * @property {number} [pauseMs] For a page that changes seldom, and is costly to load.
  * @property {() => Promise<unknown>} load Asks the service, and returns what to show.
  */
 
@@ -42,6 +45,7 @@ export function show(screen, signOut) {
 
 export function stop() {
   shown = undefined;
+  setRights(undefined);
   latestAsk++;
   clearTimeout(timer);
 }
@@ -70,14 +74,16 @@ export async function refresh() {
 
   // A page that is costly to load is loaded less often.
   const pause = Math.min(LONGEST_PAUSE_MS, Math.max(PAUSE_MS, 2 * (performance.now() - started)));
-  timer = setTimeout(() => document.hidden || refresh(), pause);
+  timer = setTimeout(() => document.hidden || refresh(), answer.failure ? pause : asker.screen.pauseMs ?? pause);
   draw();
 }
 
 /** @param {Screen} screen @returns {Promise<{ content?: unknown, failure?: string, status?: number }>} */
 async function load(screen) {
   try {
-    setNow((await get('me')).now);
+    const caller = await get('me');
+    setNow(caller.now);
+    setRights(caller, screen.market);
     return { content: await screen.load() };
   } catch (error) {
     if (error instanceof ApiError) {
@@ -99,7 +105,10 @@ function draw() {
     <p class="notice bad" role="alert">
       ${failure} ${content ? 'What you see may be out of date. Trying again.' : html`<a href="#/">Back to the start</a>`}
     </p>`;
-  render(frame(screen, signOut, notice, content ?? (failure ? '' : html`<p class="empty" role="status">Loading…</p>`)), document.body);
+  const waiting = html`<div class="heading"><h1><bdi>${screen.title}</bdi></h1></div>${failure ? '' : html`<p class="empty" role="status">Loading…</p>`}`;
+  render(frame(screen, signOut, notice, content ?? waiting), document.body);
 }
 
 document.addEventListener('visibilitychange', () => document.hidden || refresh());
+addEventListener('online', refresh);
+addEventListener('offline', refresh);
