@@ -6,6 +6,7 @@ namespace OrleansGrid.Cli.Tests;
 public partial class FileDocsTests
 {
     private static readonly string Files = File.ReadAllText(Checkout.PathOf("docs/reference/files.md"));
+    private static readonly string Feeders = File.ReadAllText(Checkout.PathOf("docs/reference/feeders.md"));
     private static readonly string Compare = File.ReadAllText(Checkout.PathOf("docs/guides/compare.md"));
 
     [Fact]
@@ -13,7 +14,7 @@ public partial class FileDocsTests
     {
         string help = (await Run.Successful("solve", "--help")).Output;
 
-        Assert.Equal(FlagsIn(help).Where(flag => flag != "--help"), FlagsIn(Files + Compare));
+        Assert.Equal(FlagsIn(help).Where(flag => flag != "--help"), FlagsIn(Files + Feeders + Compare));
     }
 
     [Theory]

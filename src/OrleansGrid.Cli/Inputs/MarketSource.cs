@@ -122,7 +122,7 @@ internal sealed class MarketSource
         MarketRules rules = _file.Rules.Over(ModelledMarket.DefaultRules, parsed, stays.Max(stay => stay.Bid) ?? 0);
         rules = WithChargingFlags(rules with { Volts = site.Volts ?? rules.Volts }, parsed);
         Market market = new ModelledMarket(rules, site, _site.Chargers(parsed), _log.Bids(parsed)).Of(stays, notes);
-        return _site.Trim(market, parsed);
+        return _site.Finish(market, site, Zone(parsed) ?? TimeZoneInfo.Utc, parsed, notes);
     }
 
     private MarketRules WithChargingFlags(MarketRules rules, ParseResult parsed) =>

@@ -2,6 +2,7 @@ using System.CommandLine;
 using OrleansGrid.Formats.Feeders;
 using OrleansGrid.Formats.Feeders.Files;
 using OrleansGrid.Formats.Modelling;
+using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Cli.Inputs;
@@ -67,8 +68,9 @@ internal sealed class SiteFlags
         return FeederFile.Read(path, options, file => files.Read(file, parsed), TextFlags.NotesOf(parsed)).Leaving(headroom);
     }
 
-    public Market Trim(Market market, ParseResult parsed) =>
-        HasFeeder(parsed) ? FeederMarket.Trim(market, parsed.GetValue(_allLimits), TextFlags.NotesOf(parsed)) : market;
+    /// <summary>Fits a feeder to the cars that have been put on it. It may be called for several markets of one layout.</summary>
+    public Market Finish(Market market, FeederLayout site, TimeZoneInfo zone, ParseResult parsed, Notes notes) =>
+        HasFeeder(parsed) ? FeederMarket.Trim(market, parsed.GetValue(_allLimits), notes) : market;
 
     public ChargerModel Chargers(ParseResult parsed)
     {
