@@ -23,6 +23,7 @@ internal static class Suite
         ("solve", InMemory(SolveCost.Run)),
         ("pricing", InMemory(PricingSpeedup.Run)),
         ("charging", ChargingCost.RunAsync),
+        ("crowd", Crowd.RunAsync),
         ("gates", Gates.RunAsync),
         ("ocpp", ChargerTraffic.RunAsync),
         ("meters", MeteredSites.RunAsync),

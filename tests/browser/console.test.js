@@ -183,7 +183,7 @@ test('names stay text, and every page fits a phone', async t => {
     'named': 'Sockets',
     'named/grid': 'Who charges when',
     'named/setup': 'Fuses',
-    'named/devices': 'Phases',
+    'named/devices': 'next-door',
     'named/devices/next-door': 'Your plan',
     'named/ledger': 'Books',
     'named/alarms': 'No alarms',

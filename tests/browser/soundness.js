@@ -39,7 +39,10 @@ export async function assertReachableByKeyboard(page, name) {
   const count = await page.evaluate(selector => {
     window.unreached = new Set([...document.querySelectorAll(selector)].filter(control => control.checkVisibility() && !control.matches(':disabled')));
     document.addEventListener('focusin', event => window.unreached.delete(event.target));
+
+    // Past the last control the focus may go to the browser's own, so it starts on the first.
     document.activeElement.blur();
+    [...window.unreached][0].focus();
     return window.unreached.size;
   }, controls);
   const left = () => page.evaluate(() => [...window.unreached].filter(control => control.checkVisibility()).map(control => control.outerHTML));

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using OrleansGrid.Cli.Inputs;
+using OrleansGrid.Cli.Output;
 using OrleansGrid.Cli.Replay;
 using OrleansGrid.Cli.Serve;
 using OrleansGrid.Formats.Documents;

@@ -61,10 +61,63 @@ internal sealed class MarketSource
     public TimeZoneInfo? Zone(ParseResult parsed) => parsed.GetValue(_zone) is { } name ? TimeZones.Named(name) : null;
 
     /// <summary>The validated market. Notes and warnings go to the command's standard error.</summary>
-    public Market Read(ParseResult parsed)
+    public Market Read(ParseResult parsed) =>
+        Completed(_file.PathIn(parsed) is not null ? FromFile(parsed) : FromLog(parsed, unsaidAmps: null).Given(TextFlags.NotesOf(parsed)), parsed);
+
+    /// <summary>The same for a command that varies the market, so a log needs no limit. It clears by the minute unless it is told otherwise.</summary>
+    public ScalableSite ReadScalable(ParseResult parsed)
     {
-        var period = Period.Parse(parsed.GetValue(_from), parsed.GetValue(_to), Zone(parsed) ?? TimeZoneInfo.Utc);
-        Market market = _file.PathIn(parsed) is not null ? FromFile(parsed, period) : FromLog(parsed, period);
+        if (_file.PathIn(parsed) is not null)
+        {
+            Market document = Read(parsed);
+            return new ScalableSite(document, amps => document with { Limits = ScalableSite.WithRootsOf(amps, document.Limits) });
+        }
+
+        LoggedSite logged = FromLog(parsed, unsaidAmps: FieldChecks.MostAmps);
+        logged = logged with
+        {
+            Model = logged.Model with { Rules = logged.Model.Rules with { Clearing = logged.Model.Rules.Clearing ?? MarketRules.MinuteClearing } },
+        };
+        Market bare = logged.Given(TextFlags.NotesOf(parsed));
+        Market given = Completed(bare, parsed);
+        Limit? loaded = given.Limits.Where((limit, place) => limit.OtherLoad != bare.Limits[place].OtherLoad).SingleOrDefault();
+
+        // The tables of prices and other load are read once.
+        Market Variant(LoggedSite site)
+        {
+            Market market = site.Given(Notes.None);
+            if (loaded is not null && !market.Limits.Any(limit => limit.Id == loaded.Id))
+            {
+                throw new InvalidInputException(
+                    "--other-load-limit",
+                    $"{Problems.Quote(loaded.Id)} is left out where it cannot bind; add --all-limits"
+                );
+            }
+
+            Limit[] limits = [.. market.Limits.Select(limit => limit.Id == loaded?.Id ? limit with { OtherLoad = loaded.OtherLoad } : limit)];
+            return given with { Limits = limits, Devices = market.Devices, Sessions = market.Sessions };
+        }
+
+        FeederLayout layout = logged.Model.FeederLayout;
+        var scalable = new ScalableSite(
+            given,
+            amps =>
+                Variant(
+                    logged with
+                    {
+                        Model = logged.Model with { FeederLayout = layout with { Limits = ScalableSite.WithRootsOf(amps, layout.Limits) } },
+                    }
+                )
+        );
+        DriverPool? pool = logged.Stays.Count == 0 ? null : new DriverPool(logged.Stays, given.Rules.Seed);
+        return pool is null ? scalable : scalable with { Drivers = (pool, drivers => Variant(logged with { Stays = pool.StaysOf(drivers) })) };
+    }
+
+    private Period PeriodOf(ParseResult parsed) => Period.Parse(parsed.GetValue(_from), parsed.GetValue(_to), Zone(parsed) ?? TimeZoneInfo.Utc);
+
+    /// <summary>With its currency, zone, prices and other load.</summary>
+    private Market Completed(Market market, ParseResult parsed)
+    {
         if (!_log.IsGiven(parsed) && !_series.IsGiven(parsed))
         {
             _dates.RefuseAny(parsed, "this applies only to a table, given with --log, --prices or --other-load");
@@ -81,8 +134,9 @@ internal sealed class MarketSource
     private DateOrder? DateOrderOf(ParseResult parsed) =>
         parsed.GetValue(_dateOrder) is { } order ? Enum.Parse<DateOrder>(order, ignoreCase: true) : null;
 
-    private Market FromFile(ParseResult parsed, Period period)
+    private Market FromFile(ParseResult parsed)
     {
+        Period period = PeriodOf(parsed);
         if (_log.IsGiven(parsed))
         {
             throw new InvalidInputException("--log", "give either FILE or --log, not both");
@@ -103,8 +157,9 @@ internal sealed class MarketSource
         };
     }
 
-    private Market FromLog(ParseResult parsed, Period period)
+    private LoggedSite FromLog(ParseResult parsed, int? unsaidAmps)
     {
+        Period period = PeriodOf(parsed);
         _file.Graph.RefuseAny(parsed);
         if (!_log.IsGiven(parsed) && !_site.HasFeeder(parsed))
         {
@@ -117,12 +172,16 @@ internal sealed class MarketSource
         }
 
         Notes notes = TextFlags.NotesOf(parsed);
-        FeederLayout site = _site.Read(parsed, _file.Text, parsed.GetValue(_volts));
+        FeederLayout site = _site.Read(parsed, _file.Text, parsed.GetValue(_volts), unsaidAmps);
         IReadOnlyList<LoggedStay> stays = period.Choose(_log.Read(parsed, _file.Text, Zone(parsed), DateOrderOf(parsed)), stay => stay.Start, notes);
         MarketRules rules = _file.Rules.Over(ModelledMarket.DefaultRules, parsed, stays.Max(stay => stay.Bid) ?? 0);
         rules = WithChargingFlags(rules with { Volts = site.Volts ?? rules.Volts }, parsed);
-        Market market = new ModelledMarket(rules, site, _site.Chargers(parsed), _log.Bids(parsed)).Of(stays, notes);
-        return _site.Finish(market, site, Zone(parsed) ?? TimeZoneInfo.Utc, parsed, notes);
+        TimeZoneInfo zone = Zone(parsed) ?? TimeZoneInfo.Utc;
+        return new LoggedSite(
+            new ModelledMarket(rules, site, _site.Chargers(parsed), _log.Bids(parsed)),
+            stays,
+            (market, layout, said) => _site.Finish(market, layout, zone, parsed, said)
+        );
     }
 
     private MarketRules WithChargingFlags(MarketRules rules, ParseResult parsed) =>
@@ -133,4 +192,10 @@ internal sealed class MarketSource
             Clearing = parsed.GetValue(_clearing) ?? rules.Clearing,
             MinimumKwh = parsed.GetValue(_minimumKwh) ?? rules.MinimumKwh,
         };
+
+    /// <summary>A log and its site, before the one is put on the other.</summary>
+    private sealed record LoggedSite(ModelledMarket Model, IReadOnlyList<LoggedStay> Stays, Func<Market, FeederLayout, Notes, Market> Finish)
+    {
+        public Market Given(Notes notes) => Finish(Model.Of(Stays, notes), Model.FeederLayout, notes);
+    }
 }

@@ -46,14 +46,16 @@ internal sealed class SiteFlags
 
     public bool HasFeeder(ParseResult parsed) => parsed.GetValue(_feeder) is not null;
 
-    public FeederLayout Read(ParseResult parsed, TextFlags files, int? volts)
+    public FeederLayout Read(ParseResult parsed, TextFlags files, int? volts, int? unsaidAmps)
     {
         decimal headroom = parsed.GetValue(_headroom) ?? 0;
         if (parsed.GetValue(_feeder) is not { } path)
         {
             _feederFlags.RefuseAny(parsed, "this applies only to a feeder, given with --feeder");
             int amps =
-                parsed.GetValue(_amps) ?? throw new InvalidInputException("--log", "say where the cars charge, with --amps N or --feeder FILE");
+                parsed.GetValue(_amps)
+                ?? unsaidAmps
+                ?? throw new InvalidInputException("--log", "say where the cars charge, with --amps N or --feeder FILE");
             return FeederLayout.UnderOneLimit(amps).Leaving(headroom);
         }
 

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using OrleansGrid.Cli.Output;
 using OrleansGrid.Cli.Serve;
 using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Operations;

@@ -1,3 +1,4 @@
+using OrleansGrid.Cli.Output;
 using OrleansGrid.Formats.Documents;
 using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Ledger;

@@ -36,14 +36,18 @@ internal static class ComparisonTable
     /// <summary>Rounded down, so that 100.0% means all.</summary>
     public static string Percent(decimal share) => $"{Fixed(decimal.Floor(share * 1000) / 10, 1)}%";
 
-    public static void Write(TextWriter output, MarketRules rules, IReadOnlyList<RuleOutcome> outcomes)
+    public static void Write(TextWriter output, MarketRules rules, IReadOnlyList<RuleOutcome> outcomes) =>
+        WriteAligned(output, [Headings(rules), .. Cells(outcomes)], ruleColumn: 0);
+
+    /// <summary>Every column but the rule's is a number with fixed decimals, so each is set to the right as text.</summary>
+    public static void WriteAligned(TextWriter output, string[][] rows, int ruleColumn)
     {
-        // Every column but the first is a number with fixed decimals, so each is set to the right as text.
-        string[][] rows = [Headings(rules), .. Cells(outcomes)];
         int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
         foreach (string[] row in rows)
         {
-            output.WriteLine(string.Join("  ", row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))));
+            output.WriteLine(
+                string.Join("  ", row.Select((cell, column) => column == ruleColumn ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column])))
+            );
         }
     }
 

@@ -7,6 +7,28 @@ internal static class Markup
 {
     public static string Text(string? text) => WebUtility.HtmlEncode(text ?? "");
 
+    /// <summary>A page that needs no script and no other file. <paramref name="html"/> is markup already.</summary>
+    public static string Page(string title, string moreCss, string html) =>
+        $"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+            <link rel="icon" href="data:,">
+            <title>{Text(title)}</title>
+            <style>
+            {ReportStyle.Css}{moreCss}
+            </style>
+            </head>
+            <body><main>
+            {html}
+            </main></body>
+            </html>
+
+            """;
+
     public static string Figure(string value, string label) => $"<div><b>{Text(value)}</b><span>{Text(label)}</span></div>";
 
     public static string Table(string[] headings, IEnumerable<string[]> rows) =>

@@ -43,20 +43,10 @@ internal sealed class ReportPage
     }
 
     public string Html() =>
-        $"""
-            <!DOCTYPE html>
-            <html lang="en">
-            <head>
-            <meta charset="utf-8">
-            <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
-            <link rel="icon" href="data:,">
-            <title>Charging report, {_whole.Dates}</title>
-            <style>
-            {ReportStyle.Css}
-            </style>
-            </head>
-            <body><main>
+        Markup.Page(
+            $"Charging report, {_whole.Dates}",
+            moreCss: "",
+            $"""
             <h1>Charging report</h1>
             <p>{_whole.Dates}, {Markup.Text(_zone.Id)} time.
             {Wording.Count(_market.Sessions.Count, "charging session")}, auctioned by {Markup.Text(_market.Rules.Score)}.</p>
@@ -72,10 +62,8 @@ internal sealed class ReportPage
             Uncontrolled charging ignores the limits, so no rule can give more.</p>
             <h2>Limits</h2>
             {Limits()}
-            </main></body>
-            </html>
-
-            """;
+            """
+        );
 
     private string Figures()
     {

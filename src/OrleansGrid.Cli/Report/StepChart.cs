@@ -50,7 +50,7 @@ internal static class StepChart
     }
 
     /// <summary>1, 2 or 5 times a power of ten.</summary>
-    private static double RoundGap(double least)
+    public static double RoundGap(double least)
     {
         double power = Math.Pow(10, Math.Floor(Math.Log10(least)));
         return power

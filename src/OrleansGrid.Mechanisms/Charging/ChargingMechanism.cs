@@ -14,6 +14,8 @@ internal static class ChargingMechanism
 {
     public const string UrgencyScore = "urgency";
 
+    private const int StaysInBatch = 512;
+
     public static IReadOnlyList<string> Scores { get; } = [MarketRules.BidScore, UrgencyScore, MarketRules.PlannedScore];
 
     public static SessionResult[] Solve(Market market) => Price(market, Allocate(market));
@@ -49,18 +51,30 @@ internal static class ChargingMechanism
     public static DateTimeOffset BilledAt(Stay stay, MarketRules rules) =>
         rules.Rounds.StartOf(rules.Rounds.FirstFrom(rules.Slots.StartOf(stay.EndSlot)));
 
-    /// <summary>Prices the stays of one site, showing each only those that overlap it.</summary>
+    /// <summary>Prices the stays of one site on every core, showing each only those that overlap it.</summary>
     public static IEnumerable<(Stay Stay, SessionResult Result)> PriceEach(AllocatedSite site, MarketRules rules, Func<Stay, DateTimeOffset> billedAt)
     {
-        var toCome = new Queue<Stay>(site.Stays.OrderBy(stay => stay.FirstSlot));
-        var present = new List<Stay>();
-        while (toCome.TryDequeue(out Stay? stay))
-        {
-            present.RemoveAll(earlier => earlier.EndSlot <= stay.FirstSlot);
-            IEnumerable<Stay> others = present.Concat(toCome.TakeWhile(later => later.FirstSlot < stay.EndSlot));
-            yield return (stay, StayPrice.Of(stay, others, site.Supply, rules, billedAt(stay)));
-            present.Add(stay);
-        }
+        Stay[] byArrival = [.. site.Stays.OrderBy(stay => stay.FirstSlot)];
+        var results = new SessionResult[byArrival.Length];
+        Parallel.For(
+            0,
+            (byArrival.Length + StaysInBatch - 1) / StaysInBatch,
+            batch =>
+            {
+                // A supply hands out one slot at a time.
+                (Supply supply, int first) = (site.Supply.Copy(), batch * StaysInBatch);
+                List<Stay> present = [.. byArrival.Take(first).Where(earlier => earlier.EndSlot > byArrival[first].FirstSlot)];
+                for (int place = first; place < Math.Min(byArrival.Length, first + StaysInBatch); place++)
+                {
+                    Stay stay = byArrival[place];
+                    present.RemoveAll(earlier => earlier.EndSlot <= stay.FirstSlot);
+                    IEnumerable<Stay> others = present.Concat(byArrival.Skip(place + 1).TakeWhile(later => later.FirstSlot < stay.EndSlot));
+                    results[place] = StayPrice.Of(stay, others, supply, rules, billedAt(stay));
+                    present.Add(stay);
+                }
+            }
+        );
+        return byArrival.Zip(results);
     }
 
     /// <summary>A stay for each charging session, in their order, with nothing granted yet.</summary>

@@ -17,6 +17,7 @@ internal sealed class CheapHours
     private readonly int[] _freeAmps;
     private readonly long _ampSlots;
     private readonly long _costOfPause;
+    private readonly bool _hasSun;
 
     private CheapHours(Timetable table, PlanCar car)
     {
@@ -29,6 +30,7 @@ internal sealed class CheapHours
         {
             _freeAmps[place] = Timetable.AmpsFor(car, _periods[place], leaveForExpected: true);
             highestPrice = Math.Max(highestPrice, Math.Abs(_periods[place].Price));
+            _hasSun |= _periods[place].SunAmps is [> 0, _, _] or [_, > 0, _] or [_, _, > 0];
         }
 
         _costOfPause = WattMinutesOfPause * highestPrice / car.EnergyOfAmp;
@@ -57,7 +59,13 @@ internal sealed class CheapHours
     private long SlotsOf(int place) => Timetable.SlotsOf(_car, _periods[place]);
 
     /// <summary>What a current costs for one slot of a period. The sun's part of it costs the export price.</summary>
-    private long CostOf(int place, int amps)
+    private long CostOf(int place, int amps) => _hasSun ? CostWithSunOf(place, amps) : amps * _periods[place].Price;
+
+    /// <summary>What each amp costs between two currents.</summary>
+    private long PriceOf(int place, int fromAmps, int toAmps) =>
+        _hasSun ? (CostWithSunOf(place, toAmps) - CostWithSunOf(place, fromAmps)) / (toAmps - fromAmps) : _periods[place].Price;
+
+    private long CostWithSunOf(int place, int amps)
     {
         Period period = _periods[place];
         long sunAmps = 0;
@@ -82,7 +90,7 @@ internal sealed class CheapHours
         }
 
         int lastAmps = choice.Amps[choice.PartlyUsed];
-        return cost - (unused * (CostOf(choice.PartlyUsed, lastAmps) / lastAmps)) + (starts * _costOfPause);
+        return cost - (unused * PriceOf(choice.PartlyUsed, 0, lastAmps)) + (starts * _costOfPause);
     }
 
     private Choice ChoiceOf(List<Grant> schedule)
@@ -122,7 +130,7 @@ internal sealed class CheapHours
                 break;
             }
 
-            long unused = (ampSlots - _ampSlots) * (CostOf(end - 1, _freeAmps[end - 1]) / _freeAmps[end - 1]);
+            long unused = (ampSlots - _ampSlots) * PriceOf(end - 1, 0, _freeAmps[end - 1]);
             long total = cost - unused + ((starts + (_car.IsCharging && first > 0 ? 1 : 0)) * _costOfPause);
             best = _freeAmps[first] > 0 && total < best.Cost ? (first, end - 1, total) : best;
             Count(first, sign: -1);
@@ -142,19 +150,21 @@ internal sealed class CheapHours
     /// <summary>The cheapest current first, until the car is full. Among equals, the earliest.</summary>
     private Choice? CheapestPeriods()
     {
-        var offers = new PriorityQueue<(int Place, int Amps), (long Price, int Place)>(_periods.Length);
+        // One number orders them by price and then by place, and compares several times faster than a pair.
+        var offers = new PriorityQueue<(int Place, int Amps), long>(_periods.Length);
         void Offer(int place, int fromAmps, int toAmps) =>
-            offers.Enqueue((place, toAmps), ((CostOf(place, toAmps) - CostOf(place, fromAmps)) / (toAmps - fromAmps), place));
+            offers.Enqueue((place, toAmps), (PriceOf(place, fromAmps, toAmps) * _periods.Length) + place);
+
         for (int place = 0; place < _periods.Length; place++)
         {
             if (_freeAmps[place] > 0)
             {
-                Offer(place, 0, SunAmpsIn(place));
+                Offer(place, 0, _hasSun ? SunAmpsIn(place) : _freeAmps[place]);
             }
         }
 
         int[] amps = new int[_periods.Length];
-        for (long missing = _ampSlots; offers.TryDequeue(out (int Place, int Amps) offer, out _);)
+        for (long missing = _ampSlots; offers.TryDequeue(out (int Place, int Amps) offer, out _); )
         {
             (int place, int before) = (offer.Place, amps[offer.Place]);
 

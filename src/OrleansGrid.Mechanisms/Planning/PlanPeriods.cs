@@ -20,7 +20,7 @@ internal sealed class PlanPeriods(MarketRules rules, Supply supply, long slot)
 
     // Only the limits that a car hangs under get a cell for each phase. This has the first of each limit's three.
     private readonly Dictionary<int, int> _firstCells = [];
-    private readonly Dictionary<(string, Phases), int[]> _cells = [];
+    private readonly Dictionary<string, int[]?[]> _cellsByPhases = [];
 
     private int CellCount => _firstCells.Count * Allowance.PhaseCount;
 
@@ -70,15 +70,18 @@ internal sealed class PlanPeriods(MarketRules rules, Supply supply, long slot)
 
     private int[] KnownCellsOf(string limit, Phases phases)
     {
-        if (!_cells.TryGetValue((limit, phases), out int[]? cells))
+        if (!_cellsByPhases.TryGetValue(limit, out int[]?[]? known))
         {
-            IEnumerable<int> own = Enumerable.Range(0, Allowance.PhaseCount).Where(phase => Allowance.Includes(phases, phase));
-            _cells[(limit, phases)] = cells = [
-                .. PathFrom(limit).Where(_firstCells.ContainsKey).SelectMany(place => own.Select(phase => _firstCells[place] + phase)),
-            ];
+            _cellsByPhases[limit] = known = new int[(int)Phases.All + 1][];
         }
 
-        return cells;
+        return known[(int)phases] ??= FindCells(limit, phases);
+    }
+
+    private int[] FindCells(string limit, Phases phases)
+    {
+        IEnumerable<int> own = Enumerable.Range(0, Allowance.PhaseCount).Where(phase => Allowance.Includes(phases, phase));
+        return [.. PathFrom(limit).Where(_firstCells.ContainsKey).SelectMany(place => own.Select(phase => _firstCells[place] + phase))];
     }
 
     private IEnumerable<int> PathFrom(string limit)
@@ -103,6 +106,18 @@ internal sealed class PlanPeriods(MarketRules rules, Supply supply, long slot)
         return room;
     }
 
+    /// <summary>For each slot from the present to the plan's end, how many periods begin before it.</summary>
+    private int[] PlacesOfSlots(List<Period> periods)
+    {
+        int[] places = new int[periods[^1].EndSlot - slot + 1];
+        for (int place = 0; place < periods.Count; place++)
+        {
+            places.AsSpan((int)(periods[place].FirstSlot - slot) + 1, (int)(periods[place].EndSlot - periods[place].FirstSlot)).Fill(place + 1);
+        }
+
+        return places;
+    }
+
     /// <summary>Each coming day is expected to be like the mean of the last ones, with each car's energy spread evenly over the start of its stay.</summary>
     private void AddExpected(List<Period> periods, IReadOnlyList<Arrival> recent)
     {
@@ -111,19 +126,23 @@ internal sealed class PlanPeriods(MarketRules rules, Supply supply, long slot)
             return;
         }
 
-        long day = rules.Slots.CountIn(Day);
+        (long day, long longestSpread, long endSlot) = (rules.Slots.CountIn(Day), rules.Slots.CountIn(LongestSpread), periods[^1].EndSlot);
         long days = ((slot - recent[0].FirstSlot) / day) + 1;
         long[,] steps = new long[periods.Count + 1, CellCount];
-        int PlaceOf(long at) => Sorted.CountBefore(periods, at, period => period.FirstSlot);
+
+        // A large site has thousands of arrivals, so nothing is searched for within their loop.
+        int[] placesFromNow = PlacesOfSlots(periods);
+        int PlaceOf(long at) => placesFromNow[Math.Min(at - slot, placesFromNow.Length - 1)];
         foreach (Arrival arrival in recent)
         {
-            long slots = Math.Min(rules.Slots.CountIn(LongestSpread), arrival.EndSlot - arrival.FirstSlot);
+            long slots = Math.Min(longestSpread, arrival.EndSlot - arrival.FirstSlot);
             long milliamps = arrival.AmpSlots * MilliampsInAmp / slots;
             long firstAgain = arrival.FirstSlot + ((((slot - arrival.FirstSlot) / day) + 1) * day);
-            for (long again = firstAgain; again < periods[^1].EndSlot; again += day)
+            int[] cells = KnownCellsOf(arrival.Limit, arrival.Phases);
+            for (long again = firstAgain; again < endSlot; again += day)
             {
                 (int from, int to) = (PlaceOf(again), PlaceOf(again + slots));
-                foreach (int cell in KnownCellsOf(arrival.Limit, arrival.Phases))
+                foreach (int cell in cells)
                 {
                     steps[from, cell] += milliamps;
                     steps[to, cell] -= milliamps;

@@ -49,7 +49,12 @@ internal sealed class Timetable
     /// <summary>What the car's schedule gives it, up to what it wants.</summary>
     public long EnergyOf(PlanCar car)
     {
-        long ampSlots = _schedules.GetValueOrDefault(car)?.Sum(grant => grant.Amps * (Math.Min(car.EndSlot, grant.EndSlot) - grant.FirstSlot)) ?? 0;
+        long ampSlots = 0;
+        foreach (Grant grant in CollectionsMarshal.AsSpan(_schedules.GetValueOrDefault(car)))
+        {
+            ampSlots += grant.Amps * (Math.Min(car.EndSlot, grant.EndSlot) - grant.FirstSlot);
+        }
+
         return Math.Min(car.WattMinutes, ampSlots * car.EnergyOfAmp);
     }
 

@@ -14,7 +14,7 @@ internal static class InvoicePage
         body { font: 10.5pt/1.45 system-ui, sans-serif; color: #111; background: #fff; margin: 0; }
         article { max-width: 180mm; margin: 0 auto; }
         article + article { break-before: page; }
-        @media screen { article { padding: 2rem 1rem; } article + article { border-top: 1px solid #bbb; } .wide { overflow-x: auto; } }
+        @media screen { article { padding: 2rem 1rem; } article + article { border-top: 1px solid #bbb; } }
         h1 { font-size: 18pt; margin: 0; }
         .parties { display: flex; flex-wrap: wrap; gap: 1rem 3rem; justify-content: space-between; margin: 1.5rem 0; }
         .text { white-space: pre-line; overflow-wrap: anywhere; unicode-bidi: plaintext; }
@@ -30,6 +30,13 @@ internal static class InvoicePage
         .sums th { font-weight: normal; }
         .sums td { border: 0; }
         .sums .total > * { font-weight: bold; border-top: 1px solid #111; }
+        @media screen and (max-width: 44rem) {
+        .lines tr { display: grid; grid-template-columns: repeat(4, 1fr); border-bottom: 1px solid #bbb; }
+        .lines tr > * { border: 0; padding-block: 0.1rem; white-space: normal; }
+        .lines tr > :nth-child(-n + 2) { grid-column: span 2; }
+        .lines tr > :nth-child(3):not(.number), .lines tr > [colspan] { grid-column: 1 / -1; }
+        .lines tr > :last-child { grid-column: 4; }
+        }
         """.ReplaceLineEndings("\n");
 
     /// <summary>What a security policy must allow for the page to have its style.</summary>
@@ -41,6 +48,10 @@ internal static class InvoicePage
     public static IResult Reply(HttpResponse response, string title, params Invoice[] invoices)
     {
         response.Headers.ContentSecurityPolicy = $"default-src 'none'; style-src {StyleSource}; frame-ancestors 'none'";
+        string sheets =
+            invoices.Length == 0
+                ? $"<article><h1>{Text(title)}</h1><p>No account has anything to pay for this month.</p></article>"
+                : string.Concat(invoices.Select(Sheet));
         string page = $"""
             <!doctype html>
             <html lang="en">
@@ -50,13 +61,9 @@ internal static class InvoicePage
             <title>{Text(title)}</title>
             <style>{Style}</style>
             </head>
-            <body>
-            {(
-                invoices.Length == 0
-                    ? "<article><p>No account has anything to pay for this month.</p></article>"
-                    : string.Concat(invoices.Select(Sheet))
-            )}
-            </body>
+            <body><main>
+            {sheets}
+            </main></body>
             </html>
             """;
         return Results.Text(page, "text/html", Encoding.UTF8);
@@ -81,6 +88,9 @@ internal static class InvoicePage
         string state = invoice.IssuedAt is { } issued
             ? $"Issued on {Local(issued, zone, "yyyy-MM-dd")}"
             : "Not issued. Its figures can still change.";
+        string rounding =
+            $"Before rounding and any added tax, the lines come to {Exact(invoice.LedgerTotal)}, and rounding them changes that by {Exact(invoice.Rounding)}.";
+        string late = Array.Exists(invoice.Lines, line => line.Late == true) ? " A line marked * came too late for an earlier invoice." : "";
         return $"""
             <article>
             <h1>{Text(TitleOf(invoice))}</h1>
@@ -89,20 +99,15 @@ internal static class InvoicePage
             <div><strong>{Block(invoice.Name)}</strong>{Block(invoice.Note)}<div class="small">Account {Text(invoice.Account)}</div></div>
             <div>{Block(invoice.Issuer)}</div>
             </div>
-            <div class="wide"><table>
+            <table class="lines">
             <thead><tr><th>From</th><th>To</th><th>Charger</th><th class="number">kWh</th><th class="number">Energy</th><th class="number">Congestion</th><th class="number">Amount</th></tr></thead>
             <tbody>
             {string.Join('\n', invoice.Lines.Select(line => Row(line, money, zone)))}
             </tbody>
-            </table></div>
+            </table>
             <table class="sums">{Sums(invoice, money)}</table>
             {Block(invoice.Footer)}
-            <p class="small">Times are those of {Text(invoice.TimeZone)}. Before rounding and any added tax, the lines come to {Exact(
-                invoice.LedgerTotal
-            )},
-            and rounding them changes that by {Exact(invoice.Rounding)}.{(
-                Array.Exists(invoice.Lines, line => line.Late == true) ? " A line marked * came too late for an earlier invoice." : ""
-            )}</p>
+            <p class="small">Times are those of {Text(invoice.TimeZone)}. {rounding}{late}</p>
             </article>
             """;
     }

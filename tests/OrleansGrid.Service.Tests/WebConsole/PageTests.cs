@@ -24,6 +24,8 @@ public sealed partial class PageTests(SharedService shared) : IClassFixture<Shar
             string type = Path.GetExtension(file) switch
             {
                 ".css" => "text/css",
+                ".png" => "image/png",
+                ".webmanifest" => "application/manifest+json",
                 ".svg" => "image/svg+xml",
                 _ => "text/javascript",
             };
