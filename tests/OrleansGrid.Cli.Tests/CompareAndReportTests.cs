@@ -152,6 +152,8 @@ public sealed class CompareAndReportTests : IDisposable
             .. Trondheim(),
             "--feeder",
             Checkout.PublicData($"feeders/{feeder}"),
+            "--feeder-load",
+            "none",
             "--from",
             "2020-01-25",
             "--json",

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using OrleansGrid.Formats.Feeders;
 using OrleansGrid.Formats.Feeders.Files;
 using OrleansGrid.Formats.Modelling;
@@ -17,6 +18,7 @@ internal sealed class SiteFlags
     private readonly Option<int?> _cableAmps;
     private readonly Option<string[]> _open;
     private readonly Option<bool> _allLimits;
+    private readonly Option<string?> _feederLoad;
     private readonly Option<int?> _amps;
     private readonly Option<decimal?> _headroom;
     private readonly Option<string?> _phases;
@@ -38,7 +40,12 @@ internal sealed class SiteFlags
         _cableAmps = _feederFlags.Whole("--cable-amps", 0, FieldChecks.MostAmps, "The rating of the cables that the feeder does not rate.");
         _open = _feederFlags.Repeated("--open", "NAME", "Switch a branch of the feeder off, such as line.12. May be repeated.");
         _allLimits = _feederFlags.Switch("--all-limits", "Keep the limits that can never bind, for a market that will get more chargers.");
-        _headroom = _flags.Share("--headroom", "The share of every limit to leave for other load. Default 0.");
+        _feederLoad = _feederFlags.Choice(
+            FeederOptions.LoadFlag,
+            ["all", "no-generation", "none"],
+            "What counts of the feeder's own load and generation. Default: all, or none with --headroom or --other-load."
+        );
+        _headroom = _flags.Share("--headroom", "The share of every limit to leave for other load, in place of a feeder's own. Default 0.");
         _phases = _flags.Choice("--phases", ["1", "3"], "Phases a charger. Default: those of its load, or one each in turn.");
         _minAmps = _flags.Whole("--min-amps", 0, FieldChecks.MostAmps, "The least current on which a car charges. Default 6.");
         _maxAmps = _flags.Whole("--max-amps", 1, FieldChecks.MostAmps, "A charger's current, where the log gives no power. Default 32.");
@@ -66,13 +73,22 @@ internal sealed class SiteFlags
             CableAmps = parsed.GetValue(_cableAmps),
             Opened = parsed.GetValue(_open) ?? [],
             Volts = volts,
+            Load = OwnLoadOf(parsed),
         };
         return FeederFile.Read(path, options, file => files.Read(file, parsed), TextFlags.NotesOf(parsed)).Leaving(headroom);
     }
 
     /// <summary>Fits a feeder to the cars that have been put on it. It may be called for several markets of one layout.</summary>
-    public Market Finish(Market market, FeederLayout site, TimeZoneInfo zone, ParseResult parsed, Notes notes) =>
-        HasFeeder(parsed) ? FeederMarket.Trim(market, parsed.GetValue(_allLimits), notes) : market;
+    public Market Finish(Market market, FeederLayout site, TimeZoneInfo zone, ParseResult parsed, Notes notes)
+    {
+        if (!HasFeeder(parsed))
+        {
+            return market;
+        }
+
+        Market trimmed = FeederMarket.Trim(market, parsed.GetValue(_allLimits), notes, site.OwnLoad, Written(parsed, "--other-load-limit"));
+        return LoadedLimits.Of(trimmed, site.OwnLoad, zone, notes);
+    }
 
     public ChargerModel Chargers(ParseResult parsed)
     {
@@ -98,5 +114,31 @@ internal sealed class SiteFlags
         const string Why = "this does not apply to FILE, which is a whole market; give a charging log with --log";
         _flags.RefuseAny(parsed, Why);
         _feederFlags.RefuseAny(parsed, Why);
+    }
+
+    /// <summary>The value of a flag of another group, which a command may not have.</summary>
+    private static string? Written(ParseResult parsed, string flag) =>
+        parsed.CommandResult.Children.OfType<OptionResult>().FirstOrDefault(given => given.Option.Name == flag)?.Tokens is [var value, ..]
+            ? value.Value
+            : null;
+
+    /// <summary>A headroom or a table stands for the same load as the feeder's own, which would then count twice.</summary>
+    private OwnLoad? OwnLoadOf(ParseResult parsed)
+    {
+        bool hasTable = Written(parsed, "--other-load") is not null;
+        switch (parsed.GetValue(_feederLoad))
+        {
+            case "none":
+                return OwnLoad.None;
+            case not null when hasTable:
+                throw new InvalidInputException(FeederOptions.LoadFlag, "give either the feeder's own load or --other-load, not both");
+            case { } choice:
+                return choice == "all" ? OwnLoad.All : OwnLoad.NoGeneration;
+            case null when hasTable || parsed.GetValue(_headroom) is not null:
+                TextFlags.NotesOf(parsed).Note($"{(hasTable ? "--other-load" : "--headroom")} stands in for the feeder's own load, which is not read");
+                return OwnLoad.None;
+            default:
+                return null;
+        }
     }
 }

@@ -12,6 +12,9 @@ internal sealed record Connection(string Name, string Limit, Phases Phases);
 /// <param name="Volts">The voltage at the chargers, where the file gives it.</param>
 internal sealed record FeederLayout(string Name, IReadOnlyList<Limit> Limits, IReadOnlyList<Connection> Loads, int? Volts)
 {
+    /// <summary>What the feeder's own loads and generators send through the limits.</summary>
+    public FeederLoad OwnLoad { get; init; } = FeederLoad.None;
+
     public static FeederLayout UnderOneLimit(int amps) => new($"one limit of {amps} A", [new Limit("supply", amps)], [], null);
 
     /// <summary>The same site with a share of every limit left for other load.</summary>

@@ -9,12 +9,14 @@ internal static class FeederMarket
     public const int MostLimitsInSite = 1_000;
     public const int MostDevicesInSite = 2_000;
 
-    public static Market Trim(Market whole, bool keepLimits, Notes notes)
+    /// <summary>The feeder's own <paramref name="load"/> counts, and the limit that a table's other load will flow through stays.</summary>
+    public static Market Trim(Market whole, bool keepLimits, Notes notes, FeederLoad? load = null, string? limitOfTable = null)
     {
-        Market market = keepLimits ? whole : IdleLimits.Collapse(whole);
+        Market Collapse(Market wide, bool splitRoots) => IdleLimits.Collapse(wide, splitRoots, load, limitOfTable);
+        Market market = keepLimits ? whole : Collapse(whole, splitRoots: false);
         if (!keepLimits && Oversized(market) is not null)
         {
-            market = IdleLimits.Collapse(market, splitRoots: true);
+            market = Collapse(market, splitRoots: true);
         }
 
         if (!keepLimits && Oversized(market) is not null && market.Sessions.Count > 0)
@@ -24,7 +26,7 @@ internal static class FeederMarket
                 $"left out {Wording.Count(market.Devices.Count - used.Count, "load")} with no driver, "
                     + "to keep the tree small enough for the service"
             );
-            market = IdleLimits.Collapse(whole with { Devices = [.. whole.Devices.Where(device => used.Contains(device.Id))] }, splitRoots: true);
+            market = Collapse(whole with { Devices = [.. whole.Devices.Where(device => used.Contains(device.Id))] }, splitRoots: true);
         }
 
         int dropped = whole.Limits.Count - market.Limits.Count;

@@ -9,30 +9,45 @@ namespace OrleansGrid.Formats.Feeders;
 internal static class IdleLimits
 {
     /// <summary>A root stays unless <paramref name="splitRoots"/> is set and no device would be left without a limit.</summary>
-    public static Market Collapse(Market market, bool splitRoots = false)
+    public static Market Collapse(Market market, bool splitRoots = false, FeederLoad? load = null, string? limitOfTable = null)
     {
-        market = Without(market, Outweighed(market.Limits));
-        market = Without(market, Unreachable(market, limit => limit.Parent is not null));
+        load ??= FeederLoad.None;
+        HashSet<string> pinned = PathUp(market.Limits, limitOfTable);
+        market = Without(market, [.. Outweighed(market.Limits, load).Except(pinned)]);
+        market = Without(market, Unreachable(market, load, limit => limit.Parent is not null && !pinned.Contains(limit.Id)));
         while (splitRoots)
         {
-            HashSet<string?> occupied = [.. market.Devices.Select(device => device.Limit)];
-            HashSet<string> roots = Unreachable(market, limit => limit.Parent is null && !occupied.Contains(limit.Id));
+            HashSet<string?> occupied = [.. market.Devices.Select(device => device.Limit), .. pinned];
+            HashSet<string> roots = Unreachable(market, load, limit => limit.Parent is null && !occupied.Contains(limit.Id));
             (market, splitRoots) = (Without(market, roots), roots.Count > 0);
         }
 
         return market;
     }
 
-    /// <summary>The limits with one above them that allows no more.</summary>
-    private static HashSet<string> Outweighed(IReadOnlyList<Limit> limits)
+    private static HashSet<string> PathUp(IReadOnlyList<Limit> limits, string? id)
     {
-        var tightest = new Dictionary<string, int>();
+        var path = new HashSet<string>();
+        foreach (Limit limit in limits.Reverse().Where(limit => limit.Id == id))
+        {
+            path.Add(limit.Id);
+            id = limit.Parent;
+        }
+
+        return path;
+    }
+
+    /// <summary>The limits with one above them that allows no more. That one carries their load too, less what is generated between them.</summary>
+    private static HashSet<string> Outweighed(IReadOnlyList<Limit> limits, FeederLoad load)
+    {
+        var tightest = new Dictionary<string, double>();
         var idle = new HashSet<string>();
         foreach (Limit limit in limits)
         {
-            int above = limit.Parent is null ? int.MaxValue : tightest[limit.Parent];
-            tightest[limit.Id] = Math.Min(above, limit.Amps);
-            if (above <= limit.Amps)
+            double above = limit.Parent is null ? double.MaxValue : tightest[limit.Parent];
+            double own = limit.Amps + load.MostGeneration(limit.Id);
+            tightest[limit.Id] = Math.Min(above, own);
+            if (above <= own)
             {
                 idle.Add(limit.Id);
             }
@@ -41,8 +56,8 @@ internal static class IdleLimits
         return idle;
     }
 
-    /// <summary>The limits that everything below them, at full current, cannot exceed.</summary>
-    private static HashSet<string> Unreachable(Market market, Func<Limit, bool> mayGo)
+    /// <summary>The limits that everything below them, at full current and at the peak of the other load, cannot exceed.</summary>
+    private static HashSet<string> Unreachable(Market market, FeederLoad load, Func<Limit, bool> mayGo)
     {
         Dictionary<string, long[]> most = market.Limits.ToDictionary(limit => limit.Id, _ => new long[Allowance.PhaseCount]);
         for (int phase = 0; phase < Allowance.PhaseCount; phase++)
@@ -58,7 +73,9 @@ internal static class IdleLimits
             }
         }
 
-        return [.. market.Limits.Where(limit => mayGo(limit) && most[limit.Id].Max() <= limit.Amps).Select(limit => limit.Id)];
+        bool CanBind(Limit limit) =>
+            most[limit.Id].Where((amps, phase) => amps > limit.Amps || (amps > 0 && load.Exceeds(limit.Id, phase, limit.Amps - amps))).Any();
+        return [.. market.Limits.Where(limit => mayGo(limit) && !CanBind(limit)).Select(limit => limit.Id)];
     }
 
     private static Market Without(Market market, HashSet<string> idle)

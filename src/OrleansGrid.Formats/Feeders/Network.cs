@@ -42,6 +42,12 @@ internal sealed class Network
 
     public List<Attachment> Loads { get; } = [];
 
+    /// <summary>The power of the loads and generators, if it was asked for.</summary>
+    public List<Demand> Demands { get; } = [];
+
+    /// <summary>The loads whose power was asked for and is not given.</summary>
+    public List<Attachment> Unpowered { get; } = [];
+
     /// <summary>Files that the feeder refers to and that are not there.</summary>
     public List<string> MissingFiles { get; } = [];
 

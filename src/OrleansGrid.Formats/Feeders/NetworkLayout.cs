@@ -44,6 +44,7 @@ internal static class NetworkLayout
         ReportMeshes(used, notes);
         string[] unlimited = [.. loads.Where(load => limitOver[load.Bus.Section!] is null).Select(load => load.Load.Name)];
         ReportMissingTransformer(bare.Count > 0, unlimited, options, notes);
+        List<Demand> demands = network.Demands.FindAll(demand => demand.Kva != 0 && sections.Buses.ContainsKey(demand.At.Bus));
         return new FeederLayout(
             $"the feeder {name}",
             limits,
@@ -55,7 +56,26 @@ internal static class NetworkLayout
                 )),
             ],
             volts
-        );
+        )
+        {
+            OwnLoad = new FeederLoad(limits, DemandLayout.Counted(demands, options, notes).SelectMany(DrawsOf))
+            {
+                Unpowered = [.. network.Unpowered.Where(load => sections.Buses.ContainsKey(load.At.Bus)).Select(load => load.Name)],
+            },
+        };
+
+        // A generator may be on a spur that has no load, and so no limit.
+        IEnumerable<Draw> DrawsOf(Demand demand)
+        {
+            Bus bus = sections.Buses[demand.At.Bus];
+            Section? section = bus.Section;
+            while (section is not null && !limitOver.ContainsKey(section))
+            {
+                section = section.Parent;
+            }
+
+            return section is not null && limitOver[section] is { } limit ? DemandLayout.Draws(demand, bus, limit, levels, volts) : [];
+        }
     }
 
     private static IEnumerable<Branch> Closed(List<Branch> branches, IReadOnlyList<string> opened)

@@ -17,8 +17,8 @@ internal static class FeederFile
             string text = readText(file);
             Network network =
                 text.AsSpan().TrimStart() is ['{', ..] || file.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
-                    ? PandapowerReader.Read(text, notes)
-                    : DssNetwork.Of(DssScript.Run(file, text, readText, notes));
+                    ? PandapowerReader.Read(text, options, notes)
+                    : DssNetwork.Of(DssScript.Run(file, text, readText, notes), options, readText, notes);
             return NetworkLayout.Of(Path.GetFileName(file), network, options, notes);
         });
 }

@@ -21,18 +21,24 @@ internal sealed class DssCircuit
         "addbusmarker",
         "formedit",
         "setkvbase",
-        "set",
         "save",
         "help",
     ];
 
     private readonly OrderedDictionary<string, DssElement> _elements = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, string> _multipliers = [];
     private DssElement? _active;
     private long _batchSteps;
 
     public IEnumerable<DssElement> Elements => _elements.Values;
 
     public List<string> MissingFiles { get; } = [];
+
+    /// <summary>Where the line being run looks for files.</summary>
+    public string Folder { get; set; } = "";
+
+    /// <summary>The option LoadMult or GenMult.</summary>
+    public double Multiplier(string option) => DssLine.Number(option, _multipliers.GetValueOrDefault(option, "1"));
 
     public DssElement? Find(string? name) => name is null ? null : _elements.GetValueOrDefault(name);
 
@@ -44,7 +50,7 @@ internal sealed class DssCircuit
             // "Line.a.enabled=no" edits that object, and a bare "enabled=no" the last one.
             int dot = path.LastIndexOf('.');
             _active = dot < 0 ? _active : Find(path[..dot].Contains('.') ? path[..dot] : $"{_active?.Kind}.{path[..dot]}");
-            _active?.Apply([line[0] with { Name = path[(dot + 1)..] }, .. line.Skip(1)], Find);
+            _active?.Apply([line[0] with { Name = path[(dot + 1)..] }, .. line.Skip(1)], this);
             return null;
         }
 
@@ -55,15 +61,19 @@ internal sealed class DssCircuit
         {
             case "clear" or "clearall":
                 _elements.Clear();
+                _multipliers.Clear();
                 _active = null;
                 return null;
+            case "set" or "solve":
+                line.FindAll(option => option.Name is "loadmult" or "genmult").ForEach(option => _multipliers[option.Name!] = option.Value);
+                return null;
             case "~" or "m" or "more":
-                _active?.Apply(line.Skip(1), Find);
+                _active?.Apply(line.Skip(1), this);
                 return null;
             case "new":
                 return New(kind, target, line);
             case "batchedit" when DssElement.IsKnown(kind):
-                Matching(kind, target[Math.Min(target.Length, kind.Length + 1)..]).ForEach(element => element.Apply(line.Skip(2), Find));
+                Matching(kind, target[Math.Min(target.Length, kind.Length + 1)..]).ForEach(element => element.Apply(line.Skip(2), this));
                 return null;
             case "enable" or "disable" when target.EndsWith(".*", StringComparison.Ordinal):
                 Matching(kind, "").ForEach(element => element.IsEnabled = command == "enable");
@@ -101,7 +111,7 @@ internal sealed class DssCircuit
 
         bool isNew = _elements.TryAdd(_active.Name, _active);
         _active = _elements[_active.Name];
-        _active.Apply(line.Skip(2), Find);
+        _active.Apply(line.Skip(2), this);
         return isNew || kind is not ("line" or "load" or "transformer") ? null : $"{Problems.Quote(target)} is defined again; the later values stand";
     }
 
@@ -114,7 +124,7 @@ internal sealed class DssCircuit
 
         _active.IsEnabled = command == "enable" || (command != "disable" && _active.IsEnabled);
         _active.IsOpen = command == "open" || (command != "close" && _active.IsOpen);
-        _active.Apply(command == "edit" ? line.Skip(2) : [], Find);
+        _active.Apply(command == "edit" ? line.Skip(2) : [], this);
     }
 
     private List<DssElement> Matching(string kind, string pattern)

@@ -14,7 +14,14 @@ internal sealed class DssElement(string kind, string name)
         ["line"] = "bus1 bus2 linecode length phases _ switch geometry wires cncables tscables normamps enabled like",
         ["reactor"] = "bus1 bus2 phases _ normamps enabled like",
         ["capacitor"] = "bus1 bus2 phases _ normamps enabled like",
-        ["load"] = "phases bus1 kv kw pf _ conn enabled like",
+        ["load"] =
+            "phases bus1 kv kw pf model yearly daily duty growth conn kvar rneut xneut status _ "
+            + "xfkva allocationfactor kva kwh kwhdays cfactor enabled like",
+        ["generator"] = "phases bus1 kv kw pf kvar model vminpu vmaxpu yearly daily duty _ status enabled like",
+        ["pvsystem"] = "phases bus1 kv irradiance pmpp %pmpp _ kvar kva yearly daily enabled like",
+        ["loadshape"] =
+            "npts interval mult hour mean stddev csvfile sngfile dblfile action qmult useactual pmax qmax sinterval minterval "
+            + "pbase qbase pmult pqcsvfile _ like",
         ["transformer"] = "phases windings wdg bus conn kv kva tap %r rneut xneut buses conns kvs kvas _ xfmrcode enabled like",
         ["autotrans"] = "phases windings wdg bus conn kv kva tap %r rdcohms core buses conns kvs kvas _ enabled like",
         ["xfmrcode"] = "phases windings wdg conn kv kva tap %r rneut xneut conns kvs kvas _ like",
@@ -39,6 +46,9 @@ internal sealed class DssElement(string kind, string name)
 
     public bool IsEnabled { get; set; } = true;
 
+    /// <summary>What was said of its power or its shape, in order. It is made sense of only if the feeder's own load is wanted.</summary>
+    public List<DssEdit> Edits { get; private set; } = [];
+
     public static bool IsKnown(string kind) => PropertiesOf.ContainsKey(kind);
 
     /// <summary>A property, or with <paramref name="winding"/> that of one winding.</summary>
@@ -48,7 +58,7 @@ internal sealed class DssElement(string kind, string name)
 
     public bool IsYes(string property) => Text(property) is ['y' or 't', ..];
 
-    public void Apply(IEnumerable<DssParameter> parameters, Func<string, DssElement?> find)
+    public void Apply(IEnumerable<DssParameter> parameters, DssCircuit circuit)
     {
         string[] properties = PropertiesOf[Kind];
         int gap = Array.IndexOf(properties, "_");
@@ -71,9 +81,13 @@ internal sealed class DssElement(string kind, string name)
                 written is not null ? IndexOf(properties, written)
                 : at + 1 < gap ? at + 1
                 : properties.Length;
-            if (at < properties.Length)
+            if (at < properties.Length && IsOfPower(properties[at]))
             {
-                Set(properties[at], value.ToLowerInvariant(), find);
+                Edits.Add(new DssEdit(properties[at], value, circuit.Folder));
+            }
+            else if (at < properties.Length)
+            {
+                Set(properties[at], value.ToLowerInvariant(), circuit.Find);
             }
         }
     }
@@ -92,6 +106,9 @@ internal sealed class DssElement(string kind, string name)
         DssLine.Number(property, value) is var count && count >= 1 && count <= most
             ? (int)count
             : throw new InvalidInputException("", $"{property} {Problems.Quote(value)} is not from 1 to {most}");
+
+    private bool IsOfPower(string property) =>
+        Kind is "load" or "generator" or "pvsystem" or "loadshape" && property is not ("phases" or "bus1" or "kv" or "enabled" or "like");
 
     private int WindingOf() => Kind is "transformer" or "autotrans" or "xfmrcode" ? _winding : 0;
 
@@ -185,6 +202,7 @@ internal sealed class DssElement(string kind, string name)
         if (model != this)
         {
             TakeFromCode(model);
+            Edits = [.. model.Edits];
             foreach ((string key, string text) in model._texts)
             {
                 _texts[key] = key.StartsWith("bus", StringComparison.Ordinal) ? Text(key) ?? text : text;

@@ -1,3 +1,4 @@
+using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Formats.Feeders.OpenDss;
@@ -5,8 +6,9 @@ namespace OrleansGrid.Formats.Feeders.OpenDss;
 /// <summary>The network in an OpenDSS circuit. OpenDSS's own defaults of 400 A and 1,000 kVA are not taken for ratings.</summary>
 internal static class DssNetwork
 {
-    public static Network Of(DssCircuit circuit)
+    public static Network Of(DssCircuit circuit, FeederOptions options, Func<string, string> readText, Notes notes)
     {
+        DssDemands? demands = options.Load == OwnLoad.None ? null : new DssDemands(circuit, readText);
         var network = new Network();
         network.MissingFiles.AddRange(circuit.MissingFiles);
         List<DssElement> live = [.. circuit.Elements.Where(element => element.IsEnabled && !element.IsOpen)];
@@ -21,7 +23,14 @@ internal static class DssNetwork
                     network.Sources.Add(new Attachment(source.Bus, source with { Volts = VoltsOf(element.Number("basekv"), element) }));
                     break;
                 case "load":
-                    network.Loads.Add(new Attachment(element.Name, TerminalOf(Required(element, "bus1"), element)));
+                    var load = new Attachment(element.Name, TerminalOf(Required(element, "bus1"), element));
+                    Demand? demand = demands?.Of(element, load.At);
+                    network.Loads.Add(load);
+                    network.Demands.AddRange(demand is null ? [] : [demand]);
+                    network.Unpowered.AddRange(demand is null && demands is not null ? [load] : []);
+                    break;
+                case "generator" or "pvsystem" when element.Text("bus1") is { } bus:
+                    network.Demands.AddRange(demands?.Of(element, TerminalOf(bus, element)) is { } generation ? [generation] : []);
                     break;
                 case "line":
                 case "reactor" or "capacitor" when element.Text("bus2") is not null && element.Text("bus1") is not null:
@@ -33,6 +42,7 @@ internal static class DssNetwork
             }
         }
 
+        demands?.Report(notes);
         return network;
     }
 

@@ -100,6 +100,7 @@ internal sealed class DssScript
             || !("redirect".StartsWith(command, StringComparison.Ordinal) || "compile".StartsWith(command, StringComparison.Ordinal))
         )
         {
+            _circuit.Folder = folder;
             return line.Count == 0 ? null : _circuit.Execute(line);
         }
 

@@ -19,13 +19,13 @@ internal sealed class PandapowerReader
 
     private PandapowerReader(JsonElement net) => _net = net;
 
-    public static Network Read(string json, Notes notes)
+    public static Network Read(string json, FeederOptions options, Notes notes)
     {
         try
         {
             JsonElement net = DataFrame.Unwrap(DataFrame.Parse(json));
             return net.ValueKind == JsonValueKind.Object && net.TryGetProperty("bus", out _)
-                ? new PandapowerReader(net).ReadTables(notes)
+                ? new PandapowerReader(net).ReadTables(options, notes)
                 : throw new InvalidInputException("", "this JSON has no table of buses, so it is not a pandapower network");
         }
         catch (JsonException e)
@@ -49,7 +49,7 @@ internal sealed class PandapowerReader
     /// <summary>Before version 2, power was in kVA.</summary>
     private static double? KvaOf(FrameRow row, string prefix) => Network.Known((row.Number($"{prefix}_mva") * 1000) ?? row.Number($"{prefix}_kva"));
 
-    private Network ReadTables(Notes notes)
+    private Network ReadTables(FeederOptions options, Notes notes)
     {
         DataFrame.Rows(_net, "bus").ForEach(bus => _buses[bus.Index] = bus);
         DataFrame.Rows(_net, "switch").ForEach(ReadSwitch);
@@ -81,6 +81,11 @@ internal sealed class PandapowerReader
                     PhasePowers.Where(power => row.Number(power.Column) is not (null or 0)).Aggregate(Phases.None, (all, power) => all | power.Phase)
                 )
             );
+        foreach (string table in options.Load == OwnLoad.None ? [] : PandapowerDemands.Tables)
+        {
+            Live(table).FindAll(row => row.Flag("slack") != true).ForEach(row => ReadDemand(table, row));
+        }
+
         if (_openSwitches.Count > 0)
         {
             notes.Note($"applied the open switches, {Wording.Number(_openSwitches.Count)} in all");
@@ -133,6 +138,16 @@ internal sealed class PandapowerReader
         }
 
         _network.Branches.AddRange(windings.Count > 1 ? Windings.Branches(row.Name, windings) : []);
+    }
+
+    private void ReadDemand(string table, FrameRow row)
+    {
+        if (End(row, "bus") is { } at)
+        {
+            List<Demand> demands = [.. PandapowerDemands.Of(table, row, at)];
+            _network.Demands.AddRange(demands);
+            _network.Unpowered.AddRange(demands.Count == 0 && table == "load" ? [new Attachment(row.Name, at)] : []);
+        }
     }
 
     private void ReadLoad(FrameRow row, Phases phases)
