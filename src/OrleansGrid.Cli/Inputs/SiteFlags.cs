@@ -35,9 +35,9 @@ internal sealed class SiteFlags
             "--transformer-kva",
             0,
             1_000_000,
-            "The rating of a transformer that the feeder lacks or does not rate."
+            "The rating of a transformer that the feeder lacks, does not rate, or rates implausibly."
         );
-        _cableAmps = _feederFlags.Whole("--cable-amps", 0, FieldChecks.MostAmps, "The rating of the cables that the feeder does not rate.");
+        _cableAmps = _feederFlags.Whole("--cable-amps", 0, FieldChecks.MostAmps, "The rating of the cables that the feeder does not rate, or rates implausibly.");
         _open = _feederFlags.Repeated("--open", "NAME", "Switch a branch of the feeder off, such as line.12. May be repeated.");
         _allLimits = _feederFlags.Switch("--all-limits", "Keep the limits that can never bind, for a market that will get more chargers.");
         _feederLoad = _feederFlags.Choice(
@@ -75,7 +75,10 @@ internal sealed class SiteFlags
             Volts = volts,
             Load = OwnLoadOf(parsed),
         };
-        return FeederFile.Read(path, options, file => files.Read(file, parsed), TextFlags.NotesOf(parsed)).Leaving(headroom);
+        FeederLayout feeder = FeederFile.Read(path, options, file => files.Read(file, parsed), TextFlags.NotesOf(parsed));
+        return parsed.GetValue(_phases) == "3" && feeder.Loads.All(load => load.Phases is Phases.L1 or Phases.L2 or Phases.L3)
+            ? throw new InvalidInputException("--phases", "this has no effect, since every load of the feeder has one phase")
+            : feeder.Leaving(headroom);
     }
 
     /// <summary>Fits a feeder to the cars that have been put on it. It may be called for several markets of one layout.</summary>

@@ -45,7 +45,7 @@ internal static class DemandLayout
     }
 
     /// <summary>As with ratings, a current at another voltage becomes the one that carries the same power at the chargers'.</summary>
-    public static IEnumerable<Draw> Draws(Demand demand, Bus bus, string limit, Levels levels, int volts)
+    public static IEnumerable<Draw> Draws(Demand demand, Phases live, Bus bus, string limit, Levels levels, int volts)
     {
         Phases only = levels.OnlyPhaseAt(bus);
         Phases phases = only == Phases.None ? demand.At.Phases : only;
@@ -54,7 +54,7 @@ internal static class DemandLayout
         double amps = demand.Kva * 1000 / own / (demand.IsBetweenPhases && count == 2 ? Math.Sqrt(3) : count);
         return Enumerable
             .Range(0, Allowance.PhaseCount)
-            .Where(phase => Allowance.Includes(phases, phase))
+            .Where(phase => Allowance.Includes(only == Phases.None ? live : only, phase))
             .Select(phase => new Draw(limit, phase, amps, demand.Curve));
     }
 }

@@ -39,7 +39,7 @@ internal static class LoadedLimits
                 $"the feeder's own load is other load on {Wording.Count(loaded.Count, "limit")}, {how}; "
                     + $"it reaches {Fullest(loaded)}; {TurnOff}"
             );
-            WarnOfNoRoom(loaded, market.Devices.Min(device => device.MinAmps) is > 1 and int least ? least : 1, notes);
+            WarnOfNoRoom(loaded, load, market.Devices.Min(device => device.MinAmps) is > 1 and int least ? least : 1, notes);
         }
 
         return market;
@@ -63,17 +63,19 @@ internal static class LoadedLimits
         return $"{Wording.Number(PeakOf(fullest))} of {Wording.Number(fullest.Amps)} A on {Problems.Quote(fullest.Id)}";
     }
 
-    private static void WarnOfNoRoom(List<Limit> loaded, int leastAmps, Notes notes)
+    private static void WarnOfNoRoom(List<Limit> loaded, FeederLoad load, int leastAmps, Notes notes)
     {
         List<Limit> full = loaded.FindAll(limit => limit.Amps >= leastAmps && limit.Amps - PeakOf(limit) < leastAmps);
         if (full.Count > 0)
         {
-            string doubt = full.Exists(limit => PeakOf(limit) > limit.Amps * 20)
-                ? "its power may be in the wrong unit"
-                : "a load with no shape draws its nameplate power all the time";
+            string doubt =
+                full.Exists(limit => PeakOf(limit) > limit.Amps * 20) ? "its power may be in the wrong unit; "
+                : full.Exists(limit => !EachPhase.Where((_, phase) => load.Varies(limit.Id, phase)).Any())
+                    ? "a load with no shape draws its nameplate power all the time; "
+                : "";
             notes.Warn(
                 $"at its peak the feeder's own load leaves no room for a car on a phase of {Wording.Count(full.Count, "limit")}, "
-                    + $"with {Fullest(full)}; {doubt}; {TurnOff}, and --headroom leaves a share in its place"
+                    + $"with {Fullest(full)}; {doubt}{TurnOff}, and --headroom leaves a share in its place"
             );
         }
     }

@@ -15,7 +15,11 @@ internal enum BranchKind
 }
 
 /// <summary>One end of a branch. A transformer's has its winding's voltage, from phase to neutral.</summary>
-internal sealed record Terminal(string Bus, Phases Phases = Phases.All, double? Volts = null);
+internal sealed record Terminal(string Bus, Phases Phases = Phases.All, double? Volts = null)
+{
+    /// <summary>Those of its phases whose conductor is open here.</summary>
+    public Phases Open { get; init; }
+}
 
 /// <summary>Anything that joins two buses. Its rating is null where the file gives none.</summary>
 internal sealed record Branch(string Name, BranchKind Kind, Terminal From, Terminal To)
@@ -26,7 +30,12 @@ internal sealed record Branch(string Name, BranchKind Kind, Terminal From, Termi
     public double? Kva { get; init; }
 
     public int PhaseCount { get; init; } = 3;
+
+    public bool HasOpenConductor => (From.Open | To.Open) != Phases.None;
 }
+
+/// <summary>A branch that is switched off, and the buses that it would join.</summary>
+internal sealed record Opening(string Name, string[] Buses);
 
 /// <summary>A load, whose phases may be unknown, or a source, whose voltage may be.</summary>
 internal sealed record Attachment(string Name, Terminal At);
@@ -41,6 +50,11 @@ internal sealed class Network
     public List<Branch> Branches { get; } = [];
 
     public List<Attachment> Loads { get; } = [];
+
+    public List<Opening> Openings { get; } = [];
+
+    /// <summary>What to add to a refusal for want of a source or of loads.</summary>
+    public string Advice { get; set; } = "";
 
     /// <summary>The power of the loads and generators, if it was asked for.</summary>
     public List<Demand> Demands { get; } = [];

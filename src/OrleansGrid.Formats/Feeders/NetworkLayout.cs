@@ -10,18 +10,12 @@ internal static class NetworkLayout
 
     public static FeederLayout Of(string name, Network network, FeederOptions options, Notes notes)
     {
-        var sections = new Sections(
-            Closed(network.Branches, options.Opened)
-                .Concat(
-                    network
-                        .Sources.DistinctBy(source => source.At.Bus)
-                        .Select(source => new Branch($"supply at {source.Name}", BranchKind.Supply, new Terminal(Sections.Grid), source.At))
-                )
-        );
-        List<(Attachment Load, Bus Bus)> loads = Supplied(network, sections, notes);
+        var supply = new Supply(network, options.Opened);
+        Sections sections = supply.Sections;
+        List<(Attachment Load, Bus Bus)> loads = supply.Loads(notes);
         var levels = new Levels(sections);
         int volts = ChargerVolts(loads.Select(load => levels.VoltsAt(load.Bus)), options, notes);
-        List<Section> used = Feeding(loads.Select(load => load.Bus), sections);
+        List<Section> used = sections.Feeding(loads.Select(load => load.Bus));
         HashSet<Section> bare = RootsWithoutTransformer(used, loads.Select(load => load.Bus), levels);
 
         var ratings = new Ratings(levels, volts, options);
@@ -40,11 +34,11 @@ internal static class NetworkLayout
             }
         }
 
-        ratings.Report(notes);
+        ratings.Report(bare.Count > 0, notes);
         ReportMeshes(used, notes);
         string[] unlimited = [.. loads.Where(load => limitOver[load.Bus.Section!] is null).Select(load => load.Load.Name)];
         ReportMissingTransformer(bare.Count > 0, unlimited, options, notes);
-        List<Demand> demands = network.Demands.FindAll(demand => demand.Kva != 0 && sections.Buses.ContainsKey(demand.At.Bus));
+        List<Demand> demands = network.Demands.FindAll(demand => demand.Kva != 0 && supply.Reach(demand.At) is not null);
         return new FeederLayout(
             $"the feeder {name}",
             limits,
@@ -60,7 +54,7 @@ internal static class NetworkLayout
         {
             OwnLoad = new FeederLoad(limits, DemandLayout.Counted(demands, options, notes).SelectMany(DrawsOf))
             {
-                Unpowered = [.. network.Unpowered.Where(load => sections.Buses.ContainsKey(load.At.Bus)).Select(load => load.Name)],
+                Unpowered = [.. network.Unpowered.Where(load => supply.Reach(load.At) is not null).Select(load => load.Name)],
             },
         };
 
@@ -74,46 +68,8 @@ internal static class NetworkLayout
                 section = section.Parent;
             }
 
-            return section is not null && limitOver[section] is { } limit ? DemandLayout.Draws(demand, bus, limit, levels, volts) : [];
+            return section is not null && limitOver[section] is { } limit ? DemandLayout.Draws(demand, supply.Reach(demand.At)!.Phases, bus, limit, levels, volts) : [];
         }
-    }
-
-    private static IEnumerable<Branch> Closed(List<Branch> branches, IReadOnlyList<string> opened)
-    {
-        var open = new HashSet<Branch>();
-        foreach (string name in opened)
-        {
-            List<Branch> named = branches.FindAll(branch =>
-                branch.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
-                || branch.Name[(branch.Name.IndexOf('.') + 1)..].Equals(name, StringComparison.OrdinalIgnoreCase)
-            );
-            open.UnionWith(named.Count > 0 ? named : throw new InvalidInputException("--open", $"{Problems.Quote(name)} is not a branch in service"));
-        }
-
-        return branches.Where(branch => !open.Contains(branch));
-    }
-
-    private static List<(Attachment, Bus)> Supplied(Network network, Sections sections, Notes notes)
-    {
-        ILookup<bool, Attachment> isReached = network.Loads.ToLookup(load => sections.Buses.ContainsKey(load.At.Bus));
-        string? fault =
-            network.Sources.Count == 0 ? "the feeder has no source (an OpenDSS Circuit, or a pandapower ext_grid)"
-            : network.Loads.Count == 0 ? "the feeder has no loads"
-            : isReached[false].Any()
-                ? $"no source reaches {Wording.Count(isReached[false].Count(), "load")} "
-                    + $"({Wording.Quoted(isReached[false].Select(load => load.Name), 3)})"
-            : null;
-        if (fault is not null && network.MissingFiles.Count > 0)
-        {
-            throw new InvalidInputException("", $"{fault} without the missing {Wording.Quoted(network.MissingFiles)}");
-        }
-
-        if (fault is not null)
-        {
-            notes.Warn(isReached[true].Any() ? $"{fault}; they are left out" : throw new InvalidInputException("", fault));
-        }
-
-        return [.. isReached[true].Select(load => (load, sections.Buses[load.At.Bus]))];
     }
 
     /// <summary>The commonest low voltage among the loads.</summary>
@@ -135,22 +91,6 @@ internal static class NetworkLayout
         }
 
         return volts;
-    }
-
-    /// <summary>The sections that have a load at or below them.</summary>
-    private static List<Section> Feeding(IEnumerable<Bus> loads, Sections sections)
-    {
-        var used = new HashSet<Section>();
-        foreach (Bus load in loads)
-        {
-            Section? section = load.Section;
-            while (section is not null && used.Add(section))
-            {
-                section = section.Parent;
-            }
-        }
-
-        return sections.All.FindAll(used.Contains);
     }
 
     /// <summary>The supplies that reach a load through no transformer, and are at low voltage or feed no transformer at all.</summary>

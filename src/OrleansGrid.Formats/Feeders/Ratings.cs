@@ -10,6 +10,8 @@ internal sealed class Ratings(Levels levels, int volts, FeederOptions options)
 
     private readonly List<string> _unratedCables = [];
     private readonly List<string> _unratedTransformers = [];
+    private readonly List<string> _oddCables = [];
+    private readonly List<string> _oddTransformers = [];
 
     /// <summary>
     /// The section's weakest span, or null if none is rated. In a mesh the share of each cable is unknown,
@@ -28,8 +30,24 @@ internal sealed class Ratings(Levels levels, int volts, FeederOptions options)
         return (weakest, (int)Math.Min(FieldChecks.MostAmps, amps!.Value + 0.001));
     }
 
-    public void Report(Notes notes)
+    /// <summary>Also refuses a flag for which there was nothing to rate.</summary>
+    public void Report(bool lacksTransformer, Notes notes)
     {
+        if (options.TransformerKva is not null && !lacksTransformer && _unratedTransformers.Count + _oddTransformers.Count == 0)
+        {
+            throw new InvalidInputException(
+                "--transformer-kva",
+                "this has no effect, since the file rates every transformer that feeds a load; --amps puts a limit over each source"
+            );
+        }
+
+        if (options.CableAmps is not null && _unratedCables.Count + _oddCables.Count == 0)
+        {
+            throw new InvalidInputException("--cable-amps", "this has no effect, since the file rates every cable that feeds a load");
+        }
+
+        ReportOdd(_oddTransformers, "--transformer-kva", options.TransformerKva is not null, notes);
+        ReportOdd(_oddCables, "--cable-amps", options.CableAmps is not null, notes);
         if (_unratedTransformers.Count > 0)
         {
             string fault = $"the file gives no rating for {Wording.Quoted(_unratedTransformers)}";
@@ -56,11 +74,23 @@ internal sealed class Ratings(Levels levels, int volts, FeederOptions options)
         }
     }
 
+    private static void ReportOdd(List<string> doubts, string flag, bool isGiven, Notes notes)
+    {
+        if (doubts.Count > 0 && isGiven)
+        {
+            notes.Note($"{Wording.Some(doubts, 2)}; {flag} was taken instead");
+        }
+        else if (doubts.Count > 0)
+        {
+            notes.Warn($"{Wording.Some(doubts, 2)}; {flag} replaces such a rating");
+        }
+    }
+
     /// <summary>Branches in parallel on a phase count as that many of the weakest. The span has what its weakest phase has.</summary>
     private double? AmpsOf(Span span, bool lacksTransformer)
     {
         var rated = span
-            .Branches.Select(branch => (span.LowerEnd(branch).Phases, Amps: AmpsOf(branch, span, lacksTransformer)))
+            .Branches.Select(branch => (Phases: span.PhasesOf(branch), Amps: AmpsOf(branch, span, lacksTransformer)))
             .Where(branch => branch.Amps is not null)
             .ToList();
         return EachPhase
@@ -83,6 +113,12 @@ internal sealed class Ratings(Levels levels, int volts, FeederOptions options)
             case { Kind: BranchKind.Cable, Amps: null }:
                 _unratedCables.Add(branch.Name);
                 return options.CableAmps * scale;
+            case { Kind: BranchKind.Transformer } when RatingDoubts.Of(branch, own) is { } doubt:
+                _oddTransformers.Add(doubt);
+                return AmpsFor((double?)options.TransformerKva ?? branch.Kva);
+            case { Kind: BranchKind.Cable } when RatingDoubts.Of(branch, own) is { } doubt:
+                _oddCables.Add(doubt);
+                return (options.CableAmps ?? branch.Amps) * scale;
             default:
                 return AmpsFor(branch.Kva) ?? branch.Amps * scale;
         }

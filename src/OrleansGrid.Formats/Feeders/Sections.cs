@@ -1,3 +1,5 @@
+using OrleansGrid.Mechanisms;
+
 namespace OrleansGrid.Formats.Feeders;
 
 /// <summary>The branches, one or several in parallel, between two buses.</summary>
@@ -6,6 +8,9 @@ internal sealed record Span(Bus Upper, Bus Lower, List<Branch> Branches)
     public Terminal UpperEnd(Branch branch) => branch.From.Bus == Upper.Name ? branch.From : branch.To;
 
     public Terminal LowerEnd(Branch branch) => branch.From.Bus == Upper.Name ? branch.To : branch.From;
+
+    /// <summary>The phases on which a branch feeds the lower bus.</summary>
+    public Phases PhasesOf(Branch branch) => LowerEnd(branch).Phases & ~(branch.From.Open | branch.To.Open);
 }
 
 /// <summary>What current must pass to get further from the grid: one span, or a whole mesh of them.</summary>
@@ -71,6 +76,22 @@ internal sealed class Sections
 
     /// <summary>Each section after its parent.</summary>
     public List<Section> All { get; } = [];
+
+    /// <summary>The sections that have one of these buses at or below them.</summary>
+    public List<Section> Feeding(IEnumerable<Bus> buses)
+    {
+        var used = new HashSet<Section>();
+        foreach (Bus bus in buses)
+        {
+            Section? section = bus.Section;
+            while (section is not null && used.Add(section))
+            {
+                section = section.Parent;
+            }
+        }
+
+        return All.FindAll(used.Contains);
+    }
 
     private static Dictionary<string, OrderedDictionary<string, List<Branch>>> Neighbours(IEnumerable<Branch> branches)
     {

@@ -11,7 +11,7 @@ internal static class Windings
             return [new Branch(name, BranchKind.Transformer, first.At, second.At) { Kva = kva, PhaseCount = phaseCount }];
         }
 
-        Terminal star = windings[0].At with { Bus = $"\n{name} {string.Join(' ', windings.Select(winding => winding.At.Bus))}" };
+        Terminal star = windings[0].At with { Bus = $"\n{name} {string.Join(' ', windings.Select(winding => winding.At.Bus))}", Open = default };
         return windings.Select(winding => new Branch(name, BranchKind.Transformer, star, winding.At) { Kva = winding.Kva, PhaseCount = phaseCount });
     }
 }

@@ -7,6 +7,7 @@ namespace OrleansGrid.Formats.Feeders.OpenDss;
 /// <summary>The objects of a circuit, and the commands that make and change them.</summary>
 internal sealed class DssCircuit
 {
+    private const string Source = "vsource.source";
     private const long MostBatchSteps = 50_000_000;
 
     // These name an object without changing it.
@@ -29,6 +30,8 @@ internal sealed class DssCircuit
     private readonly Dictionary<string, string> _multipliers = [];
     private DssElement? _active;
     private long _batchSteps;
+
+    public static string TooMany { get; } = $"there are more than {Wording.Count(Network.MostElements, "element")}, the most that are read";
 
     public IEnumerable<DssElement> Elements => _elements.Values;
 
@@ -78,8 +81,11 @@ internal sealed class DssCircuit
             case "enable" or "disable" when target.EndsWith(".*", StringComparison.Ordinal):
                 Matching(kind, "").ForEach(element => element.IsEnabled = command == "enable");
                 return null;
+            case "edit" when target.Equals(Source, StringComparison.OrdinalIgnoreCase) && Find(Source) is null:
+                // Such a file was written to be run after a New Circuit.
+                return New(kind, target, line);
             case "edit" or "select" or "enable" or "disable" or "open" or "close":
-                _active = Find(kind == "circuit" ? "vsource.source" : target);
+                _active = Find(kind == "circuit" ? Source : target);
                 Change(command, line);
                 return _active is null && DssElement.IsKnown(kind) ? $"{Problems.Quote(target)} is not defined, so {command} was not applied" : null;
             default:
@@ -87,6 +93,15 @@ internal sealed class DssCircuit
                     ? $"the command {Problems.Quote(line[0].Value)} is not known, and was not applied to {Problems.Quote(target)}"
                     : null;
         }
+    }
+
+    /// <summary>The terminal or conductor of an Open or Close, by its name or its place on the line. 0 is all of them.</summary>
+    private static int Place(List<DssParameter> line, int index, string name)
+    {
+        string? written =
+            line.Skip(2).FirstOrDefault(given => given.Name is [var first, ..] && first == name[0]).Value
+            ?? (line.ElementAtOrDefault(index) is { Name: null } unnamed ? unnamed.Value : null);
+        return (int)Math.Clamp(DssLine.Number(name, written ?? "0"), 0, int.MaxValue);
     }
 
     private string? New(string kind, string target, List<DssParameter> line)
@@ -106,7 +121,7 @@ internal sealed class DssCircuit
 
         if (_elements.Count == Network.MostElements)
         {
-            throw new InvalidInputException("", $"there are more than {Wording.Count(Network.MostElements, "element")}, the most that are read");
+            throw new InvalidInputException("", TooMany);
         }
 
         bool isNew = _elements.TryAdd(_active.Name, _active);
@@ -123,7 +138,11 @@ internal sealed class DssCircuit
         }
 
         _active.IsEnabled = command == "enable" || (command != "disable" && _active.IsEnabled);
-        _active.IsOpen = command == "open" || (command != "close" && _active.IsOpen);
+        if (command is "open" or "close")
+        {
+            _active.Switching.Set(Place(line, 2, "term"), Place(line, 3, "cond"), command == "open");
+        }
+
         _active.Apply(command == "edit" ? line.Skip(2) : [], this);
     }
 

@@ -5,15 +5,16 @@ namespace OrleansGrid.Formats.Feeders.OpenDss;
 /// <summary>An OpenDSS object, with those of its properties that decide the network's shape and ratings.</summary>
 internal sealed class DssElement(string kind, string name)
 {
-    private const int MostWindings = 20;
+    private const int MostWindings = DssSwitching.MostTerminals;
+    private const int MostConductors = 1_000;
 
     // Each kind's leading properties in OpenDSS's order, which values without names follow. Those after the gap need their names.
     private static readonly Dictionary<string, string[]> PropertiesOf = new Dictionary<string, string>
     {
         ["vsource"] = "bus1 basekv pu angle frequency phases _ bus2 enabled like",
-        ["line"] = "bus1 bus2 linecode length phases _ switch geometry wires cncables tscables normamps enabled like",
-        ["reactor"] = "bus1 bus2 phases _ normamps enabled like",
-        ["capacitor"] = "bus1 bus2 phases _ normamps enabled like",
+        ["line"] = "bus1 bus2 linecode length phases _ switch geometry spacing wires cncables tscables conductors normamps emergamps enabled like",
+        ["reactor"] = "bus1 bus2 phases _ normamps emergamps enabled like",
+        ["capacitor"] = "bus1 bus2 phases _ normamps emergamps enabled like",
         ["load"] =
             "phases bus1 kv kw pf model yearly daily duty growth conn kvar rneut xneut status _ "
             + "xfkva allocationfactor kva kwh kwhdays cfactor enabled like",
@@ -22,34 +23,40 @@ internal sealed class DssElement(string kind, string name)
         ["loadshape"] =
             "npts interval mult hour mean stddev csvfile sngfile dblfile action qmult useactual pmax qmax sinterval minterval "
             + "pbase qbase pmult pqcsvfile _ like",
-        ["transformer"] = "phases windings wdg bus conn kv kva tap %r rneut xneut buses conns kvs kvas _ xfmrcode enabled like",
-        ["autotrans"] = "phases windings wdg bus conn kv kva tap %r rdcohms core buses conns kvs kvas _ enabled like",
-        ["xfmrcode"] = "phases windings wdg conn kv kva tap %r rneut xneut conns kvs kvas _ like",
-        ["linecode"] = "nphases _ normamps like",
-        ["linegeometry"] = "nconds nphases cond wire _ normamps wires cncable tscable cncables tscables like",
-        ["wiredata"] = "_ normamps like",
-        ["cndata"] = "_ normamps like",
-        ["tsdata"] = "_ normamps like",
+        ["transformer"] = "phases windings wdg bus conn kv kva tap %r rneut xneut buses conns kvs kvas _ normhkva emerghkva xfmrcode enabled like",
+        ["autotrans"] = "phases windings wdg bus conn kv kva tap %r rdcohms core buses conns kvs kvas _ normhkva emerghkva enabled like",
+        ["xfmrcode"] = "phases windings wdg conn kv kva tap %r rneut xneut conns kvs kvas _ normhkva emerghkva like",
+        ["linecode"] = "nphases _ normamps emergamps like",
+        ["linespacing"] = "nconds nphases _ like",
+        ["linegeometry"] = "nconds nphases cond wire x h units normamps emergamps _ wires cncable tscable cncables tscables conductors like",
+        ["wiredata"] = "_ normamps emergamps like",
+        ["cndata"] = "_ normamps emergamps like",
+        ["tsdata"] = "_ normamps emergamps like",
         ["fuse"] = "monitoredobj monitoredterm switchedobj switchedterm fusecurve ratedcurrent delay action _ state enabled like",
+        ["relay"] = "monitoredobj monitoredterm switchedobj switchedterm _ action normal state enabled like",
+        ["recloser"] = "monitoredobj monitoredterm switchedobj switchedterm _ action normal state enabled like",
         ["swtcontrol"] = "switchedobj switchedterm action lock delay normal state _ enabled like",
-    }.ToDictionary(entry => entry.Key, entry => entry.Value.Split(' '));
+    }.ToDictionary(entry => entry.Key, entry => entry.Value.Split(' '), StringComparer.OrdinalIgnoreCase);
 
     private readonly Dictionary<string, string> _texts = [];
     private readonly Dictionary<string, double> _numbers = [];
     private int _winding = 1;
+    private int _conductor = 1;
 
     public string Kind { get; } = kind;
 
     public string Name { get; } = $"{kind}.{name}";
 
-    public bool IsOpen { get; set; }
+    public DssSwitching Switching { get; } = new();
+
+    public DssRating Rating { get; private set; }
 
     public bool IsEnabled { get; set; } = true;
 
     /// <summary>What was said of its power or its shape, in order. It is made sense of only if the feeder's own load is wanted.</summary>
     public List<DssEdit> Edits { get; private set; } = [];
 
-    public static bool IsKnown(string kind) => PropertiesOf.ContainsKey(kind);
+    public static bool IsKnown(ReadOnlySpan<char> kind) => PropertiesOf.GetAlternateLookup<ReadOnlySpan<char>>().ContainsKey(kind);
 
     /// <summary>A property, or with <paramref name="winding"/> that of one winding.</summary>
     public string? Text(string property, int winding = 0) => _texts.GetValueOrDefault(Key(property, winding));
@@ -130,28 +137,38 @@ internal sealed class DssElement(string kind, string name)
                 break;
             case "buses" or "kvs" or "kvas":
                 SetEachWinding(property == "buses" ? "bus" : property[..^1], value);
+                ForgetLoadability(property == "kvas");
                 break;
             case "bus":
                 _texts[Key(property, _winding)] = value;
                 break;
             case "kva":
                 SetKva(DssLine.Number(property, value));
+                ForgetLoadability(_winding == 1);
                 break;
-            case "kv" or "basekv" or "normamps" or "ratedcurrent":
+            case "kv" or "basekv" or "normhkva" or "emerghkva" or "ratedcurrent":
                 _numbers[Key(property, property == "kv" ? WindingOf() : 0)] = DssLine.Number(property, value);
+                break;
+            case "normamps":
+                Rating = Rating.WithNormal(DssLine.Number(property, value));
+                break;
+            case "emergamps":
+                Rating = Rating with { Emergency = Network.Known(DssLine.Number(property, value)) };
                 break;
             case "linecode" or "geometry":
                 _texts["code"] = $"{(property == "geometry" ? "linegeometry" : property)}.{value}";
+                _texts.Remove("cables");
                 TakeFromCode(find(_texts["code"]));
                 break;
-            case "wire" or "wires" or "cncable" or "cncables" or "tscable" or "tscables":
-                // The first conductor is a phase, and the last often a thinner neutral.
-                string data = property.StartsWith("wire", StringComparison.Ordinal) ? "wiredata" : $"{property[..2]}data";
-                if (find($"{data}.{DssLine.Items(value).FirstOrDefault()}")?.Number("normamps") is { } amps)
-                {
-                    _numbers.TryAdd("normamps", amps);
-                }
-
+            case "spacing":
+                _numbers["phases"] = find($"linespacing.{value}")?.Number("phases") ?? Number("phases") ?? 3;
+                Rating = Rating.OfConductors is null ? Rating : new DssRating(OfConductors: Rating.OfConductors);
+                break;
+            case "cond":
+                _conductor = Count(property, value, MostConductors);
+                break;
+            case "wire" or "wires" or "cncable" or "cncables" or "tscable" or "tscables" or "conductors":
+                SetConductors(property, DssLine.Items(value), find);
                 break;
             default:
                 _texts[property] = value;
@@ -184,8 +201,46 @@ internal sealed class DssElement(string kind, string name)
         }
     }
 
+    /// <summary>A new kVA brings normal and emergency ratings of its own, in place of any given before it.</summary>
+    private void ForgetLoadability(bool isNewKva)
+    {
+        if (isNewKva)
+        {
+            _numbers.Remove("normhkva");
+            _numbers.Remove("emerghkva");
+        }
+    }
+
+    /// <summary>The phase conductors come first, and the neutrals are often thinner. Wires that follow cables are all neutrals.</summary>
+    private void SetConductors(string property, string[] names, Func<string, DssElement?> find)
+    {
+        bool isList = property.EndsWith('s');
+        bool areNeutrals = property == "wires" && Text("cables") is not null;
+        int phaseConductors = areNeutrals ? 0 : (int)(Number("phases") ?? 3) - (isList ? 0 : _conductor - 1);
+        string kind = property.StartsWith("wire", StringComparison.Ordinal) ? "wiredata." : property == "conductors" ? "" : $"{property[..2]}data.";
+        double? weakest = names.Take(phaseConductors).Min(name => find(kind + name)?.Rating.Amps);
+        if (kind is "cndata." or "tsdata.")
+        {
+            _texts["cables"] = kind;
+        }
+
+        // Conductors replace a line's rating. A geometry keeps its own, and OpenDSS never raises it for a later conductor.
+        if (Kind == "line")
+        {
+            Rating = new DssRating(OfConductors: areNeutrals ? Rating.OfConductors : weakest);
+            _texts.Remove("code");
+        }
+        else
+        {
+            Rating = Rating with { OfConductors = new[] { Rating.OfConductors, weakest }.Min() };
+        }
+    }
+
+    /// <summary>A code's rating replaces the element's, even where it has none.</summary>
     private void TakeFromCode(DssElement? code)
     {
+        Rating = code is null ? Rating : Kind == "line" && code.Kind != Kind ? new DssRating(code.Rating.Amps) : code.Rating;
+        ForgetLoadability(isNewKva: true);
         foreach ((string key, double number) in code?._numbers ?? [])
         {
             _numbers[key] = number;
@@ -201,6 +256,7 @@ internal sealed class DssElement(string kind, string name)
 
         if (model != this)
         {
+            _texts.Remove("code");
             TakeFromCode(model);
             Edits = [.. model.Edits];
             foreach ((string key, string text) in model._texts)

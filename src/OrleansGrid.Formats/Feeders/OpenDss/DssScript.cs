@@ -16,15 +16,21 @@ internal sealed class DssScript
     private readonly Dictionary<string, string> _variables = new(StringComparer.OrdinalIgnoreCase);
     private readonly Func<string, string> _readText;
     private readonly Notes _notes;
+    private readonly bool _onlyCounts;
     private int _redirects;
     private int _warnings;
+    private int _elements;
     private long _characters;
 
-    private DssScript(Func<string, string> readText, Notes notes) => (_readText, _notes) = (readText, notes);
+    private DssScript(Func<string, string> readText, Notes notes, bool onlyCounts) => (_readText, _notes, _onlyCounts) = (readText, notes, onlyCounts);
 
+    /// <summary>A first pass only follows the redirects and counts, so that too large a feeder is refused before any of it is built.</summary>
     public static DssCircuit Run(string path, string text, Func<string, string> readText, Notes notes)
     {
-        var script = new DssScript(readText, notes);
+        var texts = new Dictionary<string, string>();
+        string ReadOnce(string file) => texts.TryGetValue(file, out string? known) ? known : texts[file] = readText(file);
+        new DssScript(ReadOnce, Notes.None, onlyCounts: true).RunFile(Path.GetFullPath(path), text);
+        var script = new DssScript(ReadOnce, notes, onlyCounts: false);
         script.RunFile(Path.GetFullPath(path), text);
         if (script._warnings > MostWarnings)
         {
@@ -34,33 +40,37 @@ internal sealed class DssScript
         return script._circuit;
     }
 
-    private static IEnumerable<(int Number, string Text)> LinesOutsideBlockComments(string text)
+    private static ReadOnlySpan<char> TakeLine(ref ReadOnlySpan<char> text)
     {
-        using var reader = new StringReader(text);
-        bool inComment = false;
-        for (int number = 1; reader.ReadLine() is { } line; number++)
-        {
-            // As in OpenDSS, a block comment takes the whole of its first and last lines.
-            inComment |= line.AsSpan().TrimStart().StartsWith("/*");
-            if (!inComment)
-            {
-                yield return (number, line);
-            }
-
-            inComment &= !line.Contains("*/", StringComparison.Ordinal);
-        }
+        int end = text.IndexOfAny('\r', '\n') is >= 0 and int found ? found : text.Length;
+        ReadOnlySpan<char> line = text[..end];
+        text = text[Math.Min(text.Length, end + (text[end..] is ['\r', '\n', ..] ? 2 : 1))..];
+        return line;
     }
 
-    private void RunFile(string path, string text)
+    private void RunFile(string path, ReadOnlySpan<char> text)
     {
         _open.Add(path);
         string folder = Path.GetDirectoryName(path)!;
-        foreach ((int number, string written) in LinesOutsideBlockComments(text))
+        bool inComment = false;
+        for (int number = 1; !text.IsEmpty; number++)
         {
+            // As in OpenDSS, a block comment takes the whole of its first and last lines.
+            ReadOnlySpan<char> line = TakeLine(ref text).TrimStart();
+            if (inComment || line.StartsWith("/*"))
+            {
+                inComment = !line.Contains("*/", StringComparison.Ordinal);
+                continue;
+            }
+
             string Place() => $"{Path.GetFileName(path)} line {number}";
             try
             {
-                if (RunLine([.. DssLine.Parse(written).Select(Expand)], ref folder) is { } warning && ++_warnings <= MostWarnings)
+                if (
+                    (!_onlyCounts || Count(line))
+                    && RunLine([.. DssLine.Parse(line.ToString()).Select(Expand)], ref folder) is { } warning
+                    && ++_warnings <= MostWarnings
+                )
                 {
                     _notes.Warn($"{Place()}: {warning}");
                 }
@@ -73,6 +83,21 @@ internal sealed class DssScript
         }
 
         _open.RemoveAt(_open.Count - 1);
+    }
+
+    /// <summary>Counts the line's element, if it has one. Returns whether it may be a redirect, a compile or a variable.</summary>
+    private bool Count(ReadOnlySpan<char> line)
+    {
+        if (line is ['n' or 'N', 'e' or 'E', 'w' or 'W', ' ' or '\t', .. var rest] && rest.IndexOf('.') is >= 0 and int dot)
+        {
+            ReadOnlySpan<char> kind = rest[(rest[..dot].LastIndexOfAnyExceptInRange('A', 'z') + 1)..dot];
+            _elements += DssElement.IsKnown(kind) || kind.Equals("circuit", StringComparison.OrdinalIgnoreCase) ? 1 : 0;
+        }
+
+        _elements = line.StartsWith("clear", StringComparison.OrdinalIgnoreCase) ? 0 : _elements;
+        return _elements <= Network.MostElements
+            ? line is ['r' or 'R' or 'c' or 'C' or 'v' or 'V', ..]
+            : throw new InvalidInputException("", DssCircuit.TooMany);
     }
 
     private DssParameter Expand(DssParameter parameter)
@@ -101,7 +126,7 @@ internal sealed class DssScript
         )
         {
             _circuit.Folder = folder;
-            return line.Count == 0 ? null : _circuit.Execute(line);
+            return line.Count == 0 || _onlyCounts ? null : _circuit.Execute(line);
         }
 
         if (++_redirects > MostRedirects || _open.Count > DeepestRedirect)

@@ -6,6 +6,7 @@ namespace OrleansGrid.Formats.Feeders.OpenDss;
 internal sealed class DssShape
 {
     private readonly Dictionary<(double Real, double Reactive, double Floor), LoadCurve> _curves = [];
+    private readonly bool _isPlain;
     private double[] _real = [];
     private double[] _reactive = [];
     private double[] _hours = [];
@@ -28,7 +29,7 @@ internal sealed class DssShape
             throw new InvalidInputException("", "it needs an interval above 0, or a rising hour for each point");
         }
 
-        IsPlain = _reactive.Length == 0 && !Array.Exists(_real, value => value < 0);
+        _isPlain = _reactive.Length == 0 && !Array.Exists(_real, value => value < 0);
     }
 
     public bool IsEmpty => _real.Length == 0;
@@ -41,12 +42,10 @@ internal sealed class DssShape
     /// <summary>The points that <c>npts</c> promises and the values lack.</summary>
     public int MissingPoints => _points == int.MaxValue ? 0 : _points - _real.Length;
 
-    private bool IsPlain { get; }
-
     /// <summary>The demand of these multiples of the shape. Loads that differ only in size share a curve.</summary>
     public (double Weight, LoadCurve Curve) Scaled(double kw, double kvar, double leastKw)
     {
-        (kw, kvar) = IsPlain ? (Demand.KvaOf(kw, kvar), 0) : (kw, kvar);
+        (kw, kvar) = _isPlain ? (Demand.KvaOf(kw, kvar), 0) : (kw, kvar);
         double weight = double.Hypot(kw, kvar);
         (double Real, double Reactive, double Floor) key = weight > 0 ? (kw / weight, kvar / weight, leastKw / weight) : default;
         if (!_curves.TryGetValue(key, out LoadCurve? curve))

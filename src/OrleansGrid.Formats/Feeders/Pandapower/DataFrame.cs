@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Formats.Feeders.Pandapower;
@@ -82,7 +81,7 @@ internal static class DataFrame
 
         return all.Count <= Network.MostElements
             ? all
-            : throw new InvalidInputException(table, $"there are more than {Wording.Count(Network.MostElements, "row")}, the most that are read");
+            : throw new InvalidInputException(table, $"there are {TableSizes.TooMany}");
     }
 
     private static IEnumerable<FrameRow> RowsOf(string table, JsonElement frame) =>

@@ -19,14 +19,17 @@ internal sealed class PandapowerReader
 
     private PandapowerReader(JsonElement net) => _net = net;
 
-    public static Network Read(string json, FeederOptions options, Notes notes)
+    /// <summary><paramref name="describe"/> says from its keys what other JSON is.</summary>
+    public static Network Read(string json, FeederOptions options, Func<IReadOnlyCollection<string>, string> describe, Notes notes)
     {
+        TableSizes.Check(json);
         try
         {
             JsonElement net = DataFrame.Unwrap(DataFrame.Parse(json));
-            return net.ValueKind == JsonValueKind.Object && net.TryGetProperty("bus", out _)
+            string[] keys = net.ValueKind == JsonValueKind.Object ? [.. net.EnumerateObject().Select(table => table.Name)] : [];
+            return keys.Contains("bus") && !keys.Contains("baseMVA")
                 ? new PandapowerReader(net).ReadTables(options, notes)
-                : throw new InvalidInputException("", "this JSON has no table of buses, so it is not a pandapower network");
+                : throw new InvalidInputException("", describe(keys));
         }
         catch (JsonException e)
         {
@@ -61,18 +64,18 @@ internal sealed class PandapowerReader
             }
         }
 
-        foreach (FrameRow row in Live("line"))
+        foreach (FrameRow row in Closed("line", "l", "from_bus", "to_bus"))
         {
             Join(row, BranchKind.Cable, End(row, "from_bus", "l"), End(row, "to_bus", "l"), Derated(AmpsOf(row, "max_i_ka"), row));
         }
 
-        foreach (FrameRow row in Live("impedance"))
+        foreach (FrameRow row in Closed("impedance", "", "from_bus", "to_bus"))
         {
             Join(row, BranchKind.Cable, End(row, "from_bus"), End(row, "to_bus"), null);
         }
 
-        Live("trafo").ForEach(row => ReadTransformer(row, "t", ["hv", "lv"], _ => Derated(KvaOf(row, "sn"), row)));
-        Live("trafo3w").ForEach(row => ReadTransformer(row, "t3", ["hv", "mv", "lv"], side => KvaOf(row, $"sn_{side}")));
+        Closed("trafo", "t", "hv_bus", "lv_bus").ForEach(row => ReadTransformer(row, "t", ["hv", "lv"], _ => Derated(KvaOf(row, "sn"), row)));
+        Closed("trafo3w", "t3", "hv_bus", "mv_bus", "lv_bus").ForEach(row => ReadTransformer(row, "t3", ["hv", "mv", "lv"], side => KvaOf(row, $"sn_{side}")));
         Live("load").ForEach(row => ReadLoad(row, Phases.None));
         Live("asymmetric_load")
             .ForEach(row =>
@@ -96,12 +99,25 @@ internal sealed class PandapowerReader
 
     private List<FrameRow> Live(string table) => DataFrame.Rows(_net, table).FindAll(row => row.IsInService);
 
+    /// <summary>The branches in service. Any that is off at one end or all is noted, to explain loads that are cut off.</summary>
+    private List<FrameRow> Closed(string table, string switchKind, params string[] ends)
+    {
+        List<FrameRow> rows = DataFrame.Rows(_net, table);
+        foreach (FrameRow row in rows.Where(row => !row.IsInService || ends.Any(end => End(row, end, switchKind) is null)))
+        {
+            _network.Openings.Add(new Opening(row.Name, [.. ends.Select(row.Text).OfType<string>()]));
+        }
+
+        return rows.FindAll(row => row.IsInService);
+    }
+
     private void ReadSwitch(FrameRow row)
     {
         string kind = row.Required("et");
         if (row.Flag("closed") == false)
         {
             _openSwitches.Add((kind, row.Required("element"), row.Required("bus")));
+            _network.Openings.AddRange(kind == "b" ? [new Opening(row.Name, [row.Required("element"), row.Required("bus")])] : []);
         }
         else if (kind == "b")
         {
