@@ -164,6 +164,20 @@ public sealed class CompareAndReportTests : IDisposable
         Assert.InRange((decimal)json["deliveredKwh"]! / (decimal)json["askedKwh"]!, 0.95m, 1);
     }
 
+    [Theory]
+    [InlineData("ieee-european-lv", "--cable-amps", "160")]
+    [InlineData("schutterwald/lv_schutterwald.json")]
+    public async Task Beside_a_feeders_own_load_no_limit_is_exceeded_not_even_a_collapsed_one(string feeder, params string[] flags)
+    {
+        string[] input = [.. Trondheim(), "--from", "2020-01-30", "--feeder", Checkout.PublicData($"feeders/{feeder}"), .. flags];
+        Market whole = MarketReader.Read((await Run.Successful(["convert", .. input, "--all-limits"])).Output);
+        MarketResult result = Vector.ParseResult((await Run.Successful(["solve", .. input, "--json"])).Output);
+
+        Assert.Equal(0, LimitLoad.Of(whole, result.Sessions!.Select(session => session.Schedule)).Sum(load => load.OverloadedSlots));
+        Assert.NotEqual(0, LimitLoad.Of(whole, LimitLoad.Uncontrolled(whole)).Sum(load => load.OverloadedSlots));
+        Assert.Contains("the grains agree with solve", (await Run.Successful(["replay", .. input])).Output);
+    }
+
     [Fact]
     public void Feeders_are_trimmed_to_the_services_own_limits() =>
         Assert.Equal((ServiceLimits.LimitsInSite, ServiceLimits.DevicesInSite), (FeederMarket.MostLimitsInSite, FeederMarket.MostDevicesInSite));

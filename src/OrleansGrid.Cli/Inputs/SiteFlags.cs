@@ -37,7 +37,12 @@ internal sealed class SiteFlags
             1_000_000,
             "The rating of a transformer that the feeder lacks, does not rate, or rates implausibly."
         );
-        _cableAmps = _feederFlags.Whole("--cable-amps", 0, FieldChecks.MostAmps, "The rating of the cables that the feeder does not rate, or rates implausibly.");
+        _cableAmps = _feederFlags.Whole(
+            "--cable-amps",
+            0,
+            FieldChecks.MostAmps,
+            "The rating of the cables that the feeder does not rate, or rates implausibly."
+        );
         _open = _feederFlags.Repeated("--open", "NAME", "Switch a branch of the feeder off, such as line.12. May be repeated.");
         _allLimits = _feederFlags.Switch("--all-limits", "Keep the limits that can never bind, for a market that will get more chargers.");
         _feederLoad = _feederFlags.Choice(
@@ -138,7 +143,9 @@ internal sealed class SiteFlags
             case { } choice:
                 return choice == "all" ? OwnLoad.All : OwnLoad.NoGeneration;
             case null when hasTable || parsed.GetValue(_headroom) is not null:
-                TextFlags.NotesOf(parsed).Note($"{(hasTable ? "--other-load" : "--headroom")} stands in for the feeder's own load, which is not read");
+                TextFlags
+                    .NotesOf(parsed)
+                    .Note($"{(hasTable ? "--other-load" : "--headroom")} stands in for the feeder's own load, which is not read");
                 return OwnLoad.None;
             default:
                 return null;

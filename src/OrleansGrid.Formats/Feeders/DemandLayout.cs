@@ -24,7 +24,10 @@ internal static class DemandLayout
                 .OfType<LoadCurve>()
                 .Distinct()
                 .ToDictionary(curve => curve, curve => curve.WithoutGeneration());
-            return [.. demands.Where(demand => demand.Kva > 0).Select(demand => demand with { Curve = demand.Curve is { } own ? clipped[own] : null })];
+            return
+            [
+                .. demands.Where(demand => demand.Kva > 0).Select(demand => demand with { Curve = demand.Curve is { } own ? clipped[own] : null }),
+            ];
         }
 
         ILookup<bool, string> isSolar = demands.Where(demand => demand.Kva < 0).ToLookup(demand => demand.IsSolar, demand => demand.Name);

@@ -25,7 +25,10 @@ internal static class LoadedLimits
         var calendar = new LoadCalendar(market, varying, zone);
         market = market with
         {
-            Limits = [.. market.Limits.Select(limit => load.FlowsThrough(limit.Id) ? limit with { OtherLoad = Periods(limit, load, calendar) } : limit)],
+            Limits =
+            [
+                .. market.Limits.Select(limit => load.FlowsThrough(limit.Id) ? limit with { OtherLoad = Periods(limit, load, calendar) } : limit),
+            ],
         };
         List<Limit> loaded = [.. market.Limits.Where(limit => load.FlowsThrough(limit.Id))];
         if (loaded.Count > 0)
@@ -36,8 +39,7 @@ internal static class LoadedLimits
                 : market.Sessions.Count == 0 ? "always at its peak, since no log gives a period"
                 : "always at its peak, since the log is too long for so many limits (see --from and --to)";
             notes.Note(
-                $"the feeder's own load is other load on {Wording.Count(loaded.Count, "limit")}, {how}; "
-                    + $"it reaches {Fullest(loaded)}; {TurnOff}"
+                $"the feeder's own load is other load on {Wording.Count(loaded.Count, "limit")}, {how}; " + $"it reaches {Fullest(loaded)}; {TurnOff}"
             );
             WarnOfNoRoom(loaded, load, market.Devices.Min(device => device.MinAmps) is > 1 and int least ? least : 1, notes);
         }

@@ -68,7 +68,9 @@ internal static class NetworkLayout
                 section = section.Parent;
             }
 
-            return section is not null && limitOver[section] is { } limit ? DemandLayout.Draws(demand, supply.Reach(demand.At)!.Phases, bus, limit, levels, volts) : [];
+            return section is not null && limitOver[section] is { } limit
+                ? DemandLayout.Draws(demand, supply.Reach(demand.At)!.Phases, bus, limit, levels, volts)
+                : [];
         }
     }
 
@@ -76,7 +78,8 @@ internal static class NetworkLayout
     private static int ChargerVolts(IEnumerable<double?> loadVolts, FeederOptions options, Notes notes)
     {
         ILookup<bool, double?> isLow = loadVolts.ToLookup(volts => volts is >= 1 and <= Levels.HighestLowVolts);
-        int volts = options.Volts
+        int volts =
+            options.Volts
             ?? isLow[true]
                 .CountBy(level => (int)Math.Round(level!.Value))
                 .OrderByDescending(level => level.Value)

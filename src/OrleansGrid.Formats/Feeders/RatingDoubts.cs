@@ -30,7 +30,8 @@ internal static class RatingDoubts
                 + $"{Rounded(amps!.Value)} A at {Rounded(volts)} V and may be {guess}";
     }
 
-    private static bool IsRegulator(Branch branch, double volts) => volts > Levels.HighestLowVolts && Levels.AreAlike(branch.From.Volts, branch.To.Volts);
+    private static bool IsRegulator(Branch branch, double volts) =>
+        volts > Levels.HighestLowVolts && Levels.AreAlike(branch.From.Volts, branch.To.Volts);
 
     private static string Rounded(double value) => Wording.Number(decimal.Round((decimal)Math.Min(value, 1e20), value < 10 ? 3 : 0));
 }

@@ -11,16 +11,22 @@ internal static class FeederFile
     private const string Master = "master.dss";
 
     /// <summary>Reads the file at <paramref name="path"/>, or the master file of that folder.</summary>
-    public static FeederLayout Read(string path, FeederOptions options, Func<string, string> readText, Notes notes) => Wording.InFile(path, () =>
-        {
-            string file = !Directory.Exists(path) ? path : DssPaths.Find(path, Master) ?? throw new InvalidInputException("", ForeignFiles.OfFolder(path));
-            string text = ForeignFiles.OfBytes(file) is { } kind ? throw new InvalidInputException("", kind) : readText(file);
-            Network network =
-                text.AsSpan().TrimStart() is ['{', ..] || (file.EndsWith(".json", StringComparison.OrdinalIgnoreCase) && !text.StartsWith('<'))
-                    ? PandapowerReader.Read(text, options, ForeignFiles.OfJson, notes)
-                    : ReadOpenDss(file, text, options, readText, notes);
-            return NetworkLayout.Of(Path.GetFileName(file), network, options, notes);
-        });
+    public static FeederLayout Read(string path, FeederOptions options, Func<string, string> readText, Notes notes) =>
+        Wording.InFile(
+            path,
+            () =>
+            {
+                string file = !Directory.Exists(path)
+                    ? path
+                    : DssPaths.Find(path, Master) ?? throw new InvalidInputException("", ForeignFiles.OfFolder(path));
+                string text = ForeignFiles.OfBytes(file) is { } kind ? throw new InvalidInputException("", kind) : readText(file);
+                Network network =
+                    text.AsSpan().TrimStart() is ['{', ..] || (file.EndsWith(".json", StringComparison.OrdinalIgnoreCase) && !text.StartsWith('<'))
+                        ? PandapowerReader.Read(text, options, ForeignFiles.OfJson, notes)
+                        : ReadOpenDss(file, text, options, readText, notes);
+                return NetworkLayout.Of(Path.GetFileName(file), network, options, notes);
+            }
+        );
 
     private static Network ReadOpenDss(string file, string text, FeederOptions options, Func<string, string> readText, Notes notes)
     {

@@ -34,7 +34,8 @@ internal static partial class ForeignFiles
             ['<', ..] when CimMark().IsMatch(head) => $"this is CIM XML, which is not read; convert it with pandapower's from_cim, and {ToJson}",
             ['<', ..] => $"this is XML or a web page; {Wanted}",
             _ when DssCommand().IsMatch(text) => null,
-            _ when head.StartsWith("version https://git-lfs", StringComparison.Ordinal) => "this is a Git LFS pointer; get the file with git lfs pull",
+            _ when head.StartsWith("version https://git-lfs", StringComparison.Ordinal) =>
+                "this is a Git LFS pointer; get the file with git lfs pull",
             _ when MatpowerMark().IsMatch(head) => Matpower,
             _ when GridLabMark().IsMatch(head) => $"this is a GridLAB-D model, which is not read; {Wanted}",
             ['[', '{' or '[' or '\r' or '\n' or ' ', ..] => $"this is a list in JSON; {Wanted}",
@@ -101,7 +102,10 @@ internal static partial class ForeignFiles
         }
     }
 
-    [GeneratedRegex("""(?:\A|[\r\n])[^\S\r\n]*"?(?:(?:new|edit)"?[ \t,]+(?:object *= *)?["'(\[{]?\w+\.|(?:redi(?:r|re|rec|rect)?|comp(?:i|il|ile)?)[ \t])""", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        """(?:\A|[\r\n])[^\S\r\n]*"?(?:(?:new|edit)"?[ \t,]+(?:object *= *)?["'(\[{]?\w+\.|(?:redi(?:r|re|rec|rect)?|comp(?:i|il|ile)?)[ \t])""",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex DssCommand();
 
     [GeneratedRegex("<cim:|xmlns:cim|<rdf:RDF")]
@@ -113,7 +117,10 @@ internal static partial class ForeignFiles
     [GeneratedRegex(@"\b(?:module +powerflow|object +[\w:.]{1,80}\s*\{|clock\s*\{)")]
     private static partial Regex GridLabMark();
 
-    [GeneratedRegex("""(?:^|[,;\t]) ?"?(?:bus ?[12]?|(?:from|to)[ _]?(?:bus|node)|node ?[ab]|line ?code|kv\w{0,9}|vn_kv)"? ?(?:[,;\t\r]|$)""", RegexOptions.IgnoreCase | RegexOptions.Multiline)]
+    [GeneratedRegex(
+        """(?:^|[,;\t]) ?"?(?:bus ?[12]?|(?:from|to)[ _]?(?:bus|node)|node ?[ab]|line ?code|kv\w{0,9}|vn_kv)"? ?(?:[,;\t\r]|$)""",
+        RegexOptions.IgnoreCase | RegexOptions.Multiline
+    )]
     private static partial Regex NetworkHeading();
 
     [GeneratedRegex(@"session|plug|charg|arriv|connect|duration|\bend\b|\bstop\b", RegexOptions.IgnoreCase)]

@@ -10,6 +10,8 @@ internal sealed class DssArrays(Func<string, string> readText)
 {
     public const int MostNumbers = 100_000_000;
 
+    private const string Gaps = " \t,";
+
     private (string Path, string Text) _lastFile = ("", "");
     private long _numbers;
 
@@ -30,7 +32,7 @@ internal sealed class DssArrays(Func<string, string> readText)
             return Binary(source, 1, most)[0];
         }
 
-        int column = (int)Math.Clamp(DssLine.Number("column", Option("column") ?? "1"), 1, int.MaxValue);
+        int column = (int)Math.Clamp(DssLine.Number("column", Option("column") ?? "1"), 1, MostNumbers);
         return Text(source, column - 1, 1, Option("header") is ['y' or 'Y' or 't' or 'T', ..], most)[0];
     }
 
@@ -39,10 +41,22 @@ internal sealed class DssArrays(Func<string, string> readText)
 
     private static bool IsBinary(DssEdit file) => file.Property is ['s' or 'd', ..];
 
-    private static double? NumberIn(string text) =>
+    private static double? NumberIn(ReadOnlySpan<char> text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && Math.Abs(number) <= 1e15 ? number : null;
 
     private static InvalidInputException NoNumber(string place, string text) => new("", $"{place} has {Problems.Quote(text)}, which is not a number");
+
+    /// <summary>A cell ends at a space or a comma, and one between two commas is empty.</summary>
+    private static ReadOnlySpan<char> TakeCell(ref ReadOnlySpan<char> row)
+    {
+        row = row.TrimStart();
+        int quotes = row is ['"', ..] ? 1 : 0;
+        int end = row[quotes..].IndexOfAny(quotes == 1 ? "\"" : Gaps) is >= 0 and int found ? found + quotes : row.Length;
+        ReadOnlySpan<char> cell = row[quotes..end];
+        row = row[Math.Min(row.Length, end + quotes)..].TrimStart();
+        row = row is [',', .. var rest] ? rest : row;
+        return cell;
+    }
 
     private string? PathOf(DssEdit file)
     {
@@ -66,16 +80,22 @@ internal sealed class DssArrays(Func<string, string> readText)
         (int line, int rowsWithWholePair) = (0, 0);
         foreach (ReadOnlySpan<char> row in (path is null ? "" : _lastFile.Text).AsSpan().EnumerateLines())
         {
-            if ((++line == 1 && hasHeader) || columns[0].Count >= most || DssLine.Items(row.ToString()) is not { Length: > 0 } cells)
+            if ((++line == 1 && hasHeader) || columns[0].Count >= most || row.Trim(Gaps).IsEmpty)
             {
                 continue;
             }
 
-            rowsWithWholePair += cells.Length == 2 && row.Contains(',') && !row.Contains('.') ? 1 : 0;
-            for (int i = 0; i < count; i++)
+            rowsWithWholePair += row.Count(',') == 1 && !row.Contains('.') ? 1 : 0;
+            ReadOnlySpan<char> rest = row;
+            for (int skipped = 0; skipped < firstColumn && !rest.IsEmpty; skipped++)
             {
-                string cell = cells.ElementAtOrDefault(firstColumn + i) ?? "";
-                columns[i].Add(NumberIn(cell) ?? throw NoNumber($"line {line} of {Path.GetFileName(path)}", cell));
+                TakeCell(ref rest);
+            }
+
+            foreach (List<double> column in columns)
+            {
+                ReadOnlySpan<char> cell = TakeCell(ref rest);
+                column.Add(NumberIn(cell) ?? throw NoNumber($"line {line} of {Path.GetFileName(path)}", cell.ToString()));
             }
         }
 
@@ -98,7 +118,12 @@ internal sealed class DssArrays(Func<string, string> readText)
                 : MemoryMarshal.Cast<byte, double>(bytes).ToArray()
         );
         return Array.TrueForAll(numbers, number => Math.Abs(number) <= 1e15)
-            ? [.. Enumerable.Range(0, count).Select(column => Enumerable.Range(0, numbers.Length / count).Select(row => numbers[(row * count) + column]).ToArray())]
+            ?
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .Select(column => Enumerable.Range(0, numbers.Length / count).Select(row => numbers[(row * count) + column]).ToArray()),
+            ]
             : throw new InvalidInputException("", $"{Problems.Quote(file.Value)} is not a file of {width}-byte numbers");
     }
 

@@ -20,11 +20,7 @@ internal sealed class DssDemands(DssCircuit circuit, Func<string, string> readTe
         }
 
         (double kva, LoadCurve? curve) = shape?.Scaled(kw, kvar, leastKw) ?? (Math.Max(leastKw, Demand.KvaOf(kw, kvar)), null!);
-        return new Demand(element.Name, at, kva, curve)
-        {
-            IsBetweenPhases = element.Number("phases") == 1,
-            IsSolar = element.Kind == "pvsystem",
-        };
+        return new Demand(element.Name, at, kva, curve) { IsBetweenPhases = element.Number("phases") == 1, IsSolar = element.Kind == "pvsystem" };
     }
 
     public void Report(Notes notes)
@@ -42,7 +38,9 @@ internal sealed class DssDemands(DssCircuit circuit, Func<string, string> readTe
         string[] cut = [.. _shapes.Where(shape => shape.Value?.MissingPoints > 0).Select(shape => shape.Key)];
         if (cut.Length > 0)
         {
-            notes.Warn($"there are fewer values than npts in {Wording.Count(cut.Length, "load shape")} ({Wording.Quoted(cut, 3)}), so they repeat sooner");
+            notes.Warn(
+                $"there are fewer values than npts in {Wording.Count(cut.Length, "load shape")} ({Wording.Quoted(cut, 3)}), so they repeat sooner"
+            );
         }
     }
 

@@ -217,7 +217,10 @@ internal sealed class DssElement(string kind, string name)
         bool isList = property.EndsWith('s');
         bool areNeutrals = property == "wires" && Text("cables") is not null;
         int phaseConductors = areNeutrals ? 0 : (int)(Number("phases") ?? 3) - (isList ? 0 : _conductor - 1);
-        string kind = property.StartsWith("wire", StringComparison.Ordinal) ? "wiredata." : property == "conductors" ? "" : $"{property[..2]}data.";
+        string kind =
+            property.StartsWith("wire", StringComparison.Ordinal) ? "wiredata."
+            : property == "conductors" ? ""
+            : $"{property[..2]}data.";
         double? weakest = names.Take(phaseConductors).Min(name => find(kind + name)?.Rating.Amps);
         if (kind is "cndata." or "tsdata.")
         {
@@ -239,7 +242,10 @@ internal sealed class DssElement(string kind, string name)
     /// <summary>A code's rating replaces the element's, even where it has none.</summary>
     private void TakeFromCode(DssElement? code)
     {
-        Rating = code is null ? Rating : Kind == "line" && code.Kind != Kind ? new DssRating(code.Rating.Amps) : code.Rating;
+        Rating =
+            code is null ? Rating
+            : Kind == "line" && code.Kind != Kind ? new DssRating(code.Rating.Amps)
+            : code.Rating;
         ForgetLoadability(isNewKva: true);
         foreach ((string key, double number) in code?._numbers ?? [])
         {

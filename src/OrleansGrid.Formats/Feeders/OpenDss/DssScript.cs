@@ -22,7 +22,8 @@ internal sealed class DssScript
     private int _elements;
     private long _characters;
 
-    private DssScript(Func<string, string> readText, Notes notes, bool onlyCounts) => (_readText, _notes, _onlyCounts) = (readText, notes, onlyCounts);
+    private DssScript(Func<string, string> readText, Notes notes, bool onlyCounts) =>
+        (_readText, _notes, _onlyCounts) = (readText, notes, onlyCounts);
 
     /// <summary>A first pass only follows the redirects and counts, so that too large a feeder is refused before any of it is built.</summary>
     public static DssCircuit Run(string path, string text, Func<string, string> readText, Notes notes)

@@ -11,7 +11,10 @@ internal sealed class DssSwitching
 
     public void Set(int terminal, int conductor, bool isOpen)
     {
-        int bits = conductor == 0 ? ~0 : conductor > MostConductors ? 0 : 1 << (conductor - 1);
+        int bits =
+            conductor == 0 ? ~0
+            : conductor > MostConductors ? 0
+            : 1 << (conductor - 1);
         _open ??= new int[MostTerminals];
         for (int i = 0; i < MostTerminals; i++)
         {

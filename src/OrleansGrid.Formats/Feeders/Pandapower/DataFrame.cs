@@ -79,9 +79,7 @@ internal static class DataFrame
             throw new InvalidInputException(table, $"the table is not as pandapower saves it: {e.Message}");
         }
 
-        return all.Count <= Network.MostElements
-            ? all
-            : throw new InvalidInputException(table, $"there are {TableSizes.TooMany}");
+        return all.Count <= Network.MostElements ? all : throw new InvalidInputException(table, $"there are {TableSizes.TooMany}");
     }
 
     private static IEnumerable<FrameRow> RowsOf(string table, JsonElement frame) =>

@@ -20,7 +20,8 @@ internal static class PandapowerDemands
                 double scaling = Bounded(row, "scaling") ?? 1;
                 yield return new Demand(row.Name, at with { Phases = phases }, Demand.KvaOf(kw * scaling, (kvar ?? 0) * scaling))
                 {
-                    IsSolar = row.Text("type")?.ToLowerInvariant() is { } type && (type.StartsWith("pv", StringComparison.Ordinal) || type == "solar"),
+                    IsSolar =
+                        row.Text("type")?.ToLowerInvariant() is { } type && (type.StartsWith("pv", StringComparison.Ordinal) || type == "solar"),
                 };
             }
         }

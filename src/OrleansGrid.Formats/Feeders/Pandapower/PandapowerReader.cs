@@ -75,7 +75,8 @@ internal sealed class PandapowerReader
         }
 
         Closed("trafo", "t", "hv_bus", "lv_bus").ForEach(row => ReadTransformer(row, "t", ["hv", "lv"], _ => Derated(KvaOf(row, "sn"), row)));
-        Closed("trafo3w", "t3", "hv_bus", "mv_bus", "lv_bus").ForEach(row => ReadTransformer(row, "t3", ["hv", "mv", "lv"], side => KvaOf(row, $"sn_{side}")));
+        Closed("trafo3w", "t3", "hv_bus", "mv_bus", "lv_bus")
+            .ForEach(row => ReadTransformer(row, "t3", ["hv", "mv", "lv"], side => KvaOf(row, $"sn_{side}")));
         Live("load").ForEach(row => ReadLoad(row, Phases.None));
         Live("asymmetric_load")
             .ForEach(row =>
