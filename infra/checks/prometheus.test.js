@@ -23,15 +23,18 @@ const variableQueries = dashboards.flatMap(({ title, templating }) =>
 );
 const alertMetrics = [...new Set(rules.flatMap((rule) => rule.expr.match(/\b(orleansgrid|http_server)_\w+/g) ?? []))];
 
-/** The demo has no meter, and its clock would outrun one. Returns the address of the metrics. */
-async function startMeteredSite(t) {
+/** It has what the demo lacks: a price feed, and a fuse that is all the cars'. Returns the address of the metrics. */
+async function startGarage(t) {
   const [api, metrics] = [await freePort(), await freePort()].map((port) => `127.0.0.1:${port}`);
   const key = "the-operators-test-key";
   const command = [orleansgrid, "serve", "--data", scratchFolder(), "--urls", `http://${api}`, "--metrics-url", `http://${metrics}`];
   const serve = start(t, "dotnet", command, { env: { ORLEANSGRID_OPERATOR_KEY: key } });
   const call = (method, path, body) =>
     fetchOk(`http://${api}/v1/markets/garage/${path}`, { method, headers: { authorization: `Bearer ${key}` }, body: JSON.stringify(body) });
-  await serve.until(() => call("POST", "import", { mechanism: "charging", tick: 0.01, maxBid: 2, limits: [{ id: "main", amps: 63 }] }));
+  const limits = [{ id: "main", amps: 63 }, { id: "annex", amps: 16 }];
+  const devices = [{ id: "bay", limit: "annex", phases: ["L1"], maxAmps: 16 }];
+  await serve.until(() => call("POST", "import", { mechanism: "charging", clearing: "minute", tick: 0.01, maxBid: 2, limits, devices }));
+  await call("PUT", "devices/bay/sessions/long", { kwh: 50, bid: 1, depart: new Date(Date.now() + 3_600_000) });
   await call("PUT", "tariff/feed", { kind: "weekly", prices: [{ price: 0.25 }] });
   await call("PUT", "limits/main/meter", { staleSeconds: 900 });
   await call("POST", "limits/main/readings", { amps: [41.5, 12, -3] });
@@ -46,7 +49,7 @@ test("promtool accepts the configuration, and each alert fires when it should", 
   assert.deepEqual(seenFiring, new Set(rules.map((rule) => rule.alert)));
 });
 
-test("every query of every panel has data from a Prometheus that scrapes demo --serve and a site with a meter", async (t) => {
+test("every query of every panel has data from a Prometheus that scrapes demo --serve and a garage", async (t) => {
   const [api, metrics, web] = [await freePort(), await freePort(), await freePort()].map((port) => `127.0.0.1:${port}`);
   const demo = start(t, "dotnet", [orleansgrid, "demo", "--serve", "--urls", `http://${api}`, "--metrics-url", `http://${metrics}`]);
   await demo.until(() => fetchOk(`http://${api}/health/ready`));
@@ -55,7 +58,7 @@ test("every query of every panel has data from a Prometheus that scrapes demo --
   const config = parse(read("infra/prometheus/prometheus.yml"));
   config.global = { scrape_interval: "2s", evaluation_interval: "2s" };
   config.rule_files = config.rule_files.map((file) => pathOf(`infra/prometheus/${file}`));
-  config.scrape_configs[0].static_configs = [{ targets: [metrics, await startMeteredSite(t)] }];
+  config.scrape_configs[0].static_configs = [{ targets: [metrics, await startGarage(t)] }];
   writeFileSync(join(folder, "prometheus.yml"), stringify(config));
   start(t, "prometheus", ["--config.file=prometheus.yml", "--storage.tsdb.path=data", `--web.listen-address=${web}`], { cwd: folder });
 
@@ -69,5 +72,6 @@ test("every query of every panel has data from a Prometheus that scrapes demo --
 
   assert.deepEqual(await ask('max_over_time(ALERTS{alertstate="firing", alertname!~".*Down"}[1h])'), []);
   await demo.until(async () => assert.notDeepEqual(await ask("max_over_time(orleansgrid_limit_utilization[1h]) == 1"), []));
+  await demo.until(async () => assert.notDeepEqual(await ask('max_over_time(orleansgrid_limit_measured_utilization{market="street"}[1h]) > 0.9'), []));
   t.diagnostic(`${panelQueries.length} queries of panels, ${variableQueries.length} of variables, ${alertMetrics.length} metrics of alerts`);
 });

@@ -31,26 +31,38 @@ public partial class FileDocsTests
     [Trait("Length", "Long")]
     public async Task The_quoted_comparison_is_what_its_command_prints()
     {
-        using var folder = new TempFolder();
-        string log = Checkout.PublicData("charging-logs/trondheim.csv");
-        string[] command = Blocks(Compare, "sh")[0].Trim().Split(' ');
-
-        Run run = await Run.Successful([
-            .. command
-                .Skip(1)
-                .Select(word =>
-                    word switch
-                    {
-                        "trondheim.csv" => log,
-                        "finland-2020.csv" => Checkout.PublicData("prices/finland-2020.csv"),
-                        "january.html" => folder.PathOf(word),
-                        _ => word,
-                    }
-                ),
-        ]);
+        Run run = await RunQuotedAsync(Blocks(Compare, "sh")[0]);
 
         Assert.Contains(Blocks(Compare, "text")[0], run.Output.ReplaceLineEndings("\n"));
         Assert.All(Blocks(File.ReadAllText(Checkout.PathOf("README.md")), "text")[0].Split('\n'), row => Assert.Contains(row, run.Output));
+    }
+
+    [Theory(Explicit = true)]
+    [Trait("Length", "Long")]
+    [InlineData(0)]
+    [InlineData(1)]
+    public async Task The_quoted_sizes_are_what_their_commands_print(int example)
+    {
+        string page = File.ReadAllText(Checkout.PathOf("docs/guides/sizing.md"));
+
+        Run run = await RunQuotedAsync(Blocks(page, "sh")[example]);
+
+        Assert.EndsWith(Blocks(page, "text")[example], run.Output.ReplaceLineEndings("\n"), StringComparison.Ordinal);
+    }
+
+    private static async Task<Run> RunQuotedAsync(string command)
+    {
+        using var folder = new TempFolder();
+        string PathOrSame(string word) =>
+            word switch
+            {
+                "trondheim.csv" => Checkout.PublicData("charging-logs/trondheim.csv"),
+                "finland-2020.csv" => Checkout.PublicData("prices/finland-2020.csv"),
+                "Master.dss" => Checkout.PublicData("feeders/ieee-european-lv/Master.dss"),
+                _ => word.EndsWith(".html", StringComparison.Ordinal) ? folder.PathOf(word) : word,
+            };
+
+        return await Run.Successful([.. command.Trim().Split(' ').Skip(1).Select(PathOrSame)]);
     }
 
     private static string[] Blocks(string page, string language) => [.. page.Split($"```{language}\n").Skip(1).Select(rest => rest.Split("```")[0])];

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using OrleansGrid.Cli.Inputs;
 using OrleansGrid.Cli.Output;
 using OrleansGrid.Cli.Report;
@@ -44,7 +45,7 @@ internal sealed class SizeCommand : Command
         SetAction((parsed, stop) => Task.Run(() => Run(parsed, stop), stop));
     }
 
-    private static bool Has(ParseResult parsed, string flag) => parsed.GetResult(flag) is not null;
+    private static bool Has(ParseResult parsed, string flag) => parsed.GetResult(flag) is OptionResult { Implicit: false };
 
     private static void Refuse(ParseResult parsed, string flag, string why)
     {
