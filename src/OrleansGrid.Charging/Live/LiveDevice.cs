@@ -57,7 +57,7 @@ internal enum Activity
 /// <param name="Amps">What it may draw now.</param>
 internal sealed record LiveDevice(string Device, Activity Activity, int Amps)
 {
-    /// <summary>False for a device that reads its grant over HTTP, or has never connected.</summary>
+    /// <summary>False for a device that reads its grant over HTTP.</summary>
     public bool IsOnOcpp { get; init; }
 
     public string? Fault { get; init; }

@@ -78,6 +78,9 @@ public sealed record SessionQuote
 
     /// <summary>Where the plan and quote stop, if the stay is too long to be planned to its end.</summary>
     public DateTimeOffset? QuotedUntil { get; init; }
+
+    /// <summary>True while its prices are rounded up to coarse bands, so that the payment is the most that it would be.</summary>
+    public bool Banded { get; init; }
 }
 
 /// <summary>A period of constant current.</summary>

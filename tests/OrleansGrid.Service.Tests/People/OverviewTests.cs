@@ -65,4 +65,15 @@ public sealed class OverviewTests(SharedService shared) : PeopleTests(shared)
         (await Api.TryAsync("PUT", "/alarms/1.none/acknowledgement")).AssertProblem(404);
         (await Api.TryAsync("GET", $"{limit}/states?state=sleepy")).AssertProblem(422, "cheap-hours");
     }
+
+    [Fact]
+    public async Task A_stations_connector_is_on_OCPP_before_it_has_connected()
+    {
+        await OpenAsync(Garage);
+        await Api.PutAsync("/stations/s", """{ "connectors": ["a"] }""");
+
+        (JsonNode wired, JsonNode alone) = (await Api.GetAsync("/devices/a/state"), await Api.GetAsync("/devices/b/state"));
+
+        Assert.Equal(("never-connected", true, false), ((string?)wired["state"], (bool)wired["onOcpp"]!, (bool)alone["onOcpp"]!));
+    }
 }

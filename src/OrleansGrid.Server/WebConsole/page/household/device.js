@@ -38,7 +38,8 @@ export function devicePage(market, id, forOperator = {}) {
 
   return async () => {
     /** @type {[[Device, unknown, unknown], Statement, unknown, unknown]} */
-    const [[device, first, second], statement, payments, more] = await Promise.all([loadColumns(), get(`${path}/statement`), entries(), forOperator.loadMore?.()]);
+    const [[device, first, second], statement, payments, more] =
+      await Promise.all([loadColumns(), get(`${path}/statement`), entries(), forOperator.loadMore?.()]);
     const balance = card('Balance', html`
       ${figures([['Not yet settled', roughMoney(statement.unsettled)], ['Settled', roughMoney(statement.settled)]])}${payments}`);
     return html`

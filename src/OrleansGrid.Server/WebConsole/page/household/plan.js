@@ -37,7 +37,8 @@ export function planCard(market, session, state, prices, maxAmps) {
       <summary>Why it costs that</summary>
       ${priceSteps(session)}
       <p class="hint">The plan and the cost count the cars that are here or have booked, and can change when others come.</p>
-      ${session.banded && session.payment > 0 ? html`<p class="hint">Prices are rounded up here, so that they give away nobody's priority. Your bill will be exact.</p>` : ''}
+      ${session.banded && session.payment > 0
+        ? html`<p class="hint">Prices are rounded up here, so that they give away nobody's priority. Your bill will be exact.</p>` : ''}
     </details>`, '', `Your plan on ${state.device}`);
 }
 

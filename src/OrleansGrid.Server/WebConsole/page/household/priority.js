@@ -28,6 +28,7 @@ export function priorityField(market, device) {
   /** @type {unknown} */
   let preview = '';
   let latestAsk = 0;
+  const label = `The most you would pay extra for a kWh${market.currency ? `, in ${market.currency}` : ''}`;
   /** @type {((fields: Record<string, string>) => object) | undefined} */
   let termsOf;
 
@@ -60,7 +61,7 @@ export function priorityField(market, device) {
       <details class="wide" @toggle=${open}>
         <summary>Priority: ${bid === 0 ? 'none' : `up to ${price(bid)} a kWh`}</summary>
         <div class="fields">
-          ${numberField(`The most you would pay extra for a kWh${market.currency ? `, in ${market.currency}` : ''}`, 'bid', bid, { min: 0, max: market.maxBid, wide: true })}
+          ${numberField(label, 'bid', bid, { min: 0, max: market.maxBid, wide: true })}
           <p class="hint wide">Your honest figure is best: you pay only what it took to go ahead of another car, and nothing if there was room.</p>
           <div class="wide">${preview || (device ? html`<p class="hint" role="status">Working out a preview…</p>` : '')}</div>
           ${otherFields}

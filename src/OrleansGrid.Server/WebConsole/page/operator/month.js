@@ -28,8 +28,10 @@ export function monthPage(market, month = Zone.of(market).month(0)) {
     /** @type {[Invoicing, { items: Invoice[], controls: unknown }]} */
     const [invoicing, { items, controls }] = await Promise.all([get(pathOf(market.id, 'invoicing')), pager.read(path)]);
     const [isOver, isIssued] = [month < Zone.of(market).month(0), month <= (invoicing.issuedThrough ?? '')];
-    const link = (/** @type {number} */ after) => html`<a href=${addressOf(market.id, 'month', monthAfter(month, after))}>${monthName(monthAfter(month, after))}</a>`;
-    const issue = action('Issue all invoices', () => send('PUT', path).then(() => undefined), `Number and fix the invoices for ${monthName(month)}? That cannot be undone.`);
+    const link = (/** @type {number} */ after) =>
+      html`<a href=${addressOf(market.id, 'month', monthAfter(month, after))}>${monthName(monthAfter(month, after))}</a>`;
+    const issue = action('Issue all invoices', () => send('PUT', path).then(() => undefined),
+      `Number and fix the invoices for ${monthName(month)}? That cannot be undone.`);
     return html`
       ${heading(market, monthName(month), html`<bdi>${market.name ?? market.id}</bdi>`)}
       <div class="stack">

@@ -11,8 +11,10 @@ const MOST_COLUMNS_ON_PHONE = 4;
 export const table = (name, rows, columns, whenEmpty) => (rows.length === 0 ? empty(whenEmpty) : html`
   <div class="scroll" role="group" aria-label=${name} tabindex="0">
     <table class=${columns.length > MOST_COLUMNS_ON_PHONE ? 'folding' : ''}>
-      <thead><tr>${columns.map(([heading, , kind]) => html`<th scope="col" class=${kind ?? ''}>${heading || html`<span class="unseen">Actions</span>`}</th>`)}</tr></thead>
-      <tbody>${rows.map(row => html`<tr>${columns.map(([heading, cell, kind]) => html`<td class=${kind ?? ''} data-heading=${heading}>${cell(row)}</td>`)}</tr>`)}</tbody>
+      <thead><tr>${columns.map(([heading, , kind]) => html`
+        <th scope="col" class=${kind ?? ''}>${heading || html`<span class="unseen">Actions</span>`}</th>`)}</tr></thead>
+      <tbody>${rows.map(row => html`<tr>${columns.map(([heading, cell, kind]) => html`
+        <td class=${kind ?? ''} data-heading=${heading}>${cell(row)}</td>`)}</tr>`)}</tbody>
     </table>
   </div>`);
 

@@ -18,7 +18,8 @@ export const numberField = (label, name, value, look = {}) => labelled(label, ht
     step=${look.whole ? 1 : 'any'} inputmode=${look.min === undefined ? nothing : 'decimal'}>`, look);
 
 /** @param {string} label @param {string} name @param {string | undefined} value */
-export const linesField = (label, name, value) => labelled(label, html`<textarea name=${name} rows="2" .defaultValue=${value ?? ''}></textarea>`, { wide: true });
+export const linesField = (label, name, value) =>
+  labelled(label, html`<textarea name=${name} rows="2" .defaultValue=${value ?? ''}></textarea>`, { wide: true });
 
 /**
  * @param {string} label @param {string} name @param {[value: string, text: string][]} options @param {string | undefined} chosen

@@ -40,7 +40,8 @@ export function commands(market, state) {
 
   const hasSession = WITH_SESSION.includes(state.state);
   const isConnected = state.onOcpp && state.state !== 'offline' && state.state !== 'never-connected';
-  const [startOrStop, boost] = [hasSession && state.state !== 'starting' && state.state !== 'held-back' ? 'stop' : 'start', state.boosted ? 'end-boost' : 'boost'];
+  const startOrStop = hasSession && state.state !== 'starting' && state.state !== 'held-back' ? 'stop' : 'start';
+  const boost = state.boosted ? 'end-boost' : 'boost';
   return html`<div class="commands">${mayChange() && (hasSession || isConnected) ? form(`Commands for ${state.device}`, submit, html`
     <button name="command" value=${startOrStop} ?hidden=${!isConnected}>${startOrStop === 'stop' ? 'Stop' : 'Start'}</button>
     <button name="command" value=${boost} ?hidden=${!hasSession}>${state.boosted ? 'End boost' : 'Boost'}</button>

@@ -16,9 +16,11 @@ export function phasesCard(market, live) {
   const most = Math.max(1, live.amps, ...live.phases.map(phase => phase.carAmps + Math.max(0, phase.buildingAmps ?? 0)));
   const meterPage = addressOf(market.id, 'setup', 'meter', live.id);
   return card(`${live.name ?? live.id}, ${amps(live.amps)}`, html`
-    ${METER_FAULTS[live.meter] ? html`<p class="notice bad">${METER_FAULTS[live.meter]}, so the cars have only their safe share. <a href=${meterPage}>Check it</a>.</p>` : ''}
+    ${METER_FAULTS[live.meter]
+      ? html`<p class="notice bad">${METER_FAULTS[live.meter]}, so the cars have only their safe share. <a href=${meterPage}>Check it</a>.</p>` : ''}
     <ul class="phases" aria-label="Load on each phase">
-      ${live.phases.map((phase, place) => html`<li><strong>L${place + 1}</strong>${bar(phase, most)}<span class="hint">${wordsOf(phase, live.amps)}</span></li>`)}
+      ${live.phases.map((phase, place) => html`
+        <li><strong>L${place + 1}</strong>${bar(phase, most)}<span class="hint">${wordsOf(phase, live.amps)}</span></li>`)}
     </ul>
     ${live.meter === 'none' ? html`<p class="hint">With no <a href=${meterPage}>meter</a>, the building's own load is not seen.</p>` : ''}`,
   html`<ul class="legend"><li class="building">Building</li><li class="granted">Cars, ${kw(live.watts)}</li></ul>`);

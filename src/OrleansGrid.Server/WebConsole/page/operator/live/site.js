@@ -56,13 +56,14 @@ export function livePage(market, limit) {
       get(pathOf(market.id, 'alarms'), { limit: ALARMS_READ }),
     ]);
     const total = Object.values(live.states).reduce((sum, howMany) => sum + howMany, 0);
+    const list = html`${filters(live, total)}${socketList(market, page.items)}${page.controls}`;
     const none = empty(html`There are no chargers yet. <a href=${addressOf(market.id, 'setup', 'chargers')}>Add one</a>.`);
     return html`
       ${title}
       <div class="stack">
         ${alarmNotice(market, alarms)}
         <div class="columns even">${phasesCard(market, live)}${pricesCard(market, prices.items)}</div>
-        ${card('Sockets', total === 0 ? none : html`${filters(live, total)}${socketList(market, page.items)}${page.controls}`, total > SOCKETS_IN_PAGE ? deviceFinder(market) : '')}
+        ${card('Sockets', total === 0 ? none : list, total > SOCKETS_IN_PAGE ? deviceFinder(market) : '')}
         ${rootsCard(market, 'live', limit, sites)}
       </div>`;
   };

@@ -58,7 +58,8 @@ export function accountPage(market, id) {
                 ${textField('Name', 'name', account.name, { wide: true })}
                 ${linesField('Address or note, for invoices', 'note', account.note)}
                 <button class="wide">Save</button>`))}
-              ${listCard(market, account, 'devices', device => deviceLink(market.id, device, sockets.nameOf(device)), sockets.field('Another socket', account.devices))}
+              ${listCard(market, account, 'devices', device => deviceLink(market.id, device, sockets.nameOf(device)),
+                sockets.field('Another socket', account.devices))}
               ${listCard(market, account, 'tags', tag => html`<bdi>${tag}</bdi>`, textField('Another tag', 'tag', undefined, { required: true }))}
             </div>
             <div class="stack">${invoices}${signIns}${leaving()}</div>
@@ -81,7 +82,8 @@ function listCard(market, account, list, show, field) {
   const remove = item => changeAccount(market, account.id, own => ({ [list]: own[list].filter(other => other !== item) }));
 
   return card(title, html`
-    <ul class="rows">${repeat(account[list], item => item, item => html`<li>${show(item)}${action('Remove', () => remove(item), 'Take it off their account?')}</li>`)}</ul>
+    <ul class="rows">${repeat(account[list], item => item, item => html`
+      <li>${show(item)}${action('Remove', () => remove(item), 'Take it off their account?')}</li>`)}</ul>
     ${form(`Add to their ${title.toLowerCase()}`, add, html`${field}<button>Add</button>`)}`);
 }
 

@@ -35,7 +35,8 @@ export function accountsCards(market) {
     ]);
     const accounts = inOrder(items, account => account.name ?? account.id);
     const list = table('List of people', accounts, [
-      ['Name', account => html`<a href=${addressOf(market.id, 'accounts', account.id)}><bdi>${account.erased ? `Erased, ${account.id}` : account.name ?? account.id}</bdi></a>`],
+      ['Name', account => html`
+        <a href=${addressOf(market.id, 'accounts', account.id)}><bdi>${account.erased ? `Erased, ${account.id}` : account.name ?? account.id}</bdi></a>`],
       ['Sockets', account => html`<bdi>${account.devices.map(sockets.nameOf).join('; ')}</bdi>`],
       ['Tags', account => account.tags.length, 'number'],
     ], 'Nobody has been added yet.');
@@ -82,7 +83,8 @@ function unknownTagsCard(market, tags, accounts, sockets) {
   return card('Unknown tags', tags.length === 0 ? empty('No tag has been refused.') : html`
     <ul class="rows">${repeat(tags, shown => shown.tag, shown => html`
       <li>
-        <span><strong><bdi>${shown.tag}</bdi></strong><span class="hint"><bdi>${sockets.nameOf(shown.device)}</bdi>, ${Zone.of(market).near(shown.at)}</span></span>
+        <span><strong><bdi>${shown.tag}</bdi></strong>
+          <span class="hint"><bdi>${sockets.nameOf(shown.device)}</bdi>, ${Zone.of(market).near(shown.at)}</span></span>
         ${assign(shown.tag)}
       </li>`)}
     </ul>`);

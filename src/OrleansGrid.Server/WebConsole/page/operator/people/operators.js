@@ -65,7 +65,8 @@ export function operatorsScreen() {
         <div class="heading"><div><h1>Operators</h1><p class="hint">A viewer reads, and a manager also changes.</p></div></div>
         <div class="columns side-last">
           <div class="stack">
-            ${issued ? card('A new key', html`<div class="fields">${copyField(`The key of ${issued.id}`, issued.key)}</div><p class="hint">It is shown only now.</p>`) : ''}
+            ${issued ? card('A new key', html`
+              <div class="fields">${copyField(`The key of ${issued.id}`, issued.key)}</div><p class="hint">It is shown only now.</p>`) : ''}
             ${card('With a key of their own', operators.items.length === 0 ? empty('There is only the first key so far.') : list)}
             ${changes}
           </div>
@@ -79,7 +80,8 @@ export function operatorsScreen() {
 const signInsCard = (zone, signIns) => card('Signed in without a key', signIns.length === 0 ? empty('Nobody is.') : html`
   <ul class="rows">${repeat(signIns, signIn => signIn.id, signIn => html`
     <li>
-      <span><bdi>${signIn.operator}</bdi><span class="hint">${signIn.signedInAt ? `Since ${zone.near(signIn.signedInAt)}` : 'A link that is not yet used'}</span></span>
+      <span><bdi>${signIn.operator}</bdi>
+        <span class="hint">${signIn.signedInAt ? `Since ${zone.near(signIn.signedInAt)}` : 'A link that is not yet used'}</span></span>
       ${action('Revoke', () => send('DELETE', `sign-ins/${signIn.id}`), 'It will stop working at once. Revoke it?')}
     </li>`)}
   </ul>`);

@@ -44,7 +44,8 @@ export function chargerPage(market, id) {
     return html`
       ${connectCard(market, station, path)}
       <a class="next" href=${addressOf(market.id, 'setup', 'chargers')}>Add another charger</a>
-      <div class="columns">${settingsCard(market, station, path)}${devices.map((device, place) => socketCard(market, device, station.chargers[place], known))}</div>
+      <div class="columns">${settingsCard(market, station, path)}
+        ${devices.map((device, place) => socketCard(market, device, station.chargers[place], known))}</div>
       ${await frames()}`;
   };
 }
@@ -63,8 +64,10 @@ function connectCard(market, station, path) {
     </div>
     <p class="hint">${password ? 'The password is shown only now.' : 'The password was shown once. If it is lost, make a new one.'}</p>
     ${/^(localhost|127\.|\[::1\])/.test(location.hostname)
-      ? html`<p class="notice">That address works only on this computer. For a real charger, serve on the building's network and open the console there.</p>` : ''}
-    ${lastContact ? html`<p class="hint">It was last heard ${Zone.of(market).near(lastContact)}. <bdi>${[protocol, nameplate?.firmware].filter(Boolean).join(', firmware ')}</bdi></p>` : ''}
+      ? html`<p class="notice">That address works only on this computer.
+          For a real charger, serve on the building's network and open the console there.</p>` : ''}
+    ${lastContact ? html`<p class="hint">It was last heard ${Zone.of(market).near(lastContact)}.
+      <bdi>${[protocol, nameplate?.firmware].filter(Boolean).join(', firmware ')}</bdi></p>` : ''}
     ${action('Make a new password', () => issuePassword(market, station.id), 'The charger will be offline until you type the new one in. Make it?')}`,
   connectionLight(station));
 }
@@ -105,7 +108,8 @@ function framesCard(market, path) {
   return async () => {
     /** @type {Page<{ at: string, from: string, text: string }> | undefined} */
     const frames = isOpen ? await get(`${path}/frames`) : undefined;
-    const rows = frames?.items.toReversed().map(frame => html`<li><strong>${Zone.of(market).time(frame.at)} ${frame.from}</strong> <bdi>${frame.text}</bdi></li>`);
+    const rows = frames?.items.toReversed().map(frame => html`
+      <li><strong>${Zone.of(market).time(frame.at)} ${frame.from}</strong> <bdi>${frame.text}</bdi></li>`);
     const list = html`<div class="scroll frames" role="region" aria-label="Frames" tabindex="0"><ul>${rows}</ul></div>`;
     return card('Messages', html`
       <details @toggle=${toggle}>

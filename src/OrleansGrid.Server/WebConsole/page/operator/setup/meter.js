@@ -93,7 +93,8 @@ export function meterStep(market, limit) {
           ${textField('User', 'user', source?.user)}
           ${textField('Password', 'password', undefined, { type: 'password', hint: 'Type it again with each change.' })}
           ${textField('MQTT topic', 'topic', source?.topic)}`)}`)}
-      ${numberField('Safe amps', 'safeAmps', meter?.safeAmps, { required: true, min: 0, whole: true, hint: 'What the cars may have if the meter fails: the fuse less the most that the building takes.' })}
+      ${numberField('Safe amps', 'safeAmps', meter?.safeAmps, { required: true, min: 0, whole: true,
+        hint: 'What the cars may have if the meter fails: the fuse less the most that the building takes.' })}
       ${numberField('Margin, in amps', 'marginAmps', meter?.marginAmps ?? 2, { min: 0, whole: true, hint: 'It is always kept free.' })}
       <button class="primary wide">Save the meter</button>`);
   }

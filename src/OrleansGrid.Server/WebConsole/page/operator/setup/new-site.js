@@ -17,7 +17,8 @@ export const newSiteScreen = () => ({
       <div class="heading"><div><h1>A new site</h1><p class="hint">Then come its prices, chargers, meter and people.</p></div></div>
       ${card('The site', form('New site', create, html`
         ${textField('Name', 'name', undefined, { required: true, wide: true })}
-        ${numberField('Main fuse, in amps', 'amps', undefined, { required: true, min: 1, whole: true, wide: true, hint: 'What each phase may carry. With no meter, give only what the cars may have.' })}
+        ${numberField('Main fuse, in amps', 'amps', undefined, { required: true, min: 1, whole: true, wide: true,
+          hint: 'What each phase may carry. With no meter, give only what the cars may have.' })}
         ${zoneField(new Intl.DateTimeFormat().resolvedOptions().timeZone)}
         ${currencyField()}
         ${moreFields('More, which cannot be changed later', html`
@@ -32,6 +33,7 @@ export const newSiteScreen = () => ({
 async function create({ name, amps, timeZone, currency, slotMinutes, maxBid, volts }) {
   const id = await freeId(name, 'site', candidate => [pathOf(candidate)]);
   const rules = { mechanism: 'charging', score: 'planned', tick: 0.01, maxBid: Number(maxBid), slotMinutes: Number(slotMinutes), volts: Number(volts) };
-  await send('POST', pathOf(id, 'import'), { ...rules, name: name.trim(), timeZone, currency, limits: [{ id: 'main', name: 'Main fuse', amps: Number(amps) }] });
+  const limits = [{ id: 'main', name: 'Main fuse', amps: Number(amps) }];
+  await send('POST', pathOf(id, 'import'), { ...rules, name: name.trim(), timeZone, currency, limits });
   location.hash = addressOf(id, 'setup', 'prices');
 }

@@ -12,8 +12,10 @@ import { freeId } from './ids.js';
 /** @import { Step } from './steps.js' */
 
 /** @param {string} chosen */
-export const zoneField = chosen =>
-  selectField('Time zone', 'timeZone', [...new Set([...Intl.supportedValuesOf('timeZone'), 'UTC', chosen])].map(zone => [zone, zone.replaceAll('_', ' ')]), chosen);
+export function zoneField(chosen) {
+  const zones = [...new Set([...Intl.supportedValuesOf('timeZone'), 'UTC', chosen])];
+  return selectField('Time zone', 'timeZone', zones.map(zone => [zone, zone.replaceAll('_', ' ')]), chosen);
+}
 
 export function currencyField() {
   const names = new Intl.DisplayNames(undefined, { type: 'currency' });

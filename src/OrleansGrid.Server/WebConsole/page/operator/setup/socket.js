@@ -8,7 +8,11 @@ import { fuseField, isOfStation } from './fuses.js';
 /** @import { Charger, Device, Limit, Market } from '../../replies.js' */
 
 /** @type {[string, string][]} */
-export const WIRINGS = [['L1,L2,L3', 'All three phases'], ['L1', 'L1'], ['L2', 'L2'], ['L3', 'L3'], ['L1,L2', 'L1 and L2'], ['L1,L3', 'L1 and L3'], ['L2,L3', 'L2 and L3']];
+export const WIRINGS = [
+  ['L1,L2,L3', 'All three phases'],
+  ['L1', 'L1'], ['L2', 'L2'], ['L3', 'L3'],
+  ['L1,L2', 'L1 and L2'], ['L1,L3', 'L1 and L3'], ['L2,L3', 'L2 and L3'],
+];
 
 /** How one socket is wired, and how it behaves. @param {Market} market @param {Device} device @param {Charger} charger @param {Limit[]} fuses */
 export function socketCard(market, device, { settings }, fuses) {
@@ -26,7 +30,8 @@ export function socketCard(market, device, { settings }, fuses) {
     ${selectField('Wired to', 'phases', WIRINGS, device.phases?.join(','))}
     ${numberField('Most amps', 'maxAmps', device.maxAmps, { required: true, min: 1, whole: true })}
     ${isOfStation(device.limit) ? '' : fuseField('Fed from', 'limit', fuses, device.limit)}
-    ${numberField('Amps while offline', 'fallbackAmps', settings.fallbackAmps, { required: true, min: 0, whole: true, hint: 'They are kept free on the fuse.' })}
+    ${numberField('Amps while offline', 'fallbackAmps', settings.fallbackAmps,
+      { required: true, min: 0, whole: true, hint: 'They are kept free on the fuse.' })}
     ${switchField('A shared bay, where drivers show a tag', 'needsTag', settings.needsTag)}
     <button class="wide">Save the socket</button>`), deviceLink(market.id, device.id, 'What it is doing'));
 }

@@ -39,7 +39,9 @@ export function setUpPage(market, current = STEPS[0][0], id) {
 
   const [, , purpose, step] = STEPS[place];
   const loadStep = step(market, id);
-  const [next, nextLabel] = place + 1 < GUIDED ? [addressOf(market.id, 'setup', STEPS[place + 1][0]), STEPS[place + 1][1]] : [addressOf(market.id), 'the live page'];
+  const [next, nextLabel] = place + 1 < GUIDED
+    ? [addressOf(market.id, 'setup', STEPS[place + 1][0]), STEPS[place + 1][1]]
+    : [addressOf(market.id), 'the live page'];
   return async () => {
     /** @type {Market} */
     const latest = await get(pathOf(market.id));
@@ -48,7 +50,8 @@ export function setUpPage(market, current = STEPS[0][0], id) {
         ${heading(latest, latest.name ?? latest.id, purpose)}
         <nav class="steps" aria-label="Set-up">
           ${STEPS.map(([address, label], own) => html`
-            <a href=${addressOf(market.id, 'setup', address)} aria-current=${own === place ? 'step' : 'false'}>${own < GUIDED ? `${own + 1}. ` : ''}${label}</a>`)}
+            <a href=${addressOf(market.id, 'setup', address)} aria-current=${own === place ? 'step' : 'false'}>
+              ${own < GUIDED ? `${own + 1}. ` : ''}${label}</a>`)}
         </nav>
         <div class="stack">${await loadStep(latest)}${place < GUIDED ? html`<a class="next" href=${next}>Next: ${nextLabel}</a>` : ''}</div>
       </div>`;

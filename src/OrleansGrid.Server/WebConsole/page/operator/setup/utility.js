@@ -54,7 +54,8 @@ function utilityForm(path, fuses, set) {
     ${textField("The server's address", 'url', set?.url, { required: true, wide: true, type: 'url' })}
     ${textField('Client id', 'clientId', set?.clientId, { required: true })}
     ${textField('Client secret', 'clientSecret', undefined, { required: true, type: 'password', hint: 'Type it again with each change.' })}
-    ${selectField('An event with no target caps', 'defaultLimit', [['', 'Nothing'], ...fuseOptions(fuses)], set ? set.defaultLimit ?? '' : fuses[0]?.id, { wide: true })}
+    ${selectField('An event with no target caps', 'defaultLimit', [['', 'Nothing'], ...fuseOptions(fuses)],
+      set ? set.defaultLimit ?? '' : fuses[0]?.id, { wide: true })}
     ${linesField("The utility's names for this site, one on a line", 'targets', set?.targets?.map(({ target, limit }) => `${target} = ${limit}`).join('\n'))}
     <p class="hint wide">A name stands for the main fuse, unless you add = and another fuse's id.</p>
     ${moreFields('More', html`

@@ -7,7 +7,10 @@ import { numberField, selectField, textField, textIn } from '../../parts/fields.
 /** @type {[string, string][]} */
 const DAYS = [['', 'Every day'], ['mon,tue,wed,thu,fri', 'Monday to Friday'], ['sat,sun', 'Saturday and Sunday']];
 
-/** The first row holds at all times unless it says otherwise, and there is always an empty one to add. @param {string} table @param {string} what @param {WeeklyPrice[]} rows */
+/**
+ * The first row holds at all times unless it says otherwise, and there is always an empty one to add.
+ * @param {string} table @param {string} what @param {WeeklyPrice[]} rows
+ */
 export function weeklyFields(table, what, rows) {
   /** @type {Partial<WeeklyPrice>[]} */
   const shown = [...rows.length > 0 ? rows : [{}], {}];
@@ -17,7 +20,8 @@ export function weeklyFields(table, what, rows) {
     const months = row.months ? `In months ${row.months.join(', ')}` : undefined;
     return html`
       <div class="fields wide" role="group" aria-label="${what} ${place + 1}">
-        ${numberField(place === 0 ? `${what} for a kWh` : `Another ${what.toLowerCase()}`, `${name}-price`, row.price, { required: table === 'prices' && place === 0, hint: months })}
+        ${numberField(place === 0 ? `${what} for a kWh` : `Another ${what.toLowerCase()}`, `${name}-price`, row.price,
+          { required: table === 'prices' && place === 0, hint: months })}
         ${isAlways ? '' : html`
           ${selectField('On', `${name}-days`, DAYS.some(([known]) => known === days) ? DAYS : [...DAYS, [days, days]], days)}
           ${textField('From', `${name}-from`, row.from, { type: 'time' })}
@@ -26,7 +30,10 @@ export function weeklyFields(table, what, rows) {
   });
 }
 
-/** @param {string} table @param {Record<string, string>} fields @param {WeeklyPrice[]} before Their months have no field, and are kept. @returns {WeeklyPrice[]} */
+/**
+ * @param {string} table @param {Record<string, string>} fields @param {WeeklyPrice[]} before Their months have no field, and are kept.
+ * @returns {WeeklyPrice[]}
+ */
 export function weeklyRowsOf(table, fields, before) {
   const rows = [];
   for (let place = 0; `${table}-${place}-price` in fields; place++) {
