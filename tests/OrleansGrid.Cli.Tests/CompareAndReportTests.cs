@@ -164,18 +164,25 @@ public sealed class CompareAndReportTests : IDisposable
         Assert.InRange((decimal)json["deliveredKwh"]! / (decimal)json["askedKwh"]!, 0.95m, 1);
     }
 
-    [Theory]
-    [InlineData("ieee-european-lv", "--cable-amps", "160")]
-    [InlineData("schutterwald/lv_schutterwald.json")]
-    public async Task Beside_a_feeders_own_load_no_limit_is_exceeded_not_even_a_collapsed_one(string feeder, params string[] flags)
+    [Fact]
+    public async Task Beside_a_feeders_own_load_no_limit_is_exceeded_not_even_a_collapsed_one()
     {
-        string[] input = [.. Trondheim(), "--from", "2020-01-30", "--feeder", Checkout.PublicData($"feeders/{feeder}"), .. flags];
+        string[] input = [.. Trondheim(), "--from", "2020-01-30", "--feeder", Checkout.PublicData("feeders/schutterwald/lv_schutterwald.json")];
         Market whole = MarketReader.Read((await Run.Successful(["convert", .. input, "--all-limits"])).Output);
         MarketResult result = Vector.ParseResult((await Run.Successful(["solve", .. input, "--json"])).Output);
 
         Assert.Equal(0, LimitLoad.Of(whole, result.Sessions!.Select(session => session.Schedule)).Sum(load => load.OverloadedSlots));
         Assert.NotEqual(0, LimitLoad.Of(whole, LimitLoad.Uncontrolled(whole)).Sum(load => load.OverloadedSlots));
-        Assert.Contains("the grains agree with solve", (await Run.Successful(["replay", .. input])).Output);
+    }
+
+    [Fact]
+    public async Task A_day_of_trondheim_replays_beside_the_european_feeders_load_shapes()
+    {
+        string feeder = Checkout.PublicData("feeders/ieee-european-lv");
+
+        Run run = await Run.Successful(["replay", .. Trondheim(), "--from", "2020-01-31", "--feeder", feeder, "--amps", "120"]);
+
+        Assert.Contains("the grains agree with solve, no limit is exceeded", run.Error);
     }
 
     [Fact]

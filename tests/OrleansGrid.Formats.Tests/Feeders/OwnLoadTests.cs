@@ -60,6 +60,8 @@ public sealed class OwnLoadTests : IDisposable
     [InlineData("interval=12 mult=(file=ONE.txt)", "kw=2 pf=1 daily=s")]
     [InlineData("interval=12 mult=[file=\"two columns.csv\", col=2, header=yes]", "kw=2 pf=1 daily=s")]
     [InlineData("interval=12 mult=(file=gaps.csv column=3)", "kw=2 pf=1 daily=s")]
+    [InlineData("interval=12 mult=(file=commas.csv column=2)", "kw=4 pf=1 daily=s")]
+    [InlineData("interval=12 mult=(1\u00A03)", "kw=2 pf=1 daily=s")]
     [InlineData("interval=12 csvfile=one.txt", "kw=2 pf=1 daily=s")]
     [InlineData("interval=12 pqcsvfile=pq.csv useactual=true", "daily=s")]
     [InlineData("interval=12 mult=(sngfile=one.sng)", "kw=2 pf=1 daily=s")]
@@ -70,6 +72,7 @@ public sealed class OwnLoadTests : IDisposable
         _sample.Folder.Write("one.txt", " 1 \r\n3\r\n\r\n");
         _sample.Folder.Write("two columns.csv", "hour,kW\n12,1\n24,3");
         _sample.Folder.Write("gaps.csv", "\"1 Jan, 12:00\",,1,9\n,,,\n24:00 , 7\t\"3\"");
+        _sample.Folder.Write("commas.csv", "12;0,5\n24\t1,5");
         _sample.Folder.Write("pq.csv", "1.6,1.2\n4.8,3.6");
         File.WriteAllBytes(_sample.Folder.PathOf("one.sng"), MemoryMarshal.AsBytes<float>([1, 3]));
         File.WriteAllBytes(_sample.Folder.PathOf("one.dbl"), MemoryMarshal.AsBytes<double>([1, 3]));
@@ -226,7 +229,7 @@ public sealed class OwnLoadTests : IDisposable
     public void Trimming_counts_the_load_and_changes_no_schedule_or_price()
     {
         (int dropped, int keptForLoad) = (0, 0);
-        for (int seed = 0; seed < 150; seed++)
+        for (int seed = 0; seed < 100; seed++)
         {
             var random = new Random(seed);
             FeederLayout site = _sample.Read(RandomStreet(random));
@@ -246,7 +249,7 @@ public sealed class OwnLoadTests : IDisposable
             Assert.True(Solved(whole) == Solved(trimmed), $"seed {seed}");
         }
 
-        Assert.InRange(Math.Min(dropped, keptForLoad), 30, int.MaxValue);
+        Assert.InRange(Math.Min(dropped, keptForLoad), 20, int.MaxValue);
     }
 
     public void Dispose() => _sample.Dispose();

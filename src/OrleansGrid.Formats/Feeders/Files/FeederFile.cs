@@ -21,7 +21,8 @@ internal static class FeederFile
                     : DssPaths.Find(path, Master) ?? throw new InvalidInputException("", ForeignFiles.OfFolder(path));
                 string text = ForeignFiles.OfBytes(file) is { } kind ? throw new InvalidInputException("", kind) : readText(file);
                 Network network =
-                    text.AsSpan().TrimStart() is ['{', ..] || (file.EndsWith(".json", StringComparison.OrdinalIgnoreCase) && !text.StartsWith('<'))
+                    text.AsSpan().TrimStart() is ['{', ..]
+                    || (file.EndsWith(".json", StringComparison.OrdinalIgnoreCase) && text.AsSpan().TrimStart() is ['"' or '/', ..])
                         ? PandapowerReader.Read(text, options, ForeignFiles.OfJson, notes)
                         : ReadOpenDss(file, text, options, readText, notes);
                 return NetworkLayout.Of(Path.GetFileName(file), network, options, notes);

@@ -76,7 +76,7 @@ internal static partial class ForeignFiles
     }
 
     private static string Spreadsheet =>
-        $"this is a spreadsheet, which is not read as a feeder; load a pandapower network with from_excel, and {ToJson}; a charging log goes with --log";
+        $"this is a spreadsheet, not a feeder file; a log goes with --log; for a pandapower network, load it with from_excel, and {ToJson}";
 
     private static string Matpower => $"this is a MATPOWER case, which is not read; convert it with pandapower's from_mpc, and {ToJson}";
 

@@ -46,6 +46,12 @@ internal sealed class DssArrays(Func<string, string> readText)
 
     private static InvalidInputException NoNumber(string place, string text) => new("", $"{place} has {Problems.Quote(text)}, which is not a number");
 
+    /// <summary>Where a spreadsheet put semicolons or tabs between the cells, a comma is a decimal mark.</summary>
+    private static ReadOnlySpan<char> WithPoints(ReadOnlySpan<char> row) =>
+        row.Contains(';') ? row.ToString().Replace(',', '.').Replace(';', ',')
+        : row.Trim().Contains('\t') && !row.ContainsAny('.', ' ') && !row.Contains(",\t", StringComparison.Ordinal) ? row.ToString().Replace(',', '.')
+        : row;
+
     /// <summary>A cell ends at a space or a comma, and one between two commas is empty.</summary>
     private static ReadOnlySpan<char> TakeCell(ref ReadOnlySpan<char> row)
     {
@@ -78,8 +84,9 @@ internal sealed class DssArrays(Func<string, string> readText)
         // Many shapes may be columns of one file.
         _lastFile = path is null || path == _lastFile.Path ? _lastFile : (path, readText(path));
         (int line, int rowsWithWholePair) = (0, 0);
-        foreach (ReadOnlySpan<char> row in (path is null ? "" : _lastFile.Text).AsSpan().EnumerateLines())
+        foreach (ReadOnlySpan<char> written in (path is null ? "" : _lastFile.Text).AsSpan().EnumerateLines())
         {
+            ReadOnlySpan<char> row = WithPoints(written);
             if ((++line == 1 && hasHeader) || columns[0].Count >= most || row.Trim(Gaps).IsEmpty)
             {
                 continue;

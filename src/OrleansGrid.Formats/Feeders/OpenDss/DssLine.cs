@@ -17,7 +17,7 @@ internal static class DssLine
     {
         var parameters = new List<DssParameter>();
         string? name = null;
-        for (int at = 0; at < line.Length && !IsComment(line, at);)
+        for (int at = 0; at < line.Length && !IsComment(line, at); )
         {
             if (IsBreak(line[at]))
             {
@@ -45,7 +45,7 @@ internal static class DssLine
         return parameters;
     }
 
-    public static string[] Items(string array) => array.Split([' ', '\t', ',', '"', '\''], StringSplitOptions.RemoveEmptyEntries);
+    public static string[] Items(string array) => array.Split([' ', '\u00A0', '\t', ',', '"', '\''], StringSplitOptions.RemoveEmptyEntries);
 
     /// <summary>A number, or in-line arithmetic in reverse Polish such as "11 3 sqrt /".</summary>
     public static double Number(string property, string text)
