@@ -118,6 +118,16 @@ public sealed class RatingTests : IDisposable
         Assert.Equal([$"load.a L1: {amps}"], FeederSample.Paths(_sample.Read(Street + edit, flag)));
     }
 
+    [Theory]
+    [InlineData("Transformer.t emerghkva=35")]
+    [InlineData("Line.x linecode=rated emergamps=90")]
+    public void An_emergency_rating_below_the_normal_one_is_warned_of(string edit)
+    {
+        _sample.Read($"{Street}Edit {edit}");
+
+        Assert.Contains($"the emergency rating of \"{edit.Split(' ')[0].ToLowerInvariant()}\" is below", _sample.Heard.Text);
+    }
+
     [Fact]
     public void An_edit_of_the_source_stands_for_a_missing_circuit() =>
         Assert.Equal(["load.a L1: 144"], FeederSample.Paths(_sample.Read(Street.Replace("New Circuit.c", "Edit VSource.SOURCE"))));

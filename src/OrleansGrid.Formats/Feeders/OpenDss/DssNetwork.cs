@@ -48,8 +48,20 @@ internal static class DssNetwork
         }
 
         demands?.Report(notes);
+        if (circuit.Elements.Where(HasLowEmergencyRating).Select(element => element.Name).ToList() is [_, ..] odd)
+        {
+            notes.Warn($"the emergency rating of {Wording.Quoted(odd, 3)} is below the normal one, and is taken as the limit");
+        }
+
         return network;
     }
+
+    private static bool HasLowEmergencyRating(DssElement element) =>
+        element.IsEnabled
+        && (
+            element.Rating.Emergency < (element.Rating.Normal ?? element.Rating.OfConductors)
+            || Network.Known(element.Number("emerghkva")) < new[] { element.Number("kva", 1), element.Number("normhkva") }.Min(Network.Known)
+        );
 
     /// <summary>A fuse has a state for each phase, and the other controls one for all.</summary>
     private static void Operate(DssElement control, DssElement element)
