@@ -73,6 +73,29 @@ public sealed class ConvertLogTests : IDisposable
     }
 
     [Fact]
+    public async Task Each_stay_keeps_its_own_power_on_its_chargers_phase()
+    {
+        string[] powers = ["3.68", "22.08", "3.68", "7.36", ""];
+        (Market market, _) = await Convert(
+            "driver,start,end,kwh,kW\nb,2026-01-13 08:00,2026-01-13 16:00,7,2.3\n"
+                + string.Concat(powers.Select((kw, i) => $"a,2026-01-{13 + i} 08:00,2026-01-{13 + i} 16:00,7,{kw}\n"))
+        );
+
+        Assert.Equal(
+            [("a", Phases.L1, 16), ("a:3x32A", Phases.All, 32), ("a:32A", Phases.L1, 32), ("b", Phases.L2, 10)],
+            market.Devices.Select(device => (device.Id, device.Phases, device.MaxAmps!.Value))
+        );
+        Assert.Equal(["b", "a", "a:3x32A", "a", "a:32A", "a:3x32A"], market.Sessions.Select(session => session.Device));
+    }
+
+    [Fact]
+    public async Task A_power_that_the_charger_cannot_give_is_warned_of() =>
+        Assert.Contains(
+            "1 charging session cannot draw the logged power",
+            (await Convert("start,end,kwh,kW\n2026-01-13 08:00,2026-01-13 16:00,7,11", "--phases 1")).Said
+        );
+
+    [Fact]
     public async Task A_month_is_chosen_in_the_logs_zone_and_keeps_its_bids()
     {
         Market year = (await Convert(Log)).Market;

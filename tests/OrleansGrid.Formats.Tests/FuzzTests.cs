@@ -1,10 +1,12 @@
 using System.Text;
+using OrleansGrid.Formats.Csv;
 using OrleansGrid.Formats.Documents;
 using OrleansGrid.Formats.Feeders;
 using OrleansGrid.Formats.Feeders.Files;
 using OrleansGrid.Formats.Graphs;
 using OrleansGrid.Formats.Logs;
 using OrleansGrid.Formats.Modelling;
+using OrleansGrid.Formats.Recognition;
 using OrleansGrid.Formats.Series;
 using OrleansGrid.Formats.Tests.Feeders;
 using OrleansGrid.Formats.Text;
@@ -80,6 +82,24 @@ public class FuzzTests
             ReadLog
         ),
         ["log with durations"] = ("station,date,start time,duration (min),kwh\na,1/13/26,17:04,90.5,5\nb,46035,24:00,1:30:00,6 kWh\n", ReadLog),
+        ["log with spelt durations"] = ("when,Duration,energy,unit\n2026-01-13 17:04,2h5m0s,5,kWh\n2026-01-14 17:04,1 day 2:03:00,900,Wh\n2026-01-16 17:04,P1DT2H,7,kWh\n", ReadLog),
+        ["log with meter rows"] = (
+            "user,event id,plug in,plug out,kW,kWh\na,1,2026-01-13 17:00,,,\na,1,,,7,2\na,1,,2026-01-13 19:00,5,3\na,2,2026-01-14 17:00,2026-01-14 19:00,22,9\n",
+            ReadLog
+        ),
+        ["log with swapped days"] = (
+            "start,start value,stop,stop value\n2025-07-31 22:00,0,2025-01-08 07:00,9000\n2025-02-08 09:00,9000,2025-02-08 12:00,12000\n"
+                + "2025-10-08 22:00,0,2025-11-08 07:00,800\n2025-08-13 09:00,5,2025-08-13 12:00,7000\n",
+            ReadLog
+        ),
+        ["log in json"] = (
+            """{"_meta":{},"_items":[{"connectionTime":"Tue, 13 Jan 2026 17:00:00 GMT","disconnectTime":1768370400,"kWh":6.5,"user":{"id":"a"},"in":[1]},{"kWh":null}]}""",
+            ReadLog
+        ),
+        ["log in a sheet"] = (
+            Xlsx.Sheet("date|start|duration|kWh", "46035@2|0.75@3|0.5@4|1.5", "46036.5@1|18:00|2:00|7"),
+            xml => ReadWorkbook(Xlsx.Of(("Log", xml)))
+        ),
         ["metis"] = ("% c\n4 2 011 1\n5 2 1\n7 1 1 3 1\n2.5 2 1\n1\n", text => MetisReader.Read(text, Notes.None).ToMarket(Notes.None)),
         ["dimacs"] = ("c c\np edge 4 3\nn 1 5\ne 1 2\na 2 3 4\n3 4\n", text => DimacsReader.Read(text, Notes.None).ToMarket(Notes.None)),
         ["links"] = (
@@ -140,9 +160,34 @@ public class FuzzTests
         Assert.InRange(refused, 1, Runs - 1);
     }
 
-    private static string Damage(string sample, Random random)
+    [Fact]
+    public void A_damaged_workbook_is_read_or_refused()
     {
-        List<byte> bytes = [.. Encoding.UTF8.GetBytes(sample)];
+        byte[] sample = Xlsx.Of(("Log", Readers["log in a sheet"].Sample));
+        for (int seed = 0; seed < Runs; seed++)
+        {
+            Exception? fault = Record.Exception(() => ReadWorkbook(Damage(sample, new Random(seed))));
+            Assert.True(fault is null or InvalidInputException, $"seed {seed}: {fault}");
+        }
+    }
+
+    [Fact]
+    public void Telling_the_kind_of_a_damaged_file_never_fails()
+    {
+        string[] samples = [.. Readers.Values.Select(reader => reader.Sample)];
+        for (int seed = 0; seed < Runs; seed++)
+        {
+            string text = Damage(samples[seed % samples.Length], new Random(seed));
+            Exception? fault = Record.Exception(() => InputKinds.Of(text));
+            Assert.True(fault is null, $"seed {seed}: {fault}\n{text}");
+        }
+    }
+
+    private static string Damage(string sample, Random random) => TextFile.Decode(Damage(Encoding.UTF8.GetBytes(sample), random));
+
+    private static byte[] Damage(byte[] sample, Random random)
+    {
+        List<byte> bytes = [.. sample];
         for (int edits = random.Next(1, 5); edits > 0; edits--)
         {
             int at = random.Next(bytes.Count + 1);
@@ -158,8 +203,10 @@ public class FuzzTests
             bytes.InsertRange(at, piece);
         }
 
-        return TextFile.Decode([.. bytes]);
+        return [.. bytes];
     }
+
+    private static Market ReadWorkbook(byte[] bytes) => ReadLog(Workbook.Read(bytes, null, _ => true, '.', Notes.None));
 
     private static Market ReadLog(string text) =>
         Model(FeederLayout.UnderOneLimit(32), LogReader.Read(text, new LogOptions { Zone = TimeZones.Named("Europe/Oslo") }, Notes.None));
@@ -183,6 +230,7 @@ public class FuzzTests
     private static Market ReadDocument(string text)
     {
         Market market = MarketReader.Read(text);
+        NullSettings.In(text);
         MarketCheck.Validate(market);
         return market;
     }

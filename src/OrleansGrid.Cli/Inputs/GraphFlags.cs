@@ -1,6 +1,8 @@
 using System.CommandLine;
 using OrleansGrid.Formats.Graphs;
+using OrleansGrid.Formats.Recognition;
 using OrleansGrid.Formats.Text;
+using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Cli.Inputs;
 
@@ -26,6 +28,9 @@ internal sealed class GraphFlags
         _bidColumns = _flags.Text(BidListReader.Flag, "DEVICE,BID", "The same for the two columns of --bids.");
     }
 
+    /// <summary>Whether the user has said that the file is a graph, whatever it looks like.</summary>
+    public bool IsSettled(ParseResult parsed) => (parsed.GetValue(_format) ?? parsed.GetValue(_linkColumns)) is not null;
+
     public MarketFormat FormatOf(string path, string text, ParseResult parsed) =>
         parsed.GetValue(_format) switch
         {
@@ -37,6 +42,17 @@ internal sealed class GraphFlags
 
     public BidderGraph Read(string path, string text, MarketFormat format, ParseResult parsed, TextFlags files)
     {
+        if (format != MarketFormat.Edges && parsed.GetValue(_linkColumns) is not null)
+        {
+            throw new InvalidInputException(_linkColumns.Name, "this applies only to a list of links; if the file is one, add --format edges");
+        }
+
+        if (parsed.GetValue(_bids) is null && parsed.GetValue(_bidColumns) is not null)
+        {
+            throw new InvalidInputException(_bidColumns.Name, "this applies only to a list of bids, given with --bids");
+        }
+
+        files.Use.DecimalMark |= parsed.GetValue(_bids) is not null;
         Notes notes = TextFlags.NotesOf(parsed);
         BidderGraph graph = Wording.InFile(
             path,
@@ -50,9 +66,11 @@ internal sealed class GraphFlags
         );
         return parsed.GetValue(_bids) is not { } bids
             ? graph
-            : Wording.InFile(
+            : files.ReadTable(
                 bids,
-                () => BidListReader.ReadInto(graph, files.Read(bids, parsed), parsed.GetValue(_bidColumns), files.DecimalMark(parsed), notes)
+                InputKind.Bids,
+                parsed,
+                list => BidListReader.ReadInto(graph, list, parsed.GetValue(_bidColumns), files.DecimalMark(parsed), notes)
             );
     }
 

@@ -1,6 +1,8 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using OrleansGrid.Formats.Documents;
 using OrleansGrid.Formats.Graphs;
+using OrleansGrid.Formats.Recognition;
 using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
 
@@ -34,16 +36,52 @@ internal sealed class MarketFile
     public Market Read(ParseResult parsed)
     {
         string path = PathIn(parsed)!;
-        string text = Text.Read(path, parsed);
-        MarketFormat format = Wording.InFile(path, () => Graph.FormatOf(path, text, parsed));
-        if (format != MarketFormat.Document)
+        string text = Text.ReadTable(path, InputKind.Graph, parsed);
+        MarketFormat format = Wording.InFile(path, () => FormatOf(path, text, parsed));
+        Market market = format == MarketFormat.Document ? FromDocument(text, parsed) : WithRules(Graph.Read(path, text, format, parsed, Text), format, parsed);
+
+        // Where FILE is optional, the command reads other files after it.
+        if (_file.Arity.MinimumNumberOfValues > 0)
         {
-            return WithRules(Graph.Read(path, text, format, parsed, Text), format, parsed);
+            Text.RefuseUnused(parsed);
         }
 
+        return market;
+    }
+
+    private static bool HasFlagFor(string key, ParseResult parsed) =>
+        parsed.CommandResult.Children.OfType<OptionResult>().Any(flag => !flag.Implicit && flag.Option.Name.Replace("-", "").Equals(key, StringComparison.OrdinalIgnoreCase));
+
+    private static void WarnOfRounding(IEnumerable<decimal?> bids, decimal tick, Notes notes)
+    {
+        if (tick > 0 && bids.Count(bid => bid <= FieldChecks.HighestBid && bid % tick > 0) is > 0 and int fine)
+        {
+            notes.Warn($"the tick of {Wording.Number(tick)} rounds {Wording.Count(fine, "bid")}; --tick sets a finer one");
+        }
+    }
+
+    /// <summary>Nearly any table can be read as a list of links, so one of another kind is turned away first.</summary>
+    private MarketFormat FormatOf(string path, string text, ParseResult parsed) =>
+        !Graph.IsSettled(parsed) && InputKinds.Of(text) is not (InputKind.Unknown or InputKind.Json or InputKind.Document or InputKind.Graph) and var kind
+            ? throw InputKinds.Refusal(kind)
+            : Graph.FormatOf(path, text, parsed);
+
+    private Market FromDocument(string text, ParseResult parsed)
+    {
         Graph.RefuseAny(parsed);
         Market market = MarketReader.Read(text, Rules.Mechanism(parsed));
-        return market with { Rules = Rules.Over(market.Rules, parsed) };
+        market = market with { Rules = Rules.Over(market.Rules, parsed) };
+        Notes notes = TextFlags.NotesOf(parsed);
+        foreach (NullSetting setting in NullSettings.In(text).Where(setting => !HasFlagFor(setting.Key, parsed)))
+        {
+            notes.Warn($"{setting.Key} is null, so it takes its default, {setting.Default}; give it a value, or leave the key out");
+        }
+
+        CaseTwins.Warn(market.Devices.Select(device => device.Id), "devices", notes);
+        CaseTwins.Warn(market.Limits.Select(limit => limit.Id), "limits", notes);
+        CaseTwins.Warn(market.Sessions.Select(session => session.Id), "charging sessions", notes);
+        WarnOfRounding(market.Devices.Select(device => device.Bid).Concat(market.Sessions.Select(session => (decimal?)session.Bid)), market.Rules.Tick, notes);
+        return market;
     }
 
     private Market WithRules(BidderGraph graph, MarketFormat format, ParseResult parsed)
@@ -72,11 +110,7 @@ internal sealed class MarketFile
                 + $"{(graph.Bids.Count == 0 ? ", each bidding 1" : "")}; "
                 + $"{rules.Mechanism}, tick {Wording.Number(rules.Tick)}, maxBid {Wording.Number(rules.MaxBid)}"
         );
-        if (market.Devices.Count(device => device.Bid % rules.Tick > 0) is > 0 and int fine)
-        {
-            notes.Warn($"the tick of {Wording.Number(rules.Tick)} rounds {Wording.Count(fine, "bid")}");
-        }
-
+        WarnOfRounding(market.Devices.Select(device => device.Bid), rules.Tick, notes);
         return market with
         {
             Rules = rules,

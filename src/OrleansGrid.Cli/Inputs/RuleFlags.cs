@@ -42,6 +42,12 @@ internal sealed class RuleFlags
     /// </summary>
     public MarketRules Over(MarketRules rules, ParseResult parsed, decimal? highestBid = null)
     {
+        // A converted document keeps its rates, for whatever mechanism it is later run with.
+        if (parsed.GetValue(_rates) is not null && (Mechanism(parsed) ?? rules.Mechanism) != "slots" && parsed.CommandResult.Command.Name != "convert")
+        {
+            throw new InvalidInputException(_rates.Name, "this applies only to --mechanism slots");
+        }
+
         decimal tick = parsed.GetValue(_tick) ?? rules.Tick;
         decimal Covering(decimal bid) => Amount.Trim(decimal.Ceiling(Math.Max(bid, rules.MaxBid) / tick) * tick);
         return rules with

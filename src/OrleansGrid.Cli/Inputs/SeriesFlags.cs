@@ -1,4 +1,5 @@
 using System.CommandLine;
+using OrleansGrid.Formats.Recognition;
 using OrleansGrid.Formats.Series;
 using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
@@ -66,9 +67,18 @@ internal sealed class SeriesFlags
         options = options with
         {
             DecimalMark = text.DecimalMark(parsed),
+            Use = text.Use,
             Wanted = hasPeriod ? new Interval(market.Sessions.Min(session => session.Arrive), market.Sessions.Max(session => session.Depart)) : null,
         };
         market = WithOtherLoad(WithPrices(market, parsed, text, options), parsed, text, options);
+
+        // These tables are the last files to be read.
+        text.RefuseUnused(parsed);
+        if (options.DateOrder is not null && !text.Use.DateOrder)
+        {
+            throw new InvalidInputException("--date-order", "this has no effect, since every date tells its day from its month; if they were swapped, give --swapped-days mend");
+        }
+
         if (IsGiven(parsed))
         {
             MarketCheck.Validate(market);
@@ -100,8 +110,7 @@ internal sealed class SeriesFlags
 
         options = options with { Column = parsed.GetValue(_priceColumn), Unit = parsed.GetValue(_priceUnit) };
         var terms = new PriceTerms(parsed.GetValue(_fee) ?? 0, parsed.GetValue(_tax) ?? 0, parsed.GetValue(_exportPrice), IsDayAhead: !_isLive);
-        string csv = text.Read(path, parsed);
-        PriceFile prices = Wording.InFile(path, () => PriceReader.Read(csv, options, terms, TextFlags.NotesOf(parsed)));
+        PriceFile prices = text.ReadTable(path, InputKind.Prices, parsed, csv => PriceReader.Read(csv, options, terms, TextFlags.NotesOf(parsed)));
         return (prices.Currency ?? market.Currency) == (market.Currency ?? prices.Currency)
             ? market with
             {
@@ -121,8 +130,15 @@ internal sealed class SeriesFlags
 
         Limit loaded = LimitNamed(parsed.GetValue(_loadLimit), market);
         options = options with { Column = parsed.GetValue(_loadColumn), Unit = parsed.GetValue(_loadUnit) };
-        string csv = text.Read(path, parsed);
-        List<OtherLoad> load = Wording.InFile(path, () => OtherLoadReader.Read(csv, options, market.Rules.Volts, TextFlags.NotesOf(parsed)));
+        List<OtherLoad> load = text.ReadTable(path, InputKind.OtherLoad, parsed, csv => OtherLoadReader.Read(csv, options, market.Rules.Volts, TextFlags.NotesOf(parsed)));
+        if (load.Max(period => (decimal?)Math.Abs(period.Amps)) is { } peak && peak > loaded.Amps)
+        {
+            TextFlags.NotesOf(parsed).Warn(
+                $"the other load reaches {Wording.Number(peak)} A, which is more than the {Wording.Number(loaded.Amps)} A of {Problems.Quote(loaded.Id)}; "
+                    + $"if its unit is wrong, name it with {OtherLoadReader.UnitFlag}"
+            );
+        }
+
         return market with { Limits = [.. market.Limits.Select(limit => limit.Id == loaded.Id ? limit with { OtherLoad = load } : limit)] };
     }
 }

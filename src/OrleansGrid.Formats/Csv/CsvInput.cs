@@ -27,18 +27,20 @@ internal static partial class CsvInput
 
     /// <summary>The separators, likeliest first: the one that cuts most of the opening rows into equally many cells.</summary>
     public static IEnumerable<char> SeparatorsOf(string text) =>
-        "\t;|,".OrderByDescending(separator =>
-            Opening(text, separator).CountBy(row => row.Cells.Length).Select(width => width.Key > 1 ? width.Value : 0).DefaultIfEmpty().Max()
-        );
+        "\t;|,"
+            .OrderByDescending(separator =>
+                Opening(text, separator).CountBy(row => row.Cells.Length).Select(width => width.Key > 1 ? width.Value : 0).DefaultIfEmpty().Max()
+            )
+            .ThenByDescending(separator => text.AsSpan(0, Math.Min(text.Length, OpeningCharacters)).Contains(separator));
 
     /// <summary>The first rows, for trying a separator. A fault ends them, since the separator may be the wrong one.</summary>
-    public static List<CsvRow> Opening(string text, char separator)
+    public static List<CsvRow> Opening(string text, char separator, int mostRows = OpeningRows)
     {
         var rows = new List<CsvRow>();
         try
         {
             string start = text[..Math.Min(text.Length, OpeningCharacters)];
-            foreach (CsvRow row in Split(StrayQuotes.Hide(start, separator, refuseUnclosed: false), separator).Take(OpeningRows))
+            foreach (CsvRow row in Split(StrayQuotes.Hide(start, separator, refuseUnclosed: false), separator, refuseWide: false).Take(mostRows))
             {
                 rows.Add(row);
             }
@@ -53,7 +55,7 @@ internal static partial class CsvInput
 
     public static List<CsvRow> Rows(string text, char separator) =>
         Math.Max(text.Count('\n'), text.Count('\r')) <= MostLines
-            ? [.. Split(StrayQuotes.Hide(text, separator, refuseUnclosed: true), separator)]
+            ? [.. Split(StrayQuotes.Hide(text, separator, refuseUnclosed: true), separator, refuseWide: true)]
             : throw new InvalidInputException("", $"the file has more than {Wording.Count(MostLines, "line")}, the most that is read");
 
     /// <summary>Whether a cell is one of the ways in which exports say "no value".</summary>
@@ -66,10 +68,10 @@ internal static partial class CsvInput
     public static string WordsOf(string heading)
     {
         string plain = Unit().Replace(IdMaker.WithoutAccents(heading), unit => $" {unit.Value.ToLowerInvariant()} ");
-        return WordBreak().Replace(plain, " ").Trim().ToLowerInvariant();
+        return UnitSpellings.Unify(WordBreak().Replace(plain, " ").Trim().ToLowerInvariant());
     }
 
-    private static IEnumerable<CsvRow> Split(string text, char separator)
+    private static IEnumerable<CsvRow> Split(string text, char separator, bool refuseWide)
     {
         var options = new SepReaderOptions(new Sep(separator))
         {
@@ -81,7 +83,7 @@ internal static partial class CsvInput
         using SepReader reader = Guarded(() => options.FromText(text));
         while (Guarded(reader.MoveNext))
         {
-            CsvRow row = Current(reader);
+            CsvRow row = Current(reader, refuseWide);
             if (row.Cells.Any(cell => cell.Length > 0) && !IsFraming(row))
             {
                 yield return row;
@@ -105,18 +107,18 @@ internal static partial class CsvInput
         }
     }
 
-    private static CsvRow Current(SepReader reader)
+    private static CsvRow Current(SepReader reader, bool refuseWide)
     {
         SepReader.Row row = reader.Current;
 
         // With no header, the library gives the first row the number of the second.
         int line = row.RowIndex == 0 ? 1 : row.LineNumberFrom;
-        if (row.ColCount > MostColumns)
+        if (refuseWide && row.ColCount > MostColumns)
         {
             throw Wording.At(line, $"the row has more than {Wording.Count(MostColumns, "column")}, the most that is read");
         }
 
-        string[] cells = new string[row.ColCount];
+        string[] cells = new string[Math.Min(row.ColCount, MostColumns)];
         for (int i = 0; i < cells.Length; i++)
         {
             cells[i] = Clean(row[i].ToString());
@@ -130,13 +132,13 @@ internal static partial class CsvInput
             ? cell.Trim()
             : Invisible().Replace(cell.Replace(StrayQuotes.StandIn, '"'), "").Trim().Normalize(NormalizationForm.FormC);
 
-    [GeneratedRegex(@"^(n/?a|#n/a|nan|nat|null|none|nil|\\N|-+|–|—)$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"^(n/?a|#n/a|nan|nat|null|\{null\}|none|nil|\\N|-+|–|—)$", RegexOptions.IgnoreCase)]
     private static partial Regex NoValue();
 
     [GeneratedRegex(@"\e\[[0-9;]*m|[\0\u200B\uFEFF\uFFFE]")]
     private static partial Regex Invisible();
 
-    [GeneratedRegex("(?i:kwh)|MWh|kW")]
+    [GeneratedRegex("(?i:kwh(?:rs?|s)?(?![a-z])|kwh|mwh(?![a-z]))|MWh|kW(?!att)|кВт")]
     private static partial Regex Unit();
 
     [GeneratedRegex(@"[^\p{L}\p{N}]+|(?<=\p{Ll})(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})")]

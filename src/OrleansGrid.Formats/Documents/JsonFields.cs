@@ -8,7 +8,7 @@ namespace OrleansGrid.Formats.Documents;
 /// <summary>One JSON object with known keys, in any letter case. Every fault is reported with its path and value.</summary>
 internal readonly partial struct JsonFields
 {
-    private static readonly JsonDocumentOptions AsPeopleSaveIt = new()
+    public static readonly JsonDocumentOptions AsPeopleSaveIt = new()
     {
         AllowTrailingCommas = true,
         CommentHandling = JsonCommentHandling.Skip,

@@ -54,6 +54,10 @@ internal static partial class BidListReader
         return graph;
     }
 
+    /// <summary>Whether the rows are headed by a device and its bid in so many words.</summary>
+    public static bool HasHeader(List<CsvRow> rows) =>
+        ColumnPair.Headed(rows, words => IdHeading().IsMatch(words) || NameHeading().IsMatch(words), BidHeading().IsMatch) is not null;
+
     private static decimal? BidIn(CsvRow row, int column, NumberColumn numbers) =>
         CsvInput.IsBlank(row[column]) ? null
         : numbers.In(row) is >= 0 and <= FieldChecks.HighestBid and var bid ? bid

@@ -102,6 +102,7 @@ internal sealed class BidderGraph
             notes.Warn($"left out {Wording.Count(_loopLines.Count, "link")} from a device to itself: {Wording.Lines(_loopLines)}");
         }
 
+        CaseTwins.Warn(IsNumbered ? [] : _names, "devices", notes);
         var maker = new IdMaker("device", IsNumbered ? [] : _names);
         List<string> ids = IsNumbered ? _names : [.. _names.Select(maker.Next)];
         Device[] devices =

@@ -56,6 +56,8 @@ internal static partial class EdgeListReader
         return graph;
     }
 
+    public static bool HasHeader(List<CsvRow> rows) => KnownHeader(rows) is not null;
+
     /// <summary>"node1,node2" is a header, unless those names come again as devices.</summary>
     private static ColumnPair? KnownHeader(List<CsvRow> rows) =>
         ColumnPair.Headed(rows, FirstEnd().IsMatch, SecondEnd().IsMatch) is { Header: { } header } pair

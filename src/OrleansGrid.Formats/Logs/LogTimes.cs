@@ -1,4 +1,3 @@
-using System.Globalization;
 using OrleansGrid.Charging.Clocks;
 using OrleansGrid.Formats.Csv;
 using OrleansGrid.Formats.Text;
@@ -9,33 +8,32 @@ namespace OrleansGrid.Formats.Logs;
 /// <summary>The start and end of each row of a log, as moments.</summary>
 internal sealed class LogTimes
 {
-    private const int SuspectStayDays = 27;
-
-    private readonly LogTable _table;
     private readonly LogColumns _columns;
     private readonly RowReport _report;
     private readonly TimeZoneInfo _zone;
     private readonly DateOrder _order;
-    private readonly NumberColumn _durations;
+    private readonly Durations _durations;
     private readonly HashSet<TimeColumns> _inUtc;
-    private readonly Dictionary<int, (WrittenTime? Start, WrittenTime? End)> _written;
+    private readonly Dictionary<CsvRow, (WrittenTime? Start, WrittenTime? End)> _written;
+    private readonly HashSet<CsvRow> _halfSwapped;
 
     public LogTimes(LogTable table, LogColumns columns, LogOptions options, RowReport report, Notes notes)
     {
-        (_table, _columns, _report, _zone) = (table, columns, report, options.Zone ?? TimeZoneInfo.Utc);
-        _durations = new NumberColumn(table.Rows, columns.Duration, options.DecimalMark, ".,");
+        (_columns, _report, _zone) = (columns, report, options.Zone ?? TimeZoneInfo.Utc);
+        _durations = new Durations(table, columns.Duration, options);
         _inUtc = [.. new[] { columns.Start, columns.End }.OfType<TimeColumns>().Where(at => table.WordsOver(at.Clock ?? at.Date).Contains("utc"))];
-        _written = table.Rows.ToDictionary(row => row.Line, row => (Written(row, columns.Start), Written(row, columns.End)));
+        _written = table.Rows.ToDictionary(row => row, row => (Written(row, columns.Start), Written(row, columns.End)));
         var all = table
             .Rows.SelectMany(row =>
                 new (CsvRow Row, TimeColumns At, WrittenTime? Time)[]
                 {
-                    (row, columns.Start, _written[row.Line].Start),
-                    (row, columns.End!, _written[row.Line].End),
+                    (row, columns.Start, _written[row].Start),
+                    (row, columns.End!, _written[row].End),
                 }
             )
             .Where(entry => entry.Time?.Date is not null)
             .ToList();
+        options.Use.DateOrder |= all.Exists(entry => entry.Time!.Value.Date!.Value.Order is null);
         _order = options.DateOrder
             ?? DateOrders.Infer(all.Select(entry => (entry.Row.Line, entry.Row[entry.At.Date], entry.Time!.Value.Date!.Value)));
         if (all.GroupBy(entry => entry.At).FirstOrDefault(column => column.All(entry => entry.Time!.Value.Clock is null)) is { } bare)
@@ -56,12 +54,15 @@ internal sealed class LogTimes
                     : $"{fault}, and were read as UTC; name their zone with --time-zone"
             );
         }
+
+        MendSwappedDays(table.Rows, options.MendsSwappedDays, notes);
+        _halfSwapped = options.MendsSwappedDays == false ? [] : [.. SwappedDays.HalfSwapped(DaysOf(table.Rows)).Select(row => row.Row)];
     }
 
     /// <summary>The row's stay, or null after reporting why it has none.</summary>
     public (DateTimeOffset Start, DateTimeOffset End)? Of(CsvRow row)
     {
-        (WrittenTime? writtenStart, WrittenTime? writtenEnd) = _written[row.Line];
+        (WrittenTime? writtenStart, WrittenTime? writtenEnd) = _written[row];
         if (Moment(row, "start", _columns.Start, writtenStart, null) is not { } start)
         {
             return null;
@@ -76,21 +77,47 @@ internal sealed class LogTimes
         string? fault =
             start < DateTimeOffset.UnixEpoch.AddDays(1) ? "a start in or before 1970"
             : end < start ? "an end before the start"
+            : _halfSwapped.Contains(row) ? "a swapped day and month in its start or its end"
             : end - start > TimeSpan.FromDays(FieldChecks.LongestStayDays) ? $"a stay of more than {FieldChecks.LongestStayDays} days"
             : null;
         if (fault is not null)
         {
             _report.Skip(row, fault, $"{Problems.Time(start)} to {Problems.Time(end)}");
         }
-        else if (end - start > TimeSpan.FromDays(SuspectStayDays))
+        else if (end - start > TimeSpan.FromDays(SwappedDays.SuspectStayDays))
         {
-            _report.Remark(row, $"a stay of more than {SuspectStayDays} days, as when a spreadsheet has swapped day and month");
+            _report.Remark(row, $"a stay of more than {SwappedDays.SuspectStayDays} days");
         }
 
         return fault is null ? (start, end) : null;
     }
 
     private static string TextOf(CsvRow row, TimeColumns at) => $"{row[at.Date]} {row[at.Clock]}".Trim();
+
+    private List<DatedRow> DaysOf(List<CsvRow> rows) =>
+        [
+            .. rows.Select(row =>
+                    _written[row].Start?.Date?.In(_order) is { } start ? new DatedRow(row, start, _written[row].End?.Date?.In(_order) ?? start) : null
+                )
+                .OfType<DatedRow>(),
+        ];
+
+    private void MendSwappedDays(List<CsvRow> rows, bool? mend, Notes notes)
+    {
+        WrittenTime? Mended(WrittenTime? time) =>
+            time?.Date?.In(_order) is { Day: <= 12 } date ? time.Value with { Date = new WrittenDate(date.Year, date.Day, date.Month, DateOrder.Ymd) } : time;
+        List<DatedRow> swapped = SwappedDays.In(DaysOf(rows), mend);
+        foreach (CsvRow row in swapped.Select(each => each.Row))
+        {
+            _report.Mend(row, "a swapped day and month", isAskedFor: mend == true);
+            _written[row] = (Mended(_written[row].Start), Mended(_written[row].End));
+        }
+
+        if (swapped.Count > 0 && mend is null)
+        {
+            notes.Note($"the stays' lengths show that a spreadsheet swapped day and month; {LogOptions.SwappedDaysFlag} keep reads them as written");
+        }
+    }
 
     private WrittenTime? Written(CsvRow row, TimeColumns? at)
     {
@@ -144,38 +171,12 @@ internal sealed class LogTimes
 
     private TimeSpan? Duration(CsvRow row)
     {
-        string cell = row[_columns.Duration];
-        decimal[] parts = [.. cell.Split(':').Select(part => uint.TryParse(part, CultureInfo.InvariantCulture, out uint whole) ? whole : -1m)];
-        decimal? seconds = parts switch
+        TimeSpan? length = _durations.In(row);
+        if (length is null)
         {
-            [>= 0, >= 0 and < 60] => (parts[0] * 3600) + (parts[1] * 60),
-            [>= 0, >= 0 and < 60, >= 0 and < 60] => (parts[0] * 3600) + (parts[1] * 60) + parts[2],
-            _ => _durations.In(row) is >= 0 and < 1e9m and var number ? number * SecondsPerUnit() : null,
-        };
-        if (seconds is < 1e9m)
-        {
-            return TimeSpan.FromSeconds((long)decimal.Round(seconds.Value));
+            _report.Skip(row, CsvInput.IsBlank(row[_columns.Duration]) ? "no duration" : "an unreadable duration", row[_columns.Duration]);
         }
 
-        _report.Skip(row, CsvInput.IsBlank(cell) ? "no duration" : "an unreadable duration", cell);
-        return null;
+        return length;
     }
-
-    private int SecondsPerUnit() =>
-        _table
-            .WordsOver(_columns.Duration)
-            .Select(word =>
-                word switch
-                {
-                    "h" or "hr" or "hrs" or "hours" => 3600,
-                    "min" or "mins" or "minutes" => 60,
-                    "s" or "sec" or "secs" or "seconds" => 1,
-                    _ => (int?)null,
-                }
-            )
-            .FirstOrDefault(seconds => seconds is not null)
-        ?? throw new InvalidInputException(
-            "",
-            $"{Problems.Quote(_table.Header[_columns.Duration])} has no unit; add (h), (min) or (s) to the heading, or use --end-column"
-        );
 }

@@ -7,5 +7,5 @@ namespace OrleansGrid.Formats.Logs;
 /// <param name="End">When it left.</param>
 /// <param name="Kwh">The energy that it took.</param>
 /// <param name="Bid">Its bid, where the log has one.</param>
-/// <param name="Kw">The charger's power, where the log has it.</param>
+/// <param name="Kw">The most power that it drew, where the log has it.</param>
 internal sealed record LoggedStay(string Session, string? Driver, DateTimeOffset Start, DateTimeOffset End, decimal Kwh, decimal? Bid, decimal? Kw);

@@ -30,6 +30,7 @@ internal sealed record ModelledMarket(MarketRules Rules, FeederLayout FeederLayo
         var chargers = new Chargers(Chargers, Rules.Volts);
         var devices = new List<Device>();
         var seats = new Dictionary<LoggedStay, (string Device, decimal Bid)>(ReferenceEqualityComparer.Instance);
+        (int furtherDevices, int offPower) = (0, 0);
         foreach ((int index, Driver driver) in drivers.Index())
         {
             Connection place = places[index % places.Length];
@@ -38,8 +39,24 @@ internal sealed record ModelledMarket(MarketRules Rules, FeederLayout FeederLayo
             {
                 string id = connector == 0 ? driverIds[index] : ids.Next($"{driverIds[index]}:{connector + 1}");
                 string name = driver.Name + (connector == 0 ? "" : $", connector {connector + 1}") + (place.Name == "" ? "" : $", at {place.Name}");
-                devices.Add(chargers.At(place, id, IdMaker.NameFor(id, name), own.Max(stay => stay.Kw)));
-                own.ForEach(stay => seats[stay] = (id, stay.Bid ?? bid));
+
+                // A current belongs to a device, so a charger has one for each current that its stays draw.
+                decimal? highestKw = own.Max(stay => stay.Kw);
+                Draw[] draws = chargers.DrawsAt(place, own.Select(stay => stay.Kw ?? highestKw));
+                var deviceOf = new Dictionary<Draw, string>();
+                foreach ((LoggedStay stay, Draw draw) in own.Zip(draws))
+                {
+                    if (!deviceOf.TryGetValue(draw, out string? device))
+                    {
+                        device = deviceOf[draw] = deviceOf.Count == 0 ? id : ids.Next($"{id}:{draw}");
+                        devices.Add(chargers.At(place, device, IdMaker.NameFor(device, device == id ? name : $"{name}, {draw}"), draw));
+                    }
+
+                    seats[stay] = (device, stay.Bid ?? bid);
+                    offPower += chargers.Misses(draw, stay.Kw) ? 1 : 0;
+                }
+
+                furtherDevices += deviceOf.Count - 1;
             }
         }
 
@@ -47,7 +64,7 @@ internal sealed record ModelledMarket(MarketRules Rules, FeederLayout FeederLayo
         foreach (Connection load in FeederLayout.Loads.Where(load => !taken.Contains(load)))
         {
             string id = ids.Next(load.Name);
-            devices.Add(chargers.At(load, id, IdMaker.NameFor(id, load.Name), null));
+            devices.Add(chargers.At(load, id, IdMaker.NameFor(id, load.Name), chargers.DrawsAt(load, [null])[0]));
         }
 
         var sessionIds = new IdMaker("session", stays.Select(stay => stay.Session));
@@ -59,6 +76,7 @@ internal sealed record ModelledMarket(MarketRules Rules, FeederLayout FeederLayo
             Sessions = [.. stays.Select(stay => SessionOf(stay, sessionIds.Next(stay.Session), seats[stay].Device, seats[stay].Bid))],
         };
         notes.Note($"modelled: {Modelled(stays)}");
+        RemarkOnPower(furtherDevices, offPower, notes);
         Remark(market, drivers, notes);
         return market;
     }
@@ -88,6 +106,22 @@ internal sealed record ModelledMarket(MarketRules Rules, FeederLayout FeederLayo
         ];
     }
 
+    private static void RemarkOnPower(int furtherDevices, int offPower, Notes notes)
+    {
+        if (furtherDevices > 0)
+        {
+            notes.Note($"stays that draw different currents at one charger were given {Wording.Count(furtherDevices, "further device")}");
+        }
+
+        if (offPower > 0)
+        {
+            notes.Warn(
+                $"{Wording.Count(offPower, "charging session")} cannot draw the logged power, which is below --min-amps "
+                    + "or needs more phases than the charger has; see --phases and --max-amps"
+            );
+        }
+    }
+
     private static void Remark(Market market, List<Driver> drivers, Notes notes)
     {
         if (drivers.Sum(driver => driver.Connectors.Count - 1) is > 0 and int further)
@@ -105,7 +139,9 @@ internal sealed record ModelledMarket(MarketRules Rules, FeederLayout FeederLayo
             .Count(stay => stay.EnergyOf(stay.FirstSlot, stay.MaxAmps) * (decimal)(stay.EndSlot - stay.FirstSlot) < stay.NeedWattMinutes);
         if (unfillable > 0)
         {
-            notes.Note(
+            // A few are the rounding to whole slots. Many mean that the chargers or the energy are wrong.
+            Action<string> say = unfillable * 4 > market.Sessions.Count ? notes.Warn : notes.Note;
+            say(
                 $"{Wording.Count(unfillable, "charging session")} cannot be filled even with no limit, in whole slots at the "
                     + "charger's current; see --max-amps, --phases and --slot-minutes"
             );

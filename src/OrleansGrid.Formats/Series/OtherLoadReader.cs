@@ -16,7 +16,7 @@ internal static partial class OtherLoadReader
 
     private static readonly Phases[] EachPhase = [Phases.L1, Phases.L2, Phases.L3];
 
-    public static string[] Units { get; } = ["A", "kW", "W", "kWh", "Wh"];
+    public static string[] Units { get; } = ["A", "kW", "W", "MW", "kWh", "Wh", "MWh"];
 
     /// <summary>A power or energy for all phases together is spread evenly over the three. A current is that on each.</summary>
     public static List<OtherLoad> Read(string text, SeriesOptions options, int volts, Notes notes)
@@ -99,7 +99,9 @@ internal static partial class OtherLoadReader
     private static string? UnitIn(SeriesTable table, int column)
     {
         string words = PhaseHeading().Replace($"{table.WordsOver(column)} {table.UnitAfterNumbersOf(column)}", "");
-        return UnitWord().Match(words).Groups.Values.Skip(1).FirstOrDefault(unit => unit.Success)?.Name;
+
+        // In "current power (kW)" and "building A, kW", the word for amps is no unit.
+        return UnitWord().Matches(words).Select(word => word.Groups.Values.Skip(1).First(unit => unit.Success).Name).OrderBy(unit => unit == "a").FirstOrDefault();
     }
 
     private static decimal ToAmps(decimal number, string unit, TimeSpan length, int wattsPerAmp)
@@ -107,6 +109,8 @@ internal static partial class OtherLoadReader
         decimal hours = (decimal)length.Ticks / TimeSpan.TicksPerHour;
         return unit switch
         {
+            "mw" => number * 1_000_000 / wattsPerAmp,
+            "mwh" => number * 1_000_000 / wattsPerAmp / hours,
             "kw" => number * 1_000 / wattsPerAmp,
             "w" => number / wattsPerAmp,
             "kwh" => number * 1_000 / wattsPerAmp / hours,
@@ -138,6 +142,6 @@ internal static partial class OtherLoadReader
     [GeneratedRegex(@"\b(?:l ?(?=[123])|phase ?)([123abc])\b")]
     private static partial Regex PhaseHeading();
 
-    [GeneratedRegex(@"\b(?:(?<kwh>k ?wh)|(?<wh>wh)|(?<kw>k ?w|kilowatts?)|(?<w>w|watts?)|(?<a>a|amps?|amperes?|current))\b")]
+    [GeneratedRegex(@"\b(?:(?<mwh>mwh)|(?<kwh>kwh)|(?<wh>wh)|(?<mw>mw)|(?<kw>kw|k ?va)|(?<w>w)|(?<a>a|amps?|amperes?|current))\b")]
     private static partial Regex UnitWord();
 }

@@ -26,6 +26,10 @@ internal static partial class PriceReader
     private const decimal HighestUsualPrice = 5;
     private const int Decimals = 9;
 
+    // Wide enough for a kWh in forints or yen.
+    private const decimal LowestPlausiblePrice = 0.001m;
+    private const decimal HighestPlausiblePrice = 150;
+
     private static readonly TimeSpan Published = TimeSpan.FromHours(13);
 
     // A price that is missing is estimated from the day before.
@@ -67,6 +71,11 @@ internal static partial class PriceReader
                 KnownAt = terms.IsDayAhead && !times.IsDaily ? PublishedAt(row.From, times.Zone) : null,
             }),
         ];
+        if (tariff.Select(period => Math.Abs(period.Price)).Order().ElementAt(tariff.Length / 2) is (> 0 and < LowestPlausiblePrice) or > HighestPlausiblePrice)
+        {
+            notes.Warn($"the prices of {table.NameOf(column)} are implausible for a kWh; if their unit is wrong, name it with {UnitFlag}");
+        }
+
         string? currency = CurrencyOf(table, column);
         notes.Note(
             $"read {Wording.Count(tariff.Length, "price")} from {table.NameOf(column)}, {(unit == "cents" ? "in cents a kWh" : unit == "mwh" ? "for a MWh" : "for a kWh")}; "
@@ -142,16 +151,16 @@ internal static partial class PriceReader
             : table.Rows[0].Cells.FirstOrDefault(cell => cell.Length == 3 && CurrencyCode().IsMatch(cell))?.ToUpperInvariant();
     }
 
-    [GeneratedRegex(@"price|preis|pris|prix|prijs|precio|prezzo|hinta|tarif|cost|\brate\b|spot|\b[km] ?wh\b")]
+    [GeneratedRegex(@"price|preis|pris|prix|prijs|precio|prezzo|hinta|tarif|cost|\brate\b|spot|\b[km]wh\b")]
     private static partial Regex PriceHeading();
 
     [GeneratedRegex(@"export|feed ?in|einspeis|teruglever|\bsell")]
     private static partial Regex ExportHeading();
 
-    [GeneratedRegex(@"\bm ?wh\b")]
+    [GeneratedRegex(@"\bmwh\b")]
     private static partial Regex Megawatts();
 
-    [GeneratedRegex(@"\b(c|ct|cents?|eurocents?|snt|p|pence|ore|øre|rp)\b")]
+    [GeneratedRegex(@"\b(c|cts?|cents?|centimes?|centesimi|centimos?|euro ?cents?|snt|p|pence|ore|øre|rp|rappen|gr|grosz[ey]?)\b")]
     private static partial Regex Cents();
 
     [GeneratedRegex("(?<![A-Za-z])(EUR|USD|GBP|NOK|SEK|DKK|CHF|PLN|CZK|HUF|RON|BGN|UAH|AUD|NZD|CAD|JPY)(?![A-Za-z])", RegexOptions.IgnoreCase)]

@@ -1,4 +1,5 @@
 using OrleansGrid.Formats.Logs;
+using OrleansGrid.Formats.Text;
 
 namespace OrleansGrid.Formats.Series;
 
@@ -18,6 +19,9 @@ internal sealed record SeriesOptions
     public DateOrder? DateOrder { get; init; }
 
     public char? DecimalMark { get; init; }
+
+    /// <summary>The reader marks here what the file left to the user.</summary>
+    public SpellingUse Use { get; init; } = new();
 
     /// <summary>The column of the values, by heading or by number from 1.</summary>
     public string? Column { get; init; }

@@ -114,6 +114,7 @@ internal sealed partial class SeriesTable
     /// <summary>Reads a column's numbers. A row with no value gives null, and one with anything else is refused.</summary>
     public Func<CsvRow, decimal?> NumbersOf(int column, decimal most)
     {
+        _options.Use.DecimalMark = true;
         var numbers = new NumberColumn(Rows, column, _options.DecimalMark, NumberColumn.UsualMarksWith(_separator));
         return row =>
             HasNoValue(row[column]) ? null

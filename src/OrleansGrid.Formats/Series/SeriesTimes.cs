@@ -124,7 +124,29 @@ internal sealed class SeriesTimes
         }
 
         DateOrder order = OrderOf(timed);
-        return [.. timed.Select(row => WallRowOf(row.Row, row.Period, day: null, order))];
+        return WithSwappedDaysMended([.. timed.Select(row => WallRowOf(row.Row, row.Period, day: null, order))]);
+    }
+
+    /// <summary>Days that jump back and forth as written, and run in order with day and month exchanged, were swapped by a spreadsheet.</summary>
+    private List<WallRow> WithSwappedDaysMended(List<WallRow> rows)
+    {
+        static DateTime Swapped(DateTime time) => SwappedDays.Swapped(time.Date) + time.TimeOfDay;
+        static bool IsInOrder(DateTime[] days) => days.Zip(days.Skip(1), DateTime.Compare).Where(step => step != 0).Distinct().Count() < 2;
+        DateTime[] written = [.. rows.Select(row => row.Start.Date)];
+        if (IsInOrder(written) || !IsInOrder([.. written.Select(Swapped)]) || !SwappedDays.IsScattered(written))
+        {
+            return rows;
+        }
+
+        int[] lines = [.. rows.Where(row => Swapped(row.Start) != row.Start).Select(row => row.Row.Line)];
+        _notes.Warn($"mended {Wording.Count(lines.Length, "row")} with a swapped day and month: {Wording.Lines(lines)}");
+
+        // An end that had only a time of day lies within a day of its start, and moves with it.
+        DateTime? EndOf(WallRow row) =>
+            row.End is not { } end ? null
+            : _table.PeriodOf(row.Row)?.End?.Date is null ? Swapped(row.Start) + (end - row.Start)
+            : Swapped(end);
+        return [.. rows.Select(row => row with { Start = Swapped(row.Start), End = EndOf(row) })];
     }
 
     private IEnumerable<DateTime> WantedDays(int rowsInDay)
@@ -148,6 +170,7 @@ internal sealed class SeriesTimes
             return DateOrder.Dmy;
         }
 
+        _options.Use.DateOrder |= rows.Any(row => row.Period.Start.Date is { Order: null });
         try
         {
             return DateOrders.Infer(

@@ -15,10 +15,12 @@ internal static class TextFile
     public static string Read(string path) => Read(path, Notes.None);
 
     /// <summary>Reads a file, and says so if its code page had to be assumed. <paramref name="codePage"/> settles that.</summary>
-    public static string Read(string path, Notes notes, Encoding? codePage = null)
+    public static string Read(string path, Notes notes, Encoding? codePage = null) => TextOf(ReadBytes(path), path, notes, codePage);
+
+    /// <summary>The same, for the bytes of a file that has been read already.</summary>
+    public static string TextOf(ReadOnlySpan<byte> bytes, string path, Notes notes, Encoding? codePage)
     {
-        ReadOnlySpan<byte> bytes = ReadBytes(path);
-        if (BinaryKind(bytes) is { } kind)
+        if (BinaryKinds.Describe(bytes) is { } kind)
         {
             throw new InvalidInputException(path, $"this is {kind}");
         }
@@ -31,8 +33,16 @@ internal static class TextFile
             );
         }
 
+        if (codePage is not (null or UTF8Encoding) && !NamesItsEncoding(bytes) && !Ascii.IsValid(bytes) && Utf8.IsValid(bytes))
+        {
+            notes.Warn($"{Path.GetFileName(path)} looks like UTF-8, but was read as {codePage.WebName}, as --encoding says");
+        }
+
         return Decode(bytes, codePage);
     }
+
+    /// <summary>Whether the bytes settle their own encoding, so that no code page is used.</summary>
+    public static bool NamesItsEncoding(ReadOnlySpan<byte> bytes) => MarkedEncoding(bytes) is not null;
 
     /// <summary>Follows a byte-order mark. Without one: UTF-16 by its zero bytes, then UTF-8 if valid, else Windows-1252.</summary>
     public static string Decode(ReadOnlySpan<byte> bytes) => Decode(bytes, null);
@@ -49,6 +59,39 @@ internal static class TextFile
         catch (Exception e) when (e is ArgumentException or NotSupportedException)
         {
             throw new InvalidInputException("--encoding", $"{Problems.Quote(name)} is not an encoding such as windows-1251 or shift_jis");
+        }
+    }
+
+    public static ArraySegment<byte> ReadBytes(string path)
+    {
+        try
+        {
+            using FileStream file = File.OpenRead(path);
+            long length = file.CanSeek ? file.Length : 0;
+            using var bytes = new MemoryStream(length > LargestBytes ? 0 : (int)length);
+            byte[] block = new byte[1 << 16];
+
+            // A pipe has no length to check beforehand.
+            for (int count; Math.Max(length, bytes.Length) <= LargestBytes && (count = file.Read(block)) > 0;)
+            {
+                bytes.Write(block, 0, count);
+            }
+
+            return Math.Max(length, bytes.Length) <= LargestBytes
+                ? new ArraySegment<byte>(bytes.GetBuffer(), 0, (int)bytes.Length)
+                : throw new InvalidInputException(path, $"the file has more than {Wording.Count(LargestBytes, "byte")}, the most that is read");
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InvalidInputException(
+                path,
+                e switch
+                {
+                    FileNotFoundException or DirectoryNotFoundException or ArgumentException => "there is no such file",
+                    _ when Directory.Exists(path) => "this is a folder, not a file",
+                    _ => $"the file cannot be read: {e.Message}",
+                }
+            );
         }
     }
 
@@ -97,48 +140,5 @@ internal static class TextFile
         }
 
         return utf8Lead >= 0 ? text.ToString() : Windows1252.GetString(bytes);
-    }
-
-    private static string? BinaryKind(ReadOnlySpan<byte> bytes) =>
-        bytes switch
-        {
-            [0x50, 0x4B, 3, 4, ..] => "a spreadsheet or zip archive, not text; save the sheet as CSV, or unpack the archive",
-            [0xD0, 0xCF, 0x11, 0xE0, ..] => "an Excel workbook, not text; save the sheet as CSV",
-            [0x1F, 0x8B, ..] or [0xFD, 0x37, 0x7A, 0x58, ..] or [0x42, 0x5A, 0x68, _, 0x31, 0x41, ..] => "a compressed file; unpack it first",
-            [0x80, >= 2 and <= 5, ..] => "a Python pickle, not text; save a pandapower network with to_json",
-            _ => null,
-        };
-
-    private static ReadOnlySpan<byte> ReadBytes(string path)
-    {
-        try
-        {
-            using FileStream file = File.OpenRead(path);
-            long length = file.CanSeek ? file.Length : 0;
-            using var bytes = new MemoryStream(length > LargestBytes ? 0 : (int)length);
-            byte[] block = new byte[1 << 16];
-
-            // A pipe has no length to check beforehand.
-            for (int count; Math.Max(length, bytes.Length) <= LargestBytes && (count = file.Read(block)) > 0;)
-            {
-                bytes.Write(block, 0, count);
-            }
-
-            return Math.Max(length, bytes.Length) <= LargestBytes
-                ? bytes.GetBuffer().AsSpan(0, (int)bytes.Length)
-                : throw new InvalidInputException(path, $"the file has more than {Wording.Count(LargestBytes, "byte")}, the most that is read");
-        }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new InvalidInputException(
-                path,
-                e switch
-                {
-                    FileNotFoundException or DirectoryNotFoundException or ArgumentException => "there is no such file",
-                    _ when Directory.Exists(path) => "this is a folder, not a file",
-                    _ => $"the file cannot be read: {e.Message}",
-                }
-            );
-        }
     }
 }
