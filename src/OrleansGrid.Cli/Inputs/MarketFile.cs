@@ -52,14 +52,6 @@ internal sealed class MarketFile
     private static bool HasFlagFor(string key, ParseResult parsed) =>
         parsed.CommandResult.Children.OfType<OptionResult>().Any(flag => !flag.Implicit && flag.Option.Name.Replace("-", "").Equals(key, StringComparison.OrdinalIgnoreCase));
 
-    private static void WarnOfRounding(IEnumerable<decimal?> bids, decimal tick, Notes notes)
-    {
-        if (tick > 0 && bids.Count(bid => bid <= FieldChecks.HighestBid && bid % tick > 0) is > 0 and int fine)
-        {
-            notes.Warn($"the tick of {Wording.Number(tick)} rounds {Wording.Count(fine, "bid")}; --tick sets a finer one");
-        }
-    }
-
     /// <summary>Nearly any table can be read as a list of links, so one of another kind is turned away first.</summary>
     private MarketFormat FormatOf(string path, string text, ParseResult parsed) =>
         !Graph.IsSettled(parsed) && InputKinds.Of(text) is not (InputKind.Unknown or InputKind.Json or InputKind.Document or InputKind.Graph) and var kind
@@ -80,7 +72,6 @@ internal sealed class MarketFile
         CaseTwins.Warn(market.Devices.Select(device => device.Id), "devices", notes);
         CaseTwins.Warn(market.Limits.Select(limit => limit.Id), "limits", notes);
         CaseTwins.Warn(market.Sessions.Select(session => session.Id), "charging sessions", notes);
-        WarnOfRounding(market.Devices.Select(device => device.Bid).Concat(market.Sessions.Select(session => (decimal?)session.Bid)), market.Rules.Tick, notes);
         return market;
     }
 
@@ -110,7 +101,11 @@ internal sealed class MarketFile
                 + $"{(graph.Bids.Count == 0 ? ", each bidding 1" : "")}; "
                 + $"{rules.Mechanism}, tick {Wording.Number(rules.Tick)}, maxBid {Wording.Number(rules.MaxBid)}"
         );
-        WarnOfRounding(market.Devices.Select(device => device.Bid), rules.Tick, notes);
+        if (market.Devices.Count(device => device.Bid % rules.Tick > 0) is > 0 and int fine)
+        {
+            notes.Warn($"the tick of {Wording.Number(rules.Tick)} rounds {Wording.Count(fine, "bid")}");
+        }
+
         return market with
         {
             Rules = rules,

@@ -87,6 +87,10 @@ internal sealed class SeriesFlags
         return market;
     }
 
+    /// <summary>A log has times and numbers too, so it would be read. It is refused unless the user has chosen its column.</summary>
+    private static string UnlessLog(string table, SeriesOptions options) =>
+        options.Column is null && InputKinds.Of(table) == InputKind.Log ? throw InputKinds.Refusal(InputKind.Log) : table;
+
     private static Limit LimitNamed(string? id, Market market)
     {
         Limit[] found = [.. market.Limits.Where(limit => id is null ? limit.Parent is null : limit.Id == id)];
@@ -110,7 +114,7 @@ internal sealed class SeriesFlags
 
         options = options with { Column = parsed.GetValue(_priceColumn), Unit = parsed.GetValue(_priceUnit) };
         var terms = new PriceTerms(parsed.GetValue(_fee) ?? 0, parsed.GetValue(_tax) ?? 0, parsed.GetValue(_exportPrice), IsDayAhead: !_isLive);
-        PriceFile prices = text.ReadTable(path, InputKind.Prices, parsed, csv => PriceReader.Read(csv, options, terms, TextFlags.NotesOf(parsed)));
+        PriceFile prices = text.ReadTable(path, InputKind.Prices, parsed, csv => PriceReader.Read(UnlessLog(csv, options), options, terms, TextFlags.NotesOf(parsed)));
         return (prices.Currency ?? market.Currency) == (market.Currency ?? prices.Currency)
             ? market with
             {
@@ -130,7 +134,7 @@ internal sealed class SeriesFlags
 
         Limit loaded = LimitNamed(parsed.GetValue(_loadLimit), market);
         options = options with { Column = parsed.GetValue(_loadColumn), Unit = parsed.GetValue(_loadUnit) };
-        List<OtherLoad> load = text.ReadTable(path, InputKind.OtherLoad, parsed, csv => OtherLoadReader.Read(csv, options, market.Rules.Volts, TextFlags.NotesOf(parsed)));
+        List<OtherLoad> load = text.ReadTable(path, InputKind.OtherLoad, parsed, csv => OtherLoadReader.Read(UnlessLog(csv, options), options, market.Rules.Volts, TextFlags.NotesOf(parsed)));
         if (load.Max(period => (decimal?)Math.Abs(period.Amps)) is { } peak && peak > loaded.Amps)
         {
             TextFlags.NotesOf(parsed).Warn(

@@ -42,7 +42,7 @@ internal sealed class TextFlags
         ArraySegment<byte> bytes = TextFile.ReadBytes(file);
         if (BinaryKinds.IsWorkbook(bytes))
         {
-            return Wording.InFile(path, () => Workbook.Read(bytes, sheet, csv => InputKinds.Of(csv) == wanted, DecimalMark(parsed) ?? '.', NotesOf(parsed)));
+            return Wording.InFile(path, () => Workbook.Read(bytes, sheet, csv => InputKinds.Fits(wanted, InputKinds.Of(csv)), DecimalMark(parsed) ?? '.', NotesOf(parsed)));
         }
 
         string text = TextOf(bytes, file, parsed);

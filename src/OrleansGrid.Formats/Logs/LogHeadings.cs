@@ -47,7 +47,7 @@ internal static class LogHeadings
         ),
         [LogField.Energy] = Entry(
             @"price|prix|preis|pris|cost|fee|\bper\b|bid|rate|tariff|"
-                + @"start|stop|\bende?\b|meter|zahler|reading|request|capacity|batter|\bsoc\b|saving|\bco ?2|ghg|emission|percent|\b(eur|usd|gbp|nok)\b",
+                + @"start|stop|\bende?\b|meter|zahler|reading|request|capacity|batter|\bsoc\b|saving|\bco ?2|ghg|emission|percent|\b(eur|usd|gbp|nok|sek|dkk|chf|ct|cents?|ore)\b",
             @"(kwh|\bm?wh\b|energ).*(deliver|total|charged)|(deliver|total|charged).*(kwh|\bm?wh\b|energ)",
             @"(energ|consum|consomm|verbrauch|forbruk|verbruik|lademenge).*(kwh|\bm?wh\b)",
             @"kwh|\bm?wh\b|energ|consum|consomm|verbrauch|forbruk|verbruik|lademenge",
@@ -79,7 +79,9 @@ internal static class LogHeadings
 
     public static string[] WordsOf(CsvRow header) => [.. header.Cells.Select(WordsOf)];
 
-    public static string WordsOf(string heading) => heading.Length > 200 ? "" : ForeignHeadings.InEnglish(CsvInput.WordsOf(heading));
+    /// <summary>A sign of money is no word, but is all that tells "€/kWh" from "kWh".</summary>
+    public static string WordsOf(string heading) =>
+        heading.Length > 200 ? "" : ForeignHeadings.InEnglish(CsvInput.WordsOf(heading)) + (heading.AsSpan().ContainsAny("€$£¢") ? " price" : "");
 
     private static (Regex[], Regex) Entry(string veto, params string[] patterns) => ([.. patterns.Select(p => new Regex(p))], new Regex(veto));
 }

@@ -50,7 +50,7 @@ internal sealed class LogReader
 
         return table.Rows.Count > 0
             ? new LogReader(table, options, notes).ReadRows(notes)
-            : throw new InvalidInputException("", $"there are no rows below the header on line {table.Header.Line}");
+            : throw table.NoRows();
     }
 
     private List<LoggedStay> ReadRows(Notes notes)

@@ -71,6 +71,9 @@ internal sealed record LogTable(char Separator, CsvRow Header, CsvRow? Units, Li
                     + $"name it with {LogOptions.FlagOf(field)}{(field == LogField.End ? ", or give --duration-column" : "")}"
         );
 
+    public InvalidInputException NoRows() =>
+        IsData(Header) ? Missing(LogField.Start) : new InvalidInputException("", $"there are no rows below the header on line {Header.Line}");
+
     private static bool IsData(CsvRow row) => row.Cells.Any(cell => WrittenTime.Parse(cell) is { Date: not null, Clock: not null });
 
     private static void RefuseLateHeader(string text, IEnumerable<char> separators, LogOptions options)

@@ -20,6 +20,9 @@ internal enum InputKind
     Log,
     Prices,
     OtherLoad,
+
+    /// <summary>Rows with a start and an end, which may be stays, prices or load.</summary>
+    Periods,
 }
 
 /// <summary>Tells what a text is by its opening, so that a file given with the wrong flag is sent to the right one.</summary>
@@ -47,11 +50,16 @@ internal static partial class InputKinds
         {
             return read();
         }
-        catch (InvalidInputException) when (Of(text) is var kind && IsMistakenFor(wanted, kind))
+        catch (InvalidInputException e) when (Of(text) is var kind && IsMistakenFor(wanted, kind))
         {
-            throw Refusal(kind);
+            // The kind of a table is a guess, so the reader's own fault is told too.
+            bool isGuess = kind is InputKind.Graph or InputKind.Bids or InputKind.Prices or InputKind.OtherLoad;
+            throw isGuess ? new InvalidInputException([.. Refusal(kind).Problems, .. e.Problems]) : Refusal(kind);
         }
     }
+
+    public static bool Fits(InputKind wanted, InputKind kind) =>
+        kind == wanted || (kind == InputKind.Periods && wanted is InputKind.Log or InputKind.Prices or InputKind.OtherLoad);
 
     public static InvalidInputException Refusal(InputKind kind) =>
         new(
@@ -66,22 +74,21 @@ internal static partial class InputKinds
                 InputKind.Graph => "this looks like a graph; give it as FILE, with no flag before it",
                 InputKind.Bids => "this looks like a list of bids; give it with --bids, after a graph as FILE",
                 InputKind.Log => "this looks like a charging log; give it with --log, and add --amps N or --feeder FILE",
+                InputKind.Periods => "this looks like a charging log; give it with --log and --amps N, or if it is not, with --prices or --other-load",
                 InputKind.Prices => "this looks like a table of prices; give it with --prices, beside a charging log given with --log",
                 _ => "this looks like a table of load over time; give it with --other-load, beside a charging log given with --log",
             }
         );
 
-    /// <summary>Tables over time look alike, so the fault that their own reader found is the better guide.</summary>
     private static bool IsMistakenFor(InputKind wanted, InputKind kind) =>
-        (wanted, kind)
+        !Fits(wanted, kind)
+        && (wanted, kind)
             is not (
                 (_, InputKind.Unknown)
                 or (InputKind.Log, InputKind.Json)
                 or (InputKind.Prices, InputKind.OtherLoad)
-                or (InputKind.OtherLoad, InputKind.Log)
                 or (InputKind.Bids, InputKind.Graph)
-            )
-        && wanted != kind;
+            );
 
     private static InputKind OfJson(string text)
     {
@@ -105,26 +112,25 @@ internal static partial class InputKinds
     private static InputKind OfTable(string opening)
     {
         List<CsvRow> rows = CsvInput.Opening(opening, CsvInput.SeparatorsOf(opening).First());
-        List<CsvRow> timed = rows.FindAll(row => row.Cells.Length > 1 && row.Cells.Any(IsTime));
+        List<CsvRow> timed = rows.FindAll(row => row.Cells.Length > 1 && row.Cells.Any(IsTime) && !HasLogHeadings(LogHeadings.WordsOf(row)));
         string[][] headings = [.. rows.Except(timed).Select(LogHeadings.WordsOf)];
         bool Heads(Regex pattern) => headings.Any(words => words.Length > 1 && words.Any(pattern.IsMatch));
         bool Has(LogField field) => headings.Any(words => words.Length > 2 && LogHeadings.Names(field, words));
         bool hasNames = Has(LogField.Driver) || Has(LogField.Station) || Has(LogField.Session);
-        bool hasLinks = EdgeListReader.HasHeader(rows) && !timed.Take(1).Any(row => row.Cells.Take(2).Any(IsTime));
-        if (headings.Any(HasLogHeadings) && (timed.Count > 0 || !hasLinks))
-        {
-            return InputKind.Log;
-        }
 
         // Links may have a time beside them, but never for an end.
-        if (timed.Count * 2 > rows.Count - 2 && timed.Count > 0 && (timed[0].Cells.Take(2).Any(IsTime) || timed[0].Cells.Count(IsTime) > 1))
+        string[] usual = timed.Count > 0 ? timed[timed.Count / 2].Cells : [];
+        bool hasLinks = EdgeListReader.HasHeader(rows) && !usual.Take(2).Any(IsTime);
+        if (headings.Any(HasLogHeadings) && (timed.Count > 0 || !hasLinks))
         {
-            return hasLinks ? InputKind.Graph
-                : hasNames ? InputKind.Log
-                : Heads(PriceHeading()) ? InputKind.Prices
-                : timed[0].Cells.Count(IsTime) > 1 ? InputKind.Log
-                : Heads(LoadHeading()) && !Has(LogField.Start) ? InputKind.OtherLoad
-                : InputKind.Unknown;
+            return hasNames ? InputKind.Log : InputKind.Periods;
+        }
+
+        if (!hasLinks && timed.Count * 2 > rows.Count - 2 && (usual.Take(2).Any(IsTime) || usual.Count(IsTime) > 1))
+        {
+            return !hasNames && Heads(PriceHeading()) ? InputKind.Prices
+                : !hasNames && usual.Count(IsTime) == 1 && Heads(LoadHeading()) && !Has(LogField.Start) ? InputKind.OtherLoad
+                : InputKind.Periods;
         }
 
         return hasLinks || RowsOfWholeNumbers().IsMatch(opening) ? InputKind.Graph

@@ -99,6 +99,10 @@ internal static partial class OtherLoadReader
     private static string? UnitIn(SeriesTable table, int column)
     {
         string words = PhaseHeading().Replace($"{table.WordsOver(column)} {table.UnitAfterNumbersOf(column)}", "");
+        if (Money().IsMatch(words) || table.HeadingOf(column).AsSpan().ContainsAny("€$£¢"))
+        {
+            return null;
+        }
 
         // In "current power (kW)" and "building A, kW", the word for amps is no unit.
         return UnitWord().Matches(words).Select(word => word.Groups.Values.Skip(1).First(unit => unit.Success).Name).OrderBy(unit => unit == "a").FirstOrDefault();
@@ -141,6 +145,10 @@ internal static partial class OtherLoadReader
 
     [GeneratedRegex(@"\b(?:l ?(?=[123])|phase ?)([123abc])\b")]
     private static partial Regex PhaseHeading();
+
+    // The kWh in a price's heading is not its unit.
+    [GeneratedRegex(@"price|preis|\bpris|prix|prijs|\b(eur|usd|gbp|nok|sek|dkk|chf|ct|cents?|ore)\b")]
+    private static partial Regex Money();
 
     [GeneratedRegex(@"\b(?:(?<mwh>mwh)|(?<kwh>kwh)|(?<wh>wh)|(?<mw>mw)|(?<kw>kw|k ?va)|(?<w>w)|(?<a>a|amps?|amperes?|current))\b")]
     private static partial Regex UnitWord();

@@ -102,6 +102,10 @@ internal static partial class PriceReader
         int[] candidates = new[] { dayAhead, named, columns }.FirstOrDefault(found => found.Length > 0) ?? [];
         return candidates switch
         {
+            [var only] when named.Length == 0 && PowerHeading().IsMatch(table.WordsOver(only)) => throw new InvalidInputException(
+                "",
+                $"{table.NameOf(only)} looks like a load; give it with --other-load, or if it is a price, name it with {ColumnFlag}"
+            ),
             [var only] => only,
             [] => throw Wording.At(table.Rows[0].Line, "found no column of prices beside the times"),
             _ => throw new InvalidInputException(
@@ -153,6 +157,9 @@ internal static partial class PriceReader
 
     [GeneratedRegex(@"price|preis|pris|prix|prijs|precio|prezzo|hinta|tarif|cost|\brate\b|spot|\b[km]wh\b")]
     private static partial Regex PriceHeading();
+
+    [GeneratedRegex(@"^((load|power|current) )?([km]?w|amps?)$|^(load|current) a$")]
+    private static partial Regex PowerHeading();
 
     [GeneratedRegex(@"export|feed ?in|einspeis|teruglever|\bsell")]
     private static partial Regex ExportHeading();
