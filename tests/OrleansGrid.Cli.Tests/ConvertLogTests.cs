@@ -138,9 +138,16 @@ public sealed class ConvertLogTests : IDisposable
 
     private static async Task<(Market Market, string Said)> ConvertFile(string path, string flags)
     {
-        Run run = await Run.Successful(
-            ["convert", "--log", path, "--amps", "48", "--time-zone", "Europe/Oslo", .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries)]
-        );
+        Run run = await Run.Successful([
+            "convert",
+            "--log",
+            path,
+            "--amps",
+            "48",
+            "--time-zone",
+            "Europe/Oslo",
+            .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+        ]);
         return (MarketReader.Read(run.Output), run.Error);
     }
 

@@ -10,7 +10,8 @@ public sealed class MistakenInputTests : IDisposable
     private static readonly Dictionary<string, string> Files = new()
     {
         ["log.csv"] = "driver,point,start,end,kwh,bid\nA,p,2026-01-13 17:00,2026-01-14 06:00,20,0.5\n",
-        ["numbered.csv"] = "TransactionId,ChargePoint,Start,Stop,TotalEnergy,5:00 pm\n1,a,23/1/2026 14:00,23/1/2026 18:00,9,\n2,b,24/1/2026 14:00,24/1/2026 18:00,9,\n",
+        ["numbered.csv"] =
+            "TransactionId,ChargePoint,Start,Stop,TotalEnergy,5:00 pm\n1,a,23/1/2026 14:00,23/1/2026 18:00,9,\n2,b,24/1/2026 14:00,24/1/2026 18:00,9,\n",
         ["unheaded.csv"] = "A,2026-01-13 17:00,2026-01-14 06:00,20\n",
         ["lengths.csv"] = "start,duration,energy\n2026-01-13 17:00,90,5 kWh\n",
         ["log.json"] = """{"_items": [{"connectionTime": "2026-01-13T17:00Z", "disconnectTime": "2026-01-14T06:00Z", "kWhDelivered": 5}]}""",
@@ -105,7 +106,10 @@ public sealed class MistakenInputTests : IDisposable
 
     [Fact]
     public async Task A_null_that_a_flag_replaces_or_that_means_none_is_no_slip() =>
-        Assert.DoesNotContain("null", (await Solve("market.json --tick 0.01 --seed 1")).Error + (await Solve("garage.json")).Error.Replace("minAmps is null", ""));
+        Assert.DoesNotContain(
+            "null",
+            (await Solve("market.json --tick 0.01 --seed 1")).Error + (await Solve("garage.json")).Error.Replace("minAmps is null", "")
+        );
 
     [Theory]
     [InlineData("%PDF-1.7", "a PDF")]
@@ -125,7 +129,10 @@ public sealed class MistakenInputTests : IDisposable
         string book = _folder.PathOf("site.xlsx");
         File.WriteAllBytes(
             book,
-            Xlsx.Of(("Prices", Xlsx.Sheet("time|EUR/kWh", "46035@1|0.25", "46036@1|0.25")), ("Log", Xlsx.Sheet("start|end|kWh", "46035.75|46036.25|8")))
+            Xlsx.Of(
+                ("Prices", Xlsx.Sheet("time|EUR/kWh", "46035@1|0.25", "46036@1|0.25")),
+                ("Log", Xlsx.Sheet("start|end|kWh", "46035.75|46036.25|8"))
+            )
         );
 
         Run run = await Run.Successful("solve", "--amps", "32", "--log", book, "--prices", $"{book}#Prices", "--json");

@@ -82,7 +82,10 @@ public class FuzzTests
             ReadLog
         ),
         ["log with durations"] = ("station,date,start time,duration (min),kwh\na,1/13/26,17:04,90.5,5\nb,46035,24:00,1:30:00,6 kWh\n", ReadLog),
-        ["log with spelt durations"] = ("when,Duration,energy,unit\n2026-01-13 17:04,2h5m0s,5,kWh\n2026-01-14 17:04,1 day 2:03:00,900,Wh\n2026-01-16 17:04,P1DT2H,7,kWh\n", ReadLog),
+        ["log with spelt durations"] = (
+            "when,Duration,energy,unit\n2026-01-13 17:04,2h5m0s,5,kWh\n2026-01-14 17:04,1 day 2:03:00,900,Wh\n2026-01-16 17:04,P1DT2H,7,kWh\n",
+            ReadLog
+        ),
         ["log with meter rows"] = (
             "user,event id,plug in,plug out,kW,kWh\na,1,2026-01-13 17:00,,,\na,1,,,7,2\na,1,,2026-01-13 19:00,5,3\na,2,2026-01-14 17:00,2026-01-14 19:00,22,9\n",
             ReadLog

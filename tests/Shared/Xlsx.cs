@@ -12,7 +12,11 @@ internal static class Xlsx
     /// <summary>Rows of cells with | between them. A number may end in a style: @1 for date and time, @2 date, @3 time of day, @4 duration.</summary>
     public static string Sheet(params string[] rows) =>
         $"<worksheet {Main}><sheetData>"
-        + string.Concat(rows.Select((row, i) => $"<row r='{i + 1}'>{string.Concat(row.Split('|').Select((cell, j) => Cell(cell, $"{(char)('A' + j)}{i + 1}")))}</row>"))
+        + string.Concat(
+            rows.Select(
+                (row, i) => $"<row r='{i + 1}'>{string.Concat(row.Split('|').Select((cell, j) => Cell(cell, $"{(char)('A' + j)}{i + 1}")))}</row>"
+            )
+        )
         + "</sheetData></worksheet>";
 
     public static byte[] Of(params (string Name, string Xml)[] sheets)
@@ -39,7 +43,10 @@ internal static class Xlsx
                     + ForEachSheet(i => $"<Relationship Id='r{i}' Type='{Relations}/worksheet' Target='worksheets/sheet{i}.xml'/>")
                     + $"<Relationship Id='s' Type='{Relations}/styles' Target='styles.xml'/></Relationships>"
             );
-            Add("xl/styles.xml", $"<styleSheet {Main}><cellXfs>{string.Concat("0 22 14 20 46".Split(' ').Select(id => $"<xf numFmtId='{id}' applyNumberFormat='1'/>"))}</cellXfs></styleSheet>");
+            Add(
+                "xl/styles.xml",
+                $"<styleSheet {Main}><cellXfs>{string.Concat("0 22 14 20 46".Split(' ').Select(id => $"<xf numFmtId='{id}' applyNumberFormat='1'/>"))}</cellXfs></styleSheet>"
+            );
             foreach ((int index, (_, string xml)) in sheets.Index())
             {
                 Add($"xl/worksheets/sheet{index + 1}.xml", xml);

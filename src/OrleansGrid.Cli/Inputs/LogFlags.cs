@@ -25,8 +25,16 @@ internal sealed class LogFlags
         _log = _flags.Text("--log", "FILE", "A log of charging sessions, as CSV, xlsx or JSON. Needs --amps or --feeder.");
         _strict = _flags.Switch("--strict", "Stop at a faulty row instead of skipping it.");
         _energyUnit = _flags.Choice("--energy-unit", ["Wh", "kWh", "MWh"], "The unit of the log's energy, where its heading does not tell.");
-        _durationUnit = _flags.Choice(LogOptions.DurationUnitFlag, ["h", "min", "s"], "The unit of the log's durations, where their heading does not tell.");
-        _swappedDays = _flags.Choice(LogOptions.SwappedDaysFlag, ["mend", "keep"], "Whether to undo a spreadsheet's swap of day and month, where the log does not tell.");
+        _durationUnit = _flags.Choice(
+            LogOptions.DurationUnitFlag,
+            ["h", "min", "s"],
+            "The unit of the log's durations, where their heading does not tell."
+        );
+        _swappedDays = _flags.Choice(
+            LogOptions.SwappedDaysFlag,
+            ["mend", "keep"],
+            "Whether to undo a spreadsheet's swap of day and month, where the log does not tell."
+        );
         _columns = Enum.GetValues<LogField>().ToDictionary(field => field, field => _flags.Text(LogOptions.FlagOf(field), "NAME", Describe(field)));
         _bidFlags = new Flags(command);
         _median = _bidFlags.Number("--bid-median", 0.000000001m, 1_000_000, "The median of the modelled bids, a kWh. Default 0.30.");

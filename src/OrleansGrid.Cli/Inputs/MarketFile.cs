@@ -38,7 +38,8 @@ internal sealed class MarketFile
         string path = PathIn(parsed)!;
         string text = Text.ReadTable(path, InputKind.Graph, parsed);
         MarketFormat format = Wording.InFile(path, () => FormatOf(path, text, parsed));
-        Market market = format == MarketFormat.Document ? FromDocument(text, parsed) : WithRules(Graph.Read(path, text, format, parsed, Text), format, parsed);
+        Market market =
+            format == MarketFormat.Document ? FromDocument(text, parsed) : WithRules(Graph.Read(path, text, format, parsed, Text), format, parsed);
 
         // Where FILE is optional, the command reads other files after it.
         if (_file.Arity.MinimumNumberOfValues > 0)
@@ -50,11 +51,14 @@ internal sealed class MarketFile
     }
 
     private static bool HasFlagFor(string key, ParseResult parsed) =>
-        parsed.CommandResult.Children.OfType<OptionResult>().Any(flag => !flag.Implicit && flag.Option.Name.Replace("-", "").Equals(key, StringComparison.OrdinalIgnoreCase));
+        parsed
+            .CommandResult.Children.OfType<OptionResult>()
+            .Any(flag => !flag.Implicit && flag.Option.Name.Replace("-", "").Equals(key, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>Nearly any table can be read as a list of links, so one of another kind is turned away first.</summary>
     private MarketFormat FormatOf(string path, string text, ParseResult parsed) =>
-        !Graph.IsSettled(parsed) && InputKinds.Of(text) is not (InputKind.Unknown or InputKind.Json or InputKind.Document or InputKind.Graph) and var kind
+        !Graph.IsSettled(parsed)
+        && InputKinds.Of(text) is not (InputKind.Unknown or InputKind.Json or InputKind.Document or InputKind.Graph) and var kind
             ? throw InputKinds.Refusal(kind)
             : Graph.FormatOf(path, text, parsed);
 

@@ -43,7 +43,11 @@ internal sealed class RuleFlags
     public MarketRules Over(MarketRules rules, ParseResult parsed, decimal? highestBid = null)
     {
         // A converted document keeps its rates, for whatever mechanism it is later run with.
-        if (parsed.GetValue(_rates) is { Length: > 0 } && (Mechanism(parsed) ?? rules.Mechanism) != "slots" && parsed.CommandResult.Command.Name != "convert")
+        if (
+            parsed.GetValue(_rates) is { Length: > 0 }
+            && (Mechanism(parsed) ?? rules.Mechanism) != "slots"
+            && parsed.CommandResult.Command.Name != "convert"
+        )
         {
             throw new InvalidInputException(_rates.Name, "this applies only to --mechanism slots");
         }

@@ -76,7 +76,10 @@ internal sealed class SeriesFlags
         text.RefuseUnused(parsed);
         if (options.DateOrder is not null && !text.Use.DateOrder)
         {
-            throw new InvalidInputException("--date-order", "this has no effect, since every date tells its day from its month; if they were swapped, give --swapped-days mend");
+            throw new InvalidInputException(
+                "--date-order",
+                "this has no effect, since every date tells its day from its month; if they were swapped, give --swapped-days mend"
+            );
         }
 
         if (IsGiven(parsed))
@@ -114,7 +117,12 @@ internal sealed class SeriesFlags
 
         options = options with { Column = parsed.GetValue(_priceColumn), Unit = parsed.GetValue(_priceUnit) };
         var terms = new PriceTerms(parsed.GetValue(_fee) ?? 0, parsed.GetValue(_tax) ?? 0, parsed.GetValue(_exportPrice), IsDayAhead: !_isLive);
-        PriceFile prices = text.ReadTable(path, InputKind.Prices, parsed, csv => PriceReader.Read(UnlessLog(csv, options), options, terms, TextFlags.NotesOf(parsed)));
+        PriceFile prices = text.ReadTable(
+            path,
+            InputKind.Prices,
+            parsed,
+            csv => PriceReader.Read(UnlessLog(csv, options), options, terms, TextFlags.NotesOf(parsed))
+        );
         return (prices.Currency ?? market.Currency) == (market.Currency ?? prices.Currency)
             ? market with
             {
@@ -134,15 +142,25 @@ internal sealed class SeriesFlags
 
         Limit loaded = LimitNamed(parsed.GetValue(_loadLimit), market);
         options = options with { Column = parsed.GetValue(_loadColumn), Unit = parsed.GetValue(_loadUnit) };
-        List<OtherLoad> load = text.ReadTable(path, InputKind.OtherLoad, parsed, csv => OtherLoadReader.Read(UnlessLog(csv, options), options, market.Rules.Volts, TextFlags.NotesOf(parsed)));
+        List<OtherLoad> load = text.ReadTable(
+            path,
+            InputKind.OtherLoad,
+            parsed,
+            csv => OtherLoadReader.Read(UnlessLog(csv, options), options, market.Rules.Volts, TextFlags.NotesOf(parsed))
+        );
         if (load.Max(period => (decimal?)Math.Abs(period.Amps)) is { } peak && peak > loaded.Amps)
         {
-            TextFlags.NotesOf(parsed).Warn(
-                $"the other load reaches {Wording.Number(peak)} A, which is more than the {Wording.Number(loaded.Amps)} A of {Problems.Quote(loaded.Id)}; "
-                    + $"if its unit is wrong, name it with {OtherLoadReader.UnitFlag}"
-            );
+            TextFlags
+                .NotesOf(parsed)
+                .Warn(
+                    $"the other load reaches {Wording.Number(peak)} A, which is more than the {Wording.Number(loaded.Amps)} A of {Problems.Quote(loaded.Id)}; "
+                        + $"if its unit is wrong, name it with {OtherLoadReader.UnitFlag}"
+                );
         }
 
-        return market with { Limits = [.. market.Limits.Select(limit => limit.Id == loaded.Id ? limit with { OtherLoad = load } : limit)] };
+        return market with
+        {
+            Limits = [.. market.Limits.Select(limit => limit.Id == loaded.Id ? limit with { OtherLoad = load } : limit)],
+        };
     }
 }

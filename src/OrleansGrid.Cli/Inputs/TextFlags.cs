@@ -42,7 +42,10 @@ internal sealed class TextFlags
         ArraySegment<byte> bytes = TextFile.ReadBytes(file);
         if (BinaryKinds.IsWorkbook(bytes))
         {
-            return Wording.InFile(path, () => Workbook.Read(bytes, sheet, csv => InputKinds.Fits(wanted, InputKinds.Of(csv)), DecimalMark(parsed) ?? '.', NotesOf(parsed)));
+            return Wording.InFile(
+                path,
+                () => Workbook.Read(bytes, sheet, csv => InputKinds.Fits(wanted, InputKinds.Of(csv)), DecimalMark(parsed) ?? '.', NotesOf(parsed))
+            );
         }
 
         string text = TextOf(bytes, file, parsed);

@@ -12,7 +12,9 @@ internal static partial class UnitSpellings
 
     private static string Mark(Match unit, string letter) => unit.Groups[letter].Success ? letter : "";
 
-    [GeneratedRegex(@"(?<=energ(y|ie|i|ia)|power|load|total|delivered|charged|consumption|usage|meter|start|stop)(?=(kw|m?wh?|(kilo|mega)?watt\w*)\b)")]
+    [GeneratedRegex(
+        @"(?<=energ(y|ie|i|ia)|power|load|total|delivered|charged|consumption|usage|meter|start|stop)(?=(kw|m?wh?|(kilo|mega)?watt\w*)\b)"
+    )]
     private static partial Regex Glued();
 
     [GeneratedRegex(

@@ -33,7 +33,10 @@ internal static class Workbook
         if (name is not null)
         {
             return sheets.Find(sheet => sheet.Name.Equals(name, StringComparison.OrdinalIgnoreCase))?.Csv
-                ?? throw new InvalidInputException("", $"there is no sheet {Problems.Quote(name)} among {Wording.Quoted(sheets.Select(s => s.Name), 30)}");
+                ?? throw new InvalidInputException(
+                    "",
+                    $"there is no sheet {Problems.Quote(name)} among {Wording.Quoted(sheets.Select(s => s.Name), 30)}"
+                );
         }
 
         sheets.RemoveAll(sheet => string.IsNullOrWhiteSpace(sheet.Csv));
@@ -72,7 +75,10 @@ internal static class Workbook
         catch (Exception e) when (e is not (InvalidInputException or OutOfMemoryException))
         {
             // The library meets damage with whatever exception the damaged part causes.
-            throw new InvalidInputException("", $"the workbook is damaged ({e.Message.TrimEnd('.')}); open it and save it again, or save the sheet as CSV");
+            throw new InvalidInputException(
+                "",
+                $"the workbook is damaged ({e.Message.TrimEnd('.')}); open it and save it again, or save the sheet as CSV"
+            );
         }
     }
 
@@ -105,7 +111,13 @@ internal static class Workbook
             }
 
             // CSV that was opened with the wrong separator has each whole line in its first cell.
-            csv.AppendJoin(',', cells.All(cell => cell.Length == 0) ? [] : cells.Length == 1 ? cells : cells.Select(Quoted)).Append('\n');
+            csv.AppendJoin(
+                    ',',
+                    cells.All(cell => cell.Length == 0) ? []
+                        : cells.Length == 1 ? cells
+                        : cells.Select(Quoted)
+                )
+                .Append('\n');
         }
 
         return csv.ToString();
@@ -117,7 +129,7 @@ internal static class Workbook
         reader.GetValue(column) switch
         {
             double number => number.ToString("G15", CultureInfo.InvariantCulture).Replace('.', decimalMark),
-            DateTime time => TimeOf(time, reader.GetNumberFormatString(column) ?? "h"),
+            DateTime time => TimeOf(time, reader.GetNumberFormatString(column, CultureInfo.InvariantCulture) ?? "h"),
             TimeSpan length => LengthOf(length),
             var other => Convert.ToString(other, CultureInfo.InvariantCulture)?.ReplaceLineEndings(" ") ?? "",
         };
@@ -128,7 +140,14 @@ internal static class Workbook
         time = new DateTime((time.Ticks + (TimeSpan.TicksPerSecond / 2)) / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond);
         bool isBareDate = time.TimeOfDay == TimeSpan.Zero && !format.Contains('h', StringComparison.OrdinalIgnoreCase);
         return time.Year <= 1904
-            ? LengthOf(time - (time.Year == 1904 ? new DateTime(1904, 1, 1) : time.Year == 1900 ? new DateTime(1899, 12, 31) : time.Date))
+            ? LengthOf(
+                time
+                    - (
+                        time.Year == 1904 ? new DateTime(1904, 1, 1)
+                        : time.Year == 1900 ? new DateTime(1899, 12, 31)
+                        : time.Date
+                    )
+            )
             : time.ToString(isBareDate ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
     }
 

@@ -40,7 +40,11 @@ internal static class NullSettings
         ("limits[].otherLoad", "an empty list"),
         ("limits[].otherLoad[].phase", "all phases"),
         ("sessions[].now", "false"),
-    }.ToDictionary(each => each.Key, each => new NullSetting(each.Key, FormattableString.Invariant($"{each.Default}")), StringComparer.OrdinalIgnoreCase);
+    }.ToDictionary(
+        each => each.Key,
+        each => new NullSetting(each.Key, FormattableString.Invariant($"{each.Default}")),
+        StringComparer.OrdinalIgnoreCase
+    );
 
     /// <summary>Each such key once, in a document that <see cref="MarketReader"/> has read.</summary>
     public static List<NullSetting> In(string json)

@@ -46,12 +46,14 @@ internal sealed class ColumnValues(List<CsvRow> rows)
 
     /// <summary>Whether a column's times are never after another's. False where they are whole hours apart, as one time in two zones is.</summary>
     public bool IsNeverLater(int column, int other) =>
-        Leads(column, other).Any(leads =>
-            leads.All(lead => lead >= TimeSpan.Zero)
-            && !leads.All(lead => lead > TimeSpan.Zero && lead == leads[0] && lead.Ticks % TimeSpan.TicksPerHour == 0)
-        );
+        Leads(column, other)
+            .Any(leads =>
+                leads.All(lead => lead >= TimeSpan.Zero)
+                && !leads.All(lead => lead > TimeSpan.Zero && lead == leads[0] && lead.Ticks % TimeSpan.TicksPerHour == 0)
+            );
 
-    public bool IsMostlyEarlier(int column, int other) => Leads(column, other).Any(leads => leads.Count(lead => lead > TimeSpan.Zero) * 4 > leads.Length * 3);
+    public bool IsMostlyEarlier(int column, int other) =>
+        Leads(column, other).Any(leads => leads.Count(lead => lead > TimeSpan.Zero) * 4 > leads.Length * 3);
 
     private static decimal? NumberIn(string cell) => new NumberColumn([], 0, null, ".,").In(new CsvRow(0, [cell]));
 

@@ -20,7 +20,11 @@ internal sealed partial class Durations
     {
         (_table, _column, _numbers) = (table, column, new NumberColumn(table.Rows, column, options.DecimalMark, ".,"));
         string[] words = table.WordsOver(column);
-        _secondsPerUnit = words.Prepend(options.DurationUnit ?? "").Where(word => word != "d").Select(SecondsIn).FirstOrDefault(seconds => seconds is not null);
+        _secondsPerUnit = words
+            .Prepend(options.DurationUnit ?? "")
+            .Where(word => word != "d")
+            .Select(SecondsIn)
+            .FirstOrDefault(seconds => seconds is not null);
         _hasMinutesFirst = words.Contains("mm") && words.Contains("ss") && !words.Contains("hh") && !words.Contains("h");
         if (options.DurationUnit is not null && !table.Rows.Exists(row => _numbers.In(row) is not null))
         {
@@ -55,7 +59,9 @@ internal sealed partial class Durations
         Match match = WithUnits().Match(IsoMarks().Replace(cell, ""));
         decimal?[] parts =
         [
-            .. match.Groups["number"].Captures.Zip(match.Groups["unit"].Captures, (number, unit) => NumberOf(number.Value) * SecondsIn(unit.Value.ToLowerInvariant())),
+            .. match
+                .Groups["number"]
+                .Captures.Zip(match.Groups["unit"].Captures, (number, unit) => NumberOf(number.Value) * SecondsIn(unit.Value.ToLowerInvariant())),
         ];
         return match.Success && !parts.Contains(null) ? parts.Sum() : null;
     }

@@ -31,10 +31,7 @@ internal static class ForeignHeadings
             "Превозно средство|Vozidlo|Køretøj|Όχημα|Vehículo|Ajoneuvo|Véhicule|Vozilo|Jármű|Veicolo|車両|Gefier|Automobilis|"
                 + "Transportlīdzeklis|Voertuig|Kjøretøy|Pojazd|Veículo|Vehicul|Транспортное средство|Fordon|வண்டி|Araç|Транспортний засіб|车辆"
         ),
-        (
-            "energy kwh",
-            "Енергия (kWh)|Ενέργεια (kWh)|電力量 (kWh)|Электроэнергия (kWh)|ஆற்றல் (கிலோவாட்)|Enerji (kWh)|Енергія (kWh)|电能 (kWh)"
-        ),
+        ("energy kwh", "Енергия (kWh)|Ενέργεια (kWh)|電力量 (kWh)|Электроэнергия (kWh)|ஆற்றல் (கிலோவாட்)|Enerji (kWh)|Енергія (kWh)|电能 (kWh)"),
         (
             "duration",
             "Продължителност|Trvání|Varighed|Διάρκεια|Duración|Kesto|Trajanje|Időtartam|Durata|Trukmė|Ilgums|Duur|Czas trwania|Duração|"

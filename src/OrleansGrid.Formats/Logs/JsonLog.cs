@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using OrleansGrid.Formats.Csv;
 using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
@@ -10,7 +11,7 @@ namespace OrleansGrid.Formats.Logs;
 /// A log in JSON as a table: a row for each object in its longest list, or on its lines, and a column for each key.
 /// A row's "line" is its place in the list.
 /// </summary>
-internal static class JsonLog
+internal static partial class JsonLog
 {
     private const long MostCells = 100_000_000;
 
@@ -23,8 +24,7 @@ internal static class JsonLog
     };
 
     /// <summary>A title in brackets is not JSON.</summary>
-    public static bool IsJson(string text) =>
-        text.AsSpan().TrimStart() is ['{' or '[', .. var rest] && rest.TrimStart() is ['{' or '"' or '[' or ']' or '}' or '/', ..];
+    public static bool IsJson(string text) => Opening().IsMatch(text);
 
     public static LogTable TableOf(string text)
     {
@@ -48,6 +48,9 @@ internal static class JsonLog
     private static List<JsonElement> ValuesOf(string text)
     {
         var values = new List<JsonElement>();
+
+        // Python writes NaN for a missing number, and text that was copied from a page may have a fence around it.
+        text = StringOrNotANumber().Replace(Fence().Replace(text, ""), token => token.ValueSpan[0] == '"' ? token.Value : "null");
         var reader = new Utf8JsonReader(Encoding.UTF8.GetBytes(text), AsPeopleSaveIt);
         while (reader.Read())
         {
@@ -60,7 +63,10 @@ internal static class JsonLog
     private static IEnumerable<JsonElement[]> ListsIn(JsonElement value) =>
         value.ValueKind switch
         {
-            JsonValueKind.Array when value.EnumerateArray().Any(item => item.ValueKind == JsonValueKind.Object) => [[.. value.EnumerateArray()]],
+            JsonValueKind.Array when value.EnumerateArray().Any(item => item.ValueKind == JsonValueKind.Object) =>
+            [
+                [.. value.EnumerateArray()],
+            ],
             JsonValueKind.Object => value.EnumerateObject().SelectMany(property => ListsIn(property.Value)),
             _ => [],
         };
@@ -104,4 +110,17 @@ internal static class JsonLog
             JsonValueKind.Null => [(key, "")],
             _ => [(key, value.GetRawText())],
         };
+
+    [GeneratedRegex("""\A(?>\s+|(//|```)[^\r\n]*|/\*(?s:.*?)\*/)*[{[]\s*[][{}"/]""")]
+    private static partial Regex Opening();
+
+    [GeneratedRegex(@"^```\w*", RegexOptions.Multiline)]
+    private static partial Regex Fence();
+
+    [GeneratedRegex(
+        """
+            "(?>[^"\\]+|\\.)*"?|NaN|-?Infinity
+            """
+    )]
+    private static partial Regex StringOrNotANumber();
 }

@@ -70,7 +70,9 @@ internal sealed class LogAmounts
         {
             [var only] => only,
             _ when parts.Length == 0 || parts.Contains(null) => null,
-            _ => Kwh(_sessions.PartsOf(row)[0], _energy) is { } total && Math.Abs((2 * total) - parts.Sum()!.Value) <= total / 100 ? total : parts.Sum(),
+            _ => Kwh(_sessions.PartsOf(row)[0], _energy) is { } total && Math.Abs((2 * total) - parts.Sum()!.Value) <= total / 100
+                ? total
+                : parts.Sum(),
         };
     }
 
@@ -91,8 +93,7 @@ internal sealed class LogAmounts
 
     /// <summary>OCPP's meter readings are whole Wh, and SteVe exports them as "start value" and "stop value" with no unit.</summary>
     private bool HasOcppReadings() =>
-        _columns.MeterStart is not null
-        && (_table.WordsOver(_columns.Energy) is ["stop", "value"] || Median(Advance) > ImplausibleKilos);
+        _columns.MeterStart is not null && (_table.WordsOver(_columns.Energy) is ["stop", "value"] || Median(Advance) > ImplausibleKilos);
 
     private decimal? Advance(CsvRow row) => Scaled(row, _energy, KwhPerUnit, "kwh") - Scaled(row, _meterStart, KwhPerUnit, "kwh");
 

@@ -23,7 +23,9 @@ internal sealed class LogColumns
         RefuseRivals(LogField.Energy, LogField.MeterEnd);
         TimeColumns? start = FindTime(LogField.Start);
         TimeColumns? end = options.Names(LogField.Duration) ? null : FindTime(LogField.End);
-        Duration = end is null ? Find(LogField.Duration, column => column != start?.Date && column != start?.Clock && _values.HasDigits(column)) : null;
+        Duration = end is null
+            ? Find(LogField.Duration, column => column != start?.Date && column != start?.Clock && _values.HasDigits(column))
+            : null;
         (TimeColumns? Start, TimeColumns? End) times = start is null || (end is null && Duration is null) ? ByValues(start, end) : (start, end);
         HasTimesByValues = times != (start, end);
         Start = times.Start is { Date: not null } ? times.Start : throw NoTime(LogField.Start);
@@ -36,7 +38,9 @@ internal sealed class LogColumns
             ?? meterEnd
             ?? (options.Names(LogField.MeterStart) ? throw table.Missing(LogField.MeterEnd) : Find(LogField.Energy, _ => true))
             ?? throw table.Missing(LogField.Energy);
-        EnergyUnit = Array.FindIndex(_words, words => words is "unit" or "units" or "uom" or "energy unit" or "einheit") is >= 0 and var unit ? unit : null;
+        EnergyUnit = Array.FindIndex(_words, words => words is "unit" or "units" or "uom" or "energy unit" or "einheit") is >= 0 and var unit
+            ? unit
+            : null;
         Bid = Find(LogField.Bid, _values.HasDigits);
         Power = Find(LogField.Power, column => column != Energy && _values.HasNumbers(column));
         Driver = Find(LogField.Driver, _values.IsMostlyFilled) ?? Find(LogField.Driver, _values.HasValues);
@@ -145,8 +149,14 @@ internal sealed class LogColumns
 
         if (_values.HasClocksOnly(column))
         {
-            int[] dates = [.. Enumerable.Range(0, _words.Length).Where(i => _words[i] is "date" or "day" or "datum" or "dato" && _values.HasDates(i))];
-            return new TimeColumns(field == LogField.Start ? Detect(field, _values.HasDates) ?? Single(field, dates) : Detect(field, _values.HasDates), column);
+            int[] dates =
+            [
+                .. Enumerable.Range(0, _words.Length).Where(i => _words[i] is "date" or "day" or "datum" or "dato" && _values.HasDates(i)),
+            ];
+            return new TimeColumns(
+                field == LogField.Start ? Detect(field, _values.HasDates) ?? Single(field, dates) : Detect(field, _values.HasDates),
+                column
+            );
         }
 
         // Exports from databases give a bare date the time 00:00.
@@ -180,7 +190,10 @@ internal sealed class LogColumns
         if (all.Length > 1 && field is LogField.Start or LogField.End or LogField.Duration or LogField.Energy)
         {
             // However sure its heading, a column that is mostly empty or 0 gives way to one that is filled.
-            Dictionary<int, int> filled = all.ToDictionary(column => column, column => _values.Filled(column, field == LogField.Energy ? Start.Date : null));
+            Dictionary<int, int> filled = all.ToDictionary(
+                column => column,
+                column => _values.Filled(column, field == LogField.Energy ? Start.Date : null)
+            );
             groups = [.. groups.Select(group => Array.FindAll(group, column => filled[column] * 2 >= filled.Values.Max()))];
         }
 

@@ -6,7 +6,7 @@ namespace OrleansGrid.Formats.Logs;
 /// <summary>The words by which publishers name each column of a charging log.</summary>
 internal static class LogHeadings
 {
-    private const string NotATime = 
+    private const string NotATime =
         @"\b(id|zone|tz|soc|meter|value|reading|kwh|wh|request\w*|planned|expected|duration|reason|idle|odometer|mileage|km)\b|"
         + @"^power (start|end)|^(start|stop) event timestamp";
     private const string Meter = @"(?=.*(meter|reading|value|zahler|kwh|\bwh\b))";

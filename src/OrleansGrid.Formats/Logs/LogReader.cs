@@ -48,9 +48,7 @@ internal sealed class LogReader
             options.Use.DecimalMark = true;
         }
 
-        return table.Rows.Count > 0
-            ? new LogReader(table, options, notes).ReadRows(notes)
-            : throw table.NoRows();
+        return table.Rows.Count > 0 ? new LogReader(table, options, notes).ReadRows(notes) : throw table.NoRows();
     }
 
     private List<LoggedStay> ReadRows(Notes notes)
@@ -88,8 +86,11 @@ internal sealed class LogReader
         List<LoggedStay> stays = [.. read.Select(each => each.Stay)];
         if (stays.Count == 0)
         {
-            throw new InvalidInputException("", $"none of its {Wording.Count(_table.Rows.Count, "row")} is a usable charging session; "
-                + "if a column was chosen wrongly, name the right one with --start-column, --end-column or --energy-column");
+            throw new InvalidInputException(
+                "",
+                $"none of its {Wording.Count(_table.Rows.Count, "row")} is a usable charging session; "
+                    + "if a column was chosen wrongly, name the right one with --start-column, --end-column or --energy-column"
+            );
         }
 
         Plausibility.CheckTotals(read, notes);

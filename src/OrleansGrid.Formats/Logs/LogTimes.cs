@@ -34,8 +34,8 @@ internal sealed class LogTimes
             .Where(entry => entry.Time?.Date is not null)
             .ToList();
         options.Use.DateOrder |= all.Exists(entry => entry.Time!.Value.Date!.Value.Order is null);
-        _order = options.DateOrder
-            ?? DateOrders.Infer(all.Select(entry => (entry.Row.Line, entry.Row[entry.At.Date], entry.Time!.Value.Date!.Value)));
+        _order =
+            options.DateOrder ?? DateOrders.Infer(all.Select(entry => (entry.Row.Line, entry.Row[entry.At.Date], entry.Time!.Value.Date!.Value)));
         if (all.GroupBy(entry => entry.At).FirstOrDefault(column => column.All(entry => entry.Time!.Value.Clock is null)) is { } bare)
         {
             throw new InvalidInputException(
@@ -105,7 +105,12 @@ internal sealed class LogTimes
     private void MendSwappedDays(List<CsvRow> rows, bool? mend, Notes notes)
     {
         WrittenTime? Mended(WrittenTime? time) =>
-            time?.Date?.In(_order) is { Day: <= 12 } date ? time.Value with { Date = new WrittenDate(date.Year, date.Day, date.Month, DateOrder.Ymd) } : time;
+            time?.Date?.In(_order) is { Day: <= 12 } date
+                ? time.Value with
+                {
+                    Date = new WrittenDate(date.Year, date.Day, date.Month, DateOrder.Ymd),
+                }
+                : time;
         List<DatedRow> swapped = SwappedDays.In(DaysOf(rows), mend);
         foreach (CsvRow row in swapped.Select(each => each.Row))
         {

@@ -32,7 +32,9 @@ internal sealed class MeterRows
 
         if (split.Count > 0)
         {
-            notes.Note($"joined {Wording.Count(rows.Count - Rows.Count, "meter row")} to the {Wording.Count(split.Count, "charging session")} of the same id");
+            notes.Note(
+                $"joined {Wording.Count(rows.Count - Rows.Count, "meter row")} to the {Wording.Count(split.Count, "charging session")} of the same id"
+            );
         }
     }
 
@@ -46,7 +48,10 @@ internal sealed class MeterRows
     {
         int?[] closing = [columns.End?.Date, columns.End?.Clock, columns.Energy];
         string Cell(int column) =>
-            (closing.Contains(column) ? parts.AsEnumerable().Reverse() : parts).Select(part => part[column]).FirstOrDefault(cell => !CsvInput.IsBlank(cell)) ?? "";
+            (closing.Contains(column) ? parts.AsEnumerable().Reverse() : parts)
+                .Select(part => part[column])
+                .FirstOrDefault(cell => !CsvInput.IsBlank(cell))
+            ?? "";
         return new CsvRow(parts[0].Line, [.. Enumerable.Range(0, parts.Max(part => part.Cells.Length)).Select(Cell)]);
     }
 }

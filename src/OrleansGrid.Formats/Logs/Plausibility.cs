@@ -48,7 +48,9 @@ internal static class Plausibility
         T Median<T>(Func<LoggedStay, T> of) => read.Select(each => of(each.Stay)).Order().ElementAt(read.Count / 2);
         if (Median(stay => stay.Kwh) is < LeastMedianKwh and var kwh)
         {
-            notes.Warn($"the median stay has only {Wording.Number(kwh)} kWh; if the unit or the column is wrong, give --energy-unit or --energy-column");
+            notes.Warn(
+                $"the median stay has only {Wording.Number(kwh)} kWh; if the unit or the column is wrong, give --energy-unit or --energy-column"
+            );
         }
 
         TimeSpan length = Median(stay => stay.End - stay.Start);

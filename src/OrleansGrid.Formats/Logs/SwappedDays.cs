@@ -36,7 +36,9 @@ internal static class SwappedDays
         if (mend is { } given)
         {
             return (given ? open.Count > 0 : looksSwapped || witnesses.Count > 0)
-                ? given ? open : []
+                ? given
+                    ? open
+                    : []
                 : throw new InvalidInputException(LogOptions.SwappedDaysFlag, "this has no effect, since no date looks swapped");
         }
 
@@ -64,7 +66,8 @@ internal static class SwappedDays
     public static bool IsScattered(DateTime[] dates)
     {
         static double Scatter(DateTime[] run) => run.Zip(run.Skip(1), (a, b) => Math.Log(Math.Max(1, Math.Abs((b - a).Days)))).Sum();
-        static bool IsCloser(DateTime[] mended, DateTime[] written) => Scatter(written) - Scatter(mended) >= Math.Max(TellingScatter, Scatter(mended));
+        static bool IsCloser(DateTime[] mended, DateTime[] written) =>
+            Scatter(written) - Scatter(mended) >= Math.Max(TellingScatter, Scatter(mended));
         DateTime[] swapped = [.. dates.Select(Swapped)];
         return IsCloser(swapped, dates) || IsCloser([.. swapped.Order()], [.. dates.Order()]);
     }
@@ -84,12 +87,21 @@ internal static class SwappedDays
     /// <summary>For a file that was joined from sound and damaged exports: each row goes with the witnesses above and below it.</summary>
     private static List<DatedRow> ByNearestWitnesses(List<DatedRow> rows)
     {
-        int[] witnesses = [.. Enumerable.Range(0, rows.Count).Where(i => Verdict(rows[i]) is not null)];
+        int[] all = [.. Enumerable.Range(0, rows.Count).Where(i => Verdict(rows[i]) is not null)];
+
+        // One that both its neighbours contradict speaks only for itself.
+        bool Agrees(int i, int other) => other < 0 || other == all.Length || Verdict(rows[all[i]]) == Verdict(rows[all[other]]);
+        int[] witnesses = [.. all.Where((_, i) => Agrees(i, i - 1) || Agrees(i, i + 1))];
         bool IsSwapped(DatedRow row, int index)
         {
-            int at = Array.BinarySearch(witnesses, index);
-            DatedRow above = rows[witnesses[at >= 0 ? at : Math.Max(0, ~at - 1)]];
-            DatedRow below = rows[witnesses[at >= 0 ? at : Math.Min(witnesses.Length - 1, ~at)]];
+            if (Verdict(row) is { } own)
+            {
+                return own;
+            }
+
+            int next = ~Array.BinarySearch(witnesses, index);
+            DatedRow above = rows[witnesses[Math.Max(0, next - 1)]];
+            DatedRow below = rows[witnesses[Math.Min(witnesses.Length - 1, next)]];
             int Distance(DateTime date) => new[] { above, below }.Min(w => Math.Abs((date - (Verdict(w) == true ? Swapped(w.Start) : w.Start)).Days));
             return Verdict(above) == Verdict(below) ? Verdict(above) == true : Distance(Swapped(row.Start)) < Distance(row.Start);
         }
@@ -100,7 +112,8 @@ internal static class SwappedDays
     private static InvalidInputException Doubt(List<DatedRow> rows) =>
         new(
             Wording.Lines([.. rows.Select(row => row.Row.Line)]),
-            FormattableString.Invariant($"a spreadsheet seems to have swapped day and month, so that {rows[0].Start:yyyy-MM-dd} stands for {Swapped(rows[0].Start):yyyy-MM-dd}; ")
-                + $"{LogOptions.SwappedDaysFlag} mend swaps them back, and {LogOptions.SwappedDaysFlag} keep reads them as written"
+            FormattableString.Invariant(
+                $"a spreadsheet seems to have swapped day and month, so that {rows[0].Start:yyyy-MM-dd} stands for {Swapped(rows[0].Start):yyyy-MM-dd}; "
+            ) + $"{LogOptions.SwappedDaysFlag} mend swaps them back, and {LogOptions.SwappedDaysFlag} keep reads them as written"
         );
 }

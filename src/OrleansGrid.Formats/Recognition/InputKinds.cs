@@ -2,7 +2,6 @@ using System.Text.RegularExpressions;
 using OrleansGrid.Formats.Csv;
 using OrleansGrid.Formats.Graphs;
 using OrleansGrid.Formats.Logs;
-using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Formats.Recognition;
@@ -68,13 +67,15 @@ internal static partial class InputKinds
             {
                 InputKind.WebPage => "this is a web page (HTML), as when a download led to a login or a preview; save the data itself as CSV or xlsx",
                 InputKind.Xml => "this is XML, which is not read; export the data as CSV or xlsx",
-                InputKind.Json => "this is JSON, which is read only as a market document, a charging log or a pandapower feeder; export the table as CSV",
+                InputKind.Json =>
+                    "this is JSON, which is read only as a market document, a charging log or a pandapower feeder; export the table as CSV",
                 InputKind.Document => "this is a market document; give it as FILE, with no flag before it",
                 InputKind.Feeder => "this is a feeder; give it with --feeder",
                 InputKind.Graph => "this looks like a graph; give it as FILE, with no flag before it",
                 InputKind.Bids => "this looks like a list of bids; give it with --bids, after a graph as FILE",
                 InputKind.Log => "this looks like a charging log; give it with --log, and add --amps N or --feeder FILE",
-                InputKind.Periods => "this looks like a charging log; give it with --log and --amps N, or if it is not, with --prices or --other-load",
+                InputKind.Periods =>
+                    "this looks like a charging log; give it with --log and --amps N, or if it is not, with --prices or --other-load",
                 InputKind.Prices => "this looks like a table of prices; give it with --prices, beside a charging log given with --log",
                 _ => "this looks like a table of load over time; give it with --other-load, beside a charging log given with --log",
             }
@@ -84,14 +85,23 @@ internal static partial class InputKinds
         !Fits(wanted, kind)
         && (wanted, kind)
             is not (
+
                 (_, InputKind.Unknown)
-                or (InputKind.Log, InputKind.Json)
-                or (InputKind.Prices, InputKind.OtherLoad)
-                or (InputKind.Bids, InputKind.Graph)
+                or
+                (InputKind.Log, InputKind.Json)
+                or
+                (InputKind.Prices, InputKind.OtherLoad)
+                or
+                (InputKind.Bids, InputKind.Graph)
             );
 
     private static InputKind OfJson(string text)
     {
+        if (DocumentKey().IsMatch(text))
+        {
+            return InputKind.Document;
+        }
+
         if (text.Contains("pandapowerNet", StringComparison.Ordinal))
         {
             return InputKind.Feeder;
@@ -99,9 +109,7 @@ internal static partial class InputKinds
 
         try
         {
-            return DocumentKey().IsMatch(text) ? InputKind.Document
-                : HasLogHeadings(LogHeadings.WordsOf(JsonLog.TableOf(text).Header)) ? InputKind.Log
-                : InputKind.Json;
+            return HasLogHeadings(LogHeadings.WordsOf(JsonLog.TableOf(text).Header)) ? InputKind.Log : InputKind.Json;
         }
         catch (InvalidInputException)
         {
@@ -142,8 +150,7 @@ internal static partial class InputKinds
         words.Length > 2
         && LogHeadings.Names(LogField.Start, words)
         && (LogHeadings.Names(LogField.End, words) || LogHeadings.Names(LogField.Duration, words))
-        && (LogHeadings.Names(LogField.Energy, words) || LogHeadings.Names(LogField.MeterEnd, words))
-;
+        && (LogHeadings.Names(LogField.Energy, words) || LogHeadings.Names(LogField.MeterEnd, words));
 
     /// <summary>A bare number may be a vertex, and "1.2.3" the name of one.</summary>
     private static bool IsTime(string cell) =>
@@ -167,9 +174,12 @@ internal static partial class InputKinds
     [GeneratedRegex(@"\A(?>[%#].*\n)*[0-9]+[ \t,;]+[0-9][0-9\s,;]*\z")]
     private static partial Regex RowsOfWholeNumbers();
 
-    [GeneratedRegex("""
-        "(mechanism|maxBid)"\s*:
-        """, RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        """
+            "(mechanism|maxBid)"\s*:
+            """,
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex DocumentKey();
 
     [GeneratedRegex("^[0-9]{4}[-/.][0-9]+[-/.]|[-/.][0-9]+[-/.][0-9]{4}$")]

@@ -105,7 +105,11 @@ internal static partial class OtherLoadReader
         }
 
         // In "current power (kW)" and "building A, kW", the word for amps is no unit.
-        return UnitWord().Matches(words).Select(word => word.Groups.Values.Skip(1).First(unit => unit.Success).Name).OrderBy(unit => unit == "a").FirstOrDefault();
+        return UnitWord()
+            .Matches(words)
+            .Select(word => word.Groups.Values.Skip(1).First(unit => unit.Success).Name)
+            .OrderBy(unit => unit == "a")
+            .FirstOrDefault();
     }
 
     private static decimal ToAmps(decimal number, string unit, TimeSpan length, int wattsPerAmp)

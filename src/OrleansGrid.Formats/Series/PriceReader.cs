@@ -71,7 +71,11 @@ internal static partial class PriceReader
                 KnownAt = terms.IsDayAhead && !times.IsDaily ? PublishedAt(row.From, times.Zone) : null,
             }),
         ];
-        if (tariff.Select(period => Math.Abs(period.Price)).Order().ElementAt(tariff.Length / 2) is (> 0 and < LowestPlausiblePrice) or > HighestPlausiblePrice)
+        if (
+            tariff.Select(period => Math.Abs(period.Price)).Order().ElementAt(tariff.Length / 2)
+            is (> 0 and < LowestPlausiblePrice)
+                or > HighestPlausiblePrice
+        )
         {
             notes.Warn($"the prices of {table.NameOf(column)} are implausible for a kWh; if their unit is wrong, name it with {UnitFlag}");
         }

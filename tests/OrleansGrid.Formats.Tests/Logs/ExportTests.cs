@@ -18,7 +18,9 @@ public class ExportTests
     [InlineData("Aangemaakt,Beëindigd,Oplaadpunt,Voertuig,Beginwaarde meter (kWh),Eindwaarde meter (kWh),Energie (kWh),Duur,Prijs/kWh")]
     [InlineData("Luotu,Päättynyt,Latauspiste,Ajoneuvo,Mittarin alku (kWh),Mittarin loppu (kWh),Energia (kWh),Kesto,Hinta/kWh")]
     [InlineData("Starttid,Färdig,Laddplats,Fordon,Mätare start (kWh),Mätare slut (kWh),Energi (kWh),Laddtid,Pris/kWh")]
-    [InlineData("Створено,Завершено,Точка зарядки,Транспортний засіб,Лічильник пуску (кВт/год),Лічильник зупинки (кВт/год),Енергія (кВт/год),Тривалість,Ціна")]
+    [InlineData(
+        "Створено,Завершено,Точка зарядки,Транспортний засіб,Лічильник пуску (кВт/год),Лічильник зупинки (кВт/год),Енергія (кВт/год),Тривалість,Ціна"
+    )]
     [InlineData("创建时间,完成时间,充电点,车辆,初始表显读数 (kWh),结束表显读数 (kWh),电能 (kWh),时长,价格/kWh")]
     public void Evcc_is_read_in_its_languages(string header)
     {
@@ -31,7 +33,9 @@ public class ExportTests
         "transaction_pk,charge_box_id,connector_id,id_tag,start_timestamp,start_value,stop_timestamp,stop_value,stop_reason\n"
             + "7,box,1,Anna,2026-01-13T17:00:00.000Z,45000,2026-01-14T06:00:00.000Z,69500,Local"
     )]
-    [InlineData("Transaction ID,ChargeBox ID,OCPP ID Tag,Start Date/Time,Start Value,Stop Date/Time,Stop Value\n7,box,Anna,2026-01-13 17:00,0,2026-01-14 06:00,24500")]
+    [InlineData(
+        "Transaction ID,ChargeBox ID,OCPP ID Tag,Start Date/Time,Start Value,Stop Date/Time,Stop Value\n7,box,Anna,2026-01-13 17:00,0,2026-01-14 06:00,24500"
+    )]
     [InlineData($"driver,start,end,energy_k_wh\nAnna,{Stay},24.5")]
     [InlineData($"driver,start,end,energy,unit\nAnna,{Stay},0.0245,MWh")]
     [InlineData($"driver,start,end,Energy (kWh),Energy (Wh)\nAnna,{Stay},24.5,24500")]
@@ -56,6 +60,7 @@ public class ExportTests
 
         Assert.Equal([Anna], Read($"{Line}\n{Line.Replace("24.5", "null")}\n"));
         Assert.Contains("no value for energy: line 2", _heard.Text);
+        Assert.Equal([Anna], Read($"```json\n// March\n[{Line}, {Line.Replace("24.5", "NaN")}]\n```"));
         Assert.StartsWith("line 2: the JSON is broken or cut short", Heard.Refusal(() => Read($"[{Line},\n{Line[..20]}")));
     }
 

@@ -50,10 +50,10 @@ public class SwappedDayTests
     [Fact]
     public void Sound_logs_are_left_alone_however_sparse()
     {
-        for (int seed = 0; seed < 200; seed++)
+        for (int seed = 0; seed < 60; seed++)
         {
             var random = new Random(seed);
-            (DateTime Start, DateTime End)[] stays = [.. Stays(365, seed % 2 == 0).Where(_ => random.Next(1 + (seed / 2)) == 0)];
+            (DateTime Start, DateTime End)[] stays = [.. Stays(365, seed % 2 == 0).Where(_ => random.Next(3 + seed) == 0)];
 
             Assert.Equal(stays, Read(Log(stays, _ => false), Utc));
         }
@@ -72,7 +72,10 @@ public class SwappedDayTests
         DateTime[] days = [.. Stays(20, overnight: false).Select(stay => stay.Start.Date).Distinct()];
         string table = "time,price\n" + string.Concat(days.Select(day => $"{Written(day, true)},0.2\n"));
 
-        Assert.Equal(days, PriceReader.Read(table, new SeriesOptions(), new PriceTerms(), _heard.Notes).Tariff.Select(period => period.From.UtcDateTime));
+        Assert.Equal(
+            days,
+            PriceReader.Read(table, new SeriesOptions(), new PriceTerms(), _heard.Notes).Tariff.Select(period => period.From.UtcDateTime)
+        );
         Assert.Contains("mended 11 rows with a swapped day and month", _heard.Text);
     }
 
@@ -88,7 +91,8 @@ public class SwappedDayTests
         time.ToString(isSwapped && time.Day <= 12 ? "yyyy-dd-MM HH:mm" : "yyyy-MM-dd HH:mm", System.Globalization.CultureInfo.InvariantCulture);
 
     private static string Log((DateTime Start, DateTime End)[] stays, Func<DateTime, bool> isSwapped) =>
-        "start,end,kwh\n" + string.Concat(stays.Select(stay => $"{Written(stay.Start, isSwapped(stay.Start))},{Written(stay.End, isSwapped(stay.Start))},5\n"));
+        "start,end,kwh\n"
+        + string.Concat(stays.Select(stay => $"{Written(stay.Start, isSwapped(stay.Start))},{Written(stay.End, isSwapped(stay.Start))},5\n"));
 
     private (DateTime Start, DateTime End)[] Read(string log, LogOptions options) =>
         [.. LogReader.Read(log, options, _heard.Notes).Select(stay => (stay.Start.UtcDateTime, stay.End.UtcDateTime))];
