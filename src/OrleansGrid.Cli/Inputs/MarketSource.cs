@@ -179,7 +179,7 @@ internal sealed class MarketSource
         TimeZoneInfo zone = Zone(parsed) ?? TimeZoneInfo.Utc;
         return new LoggedSite(
             new ModelledMarket(rules, site, _site.Chargers(parsed), _log.Bids(parsed)),
-            stays,
+            [.. stays],
             (market, layout, said) => _site.Finish(market, layout, zone, parsed, said)
         );
     }
@@ -194,7 +194,7 @@ internal sealed class MarketSource
         };
 
     /// <summary>A log and its site, before the one is put on the other.</summary>
-    private sealed record LoggedSite(ModelledMarket Model, IReadOnlyList<LoggedStay> Stays, Func<Market, FeederLayout, Notes, Market> Finish)
+    private sealed record LoggedSite(ModelledMarket Model, List<LoggedStay> Stays, Func<Market, FeederLayout, Notes, Market> Finish)
     {
         public Market Given(Notes notes) => Finish(Model.Of(Stays, notes), Model.FeederLayout, notes);
     }

@@ -23,7 +23,10 @@ internal sealed class LiveOperations(LimitDirectory limits, AccountDirectory acc
         LiveDevice live = await (await SiteOfAsync(market, device)).LiveDeviceAsync(device) ?? throw RefusedException.NoSuch("device", device);
 
         // A site hears of a station only when it first connects.
-        return live with { IsOnOcpp = live.IsOnOcpp || await stations.OfDeviceAsync(market.Id, device) is not null };
+        return live with
+        {
+            IsOnOcpp = live.IsOnOcpp || await stations.OfDeviceAsync(market.Id, device) is not null,
+        };
     }
 
     public async Task<string?> HolderAsync(MarketInfo market, string device) => (await accounts.HoldingsAsync(market.Id, device)).Present;

@@ -1,9 +1,5 @@
-using System.Diagnostics;
-using OrleansGrid.Benchmarks.Harness;
-using OrleansGrid.Benchmarks.Inputs;
 using OrleansGrid.Cli;
 using OrleansGrid.Formats.Documents;
-using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Benchmarks.Library;
 
