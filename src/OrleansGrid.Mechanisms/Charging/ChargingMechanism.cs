@@ -59,6 +59,7 @@ internal static class ChargingMechanism
         Parallel.For(
             0,
             (byArrival.Length + StaysInBatch - 1) / StaysInBatch,
+            new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount },
             batch =>
             {
                 // A supply hands out one slot at a time.

@@ -89,6 +89,9 @@ public sealed class MeterProcessTests
 
         broker.Kill();
         await DrawsAsync(amps => amps == 10);
+
+        // The cut goes out before its alarm is stored.
+        await Eventually.PassesAsync(() => AssertAlarmedAsync(serve));
         _otherAmps = 27;
         await serve.KillAsync();
         await broker.StartAsync();
@@ -99,9 +102,12 @@ public sealed class MeterProcessTests
         await stop.CancelAsync();
         await Task.WhenAll(running).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         Assert.InRange(_highestAmps, 38, LimitAmps);
-        Assert.Contains("meter-failed", (await serve.Api.ListAsync("/alarms")).Select(alarm => (string)alarm["kind"]!));
+        await AssertAlarmedAsync(serve);
         Assert.True(File.Exists(folder.PathOf("data/secrets.key")));
     }
+
+    private static async Task AssertAlarmedAsync(ServeProcess serve) =>
+        Assert.Contains("meter-failed", (await serve.Api.ListAsync("/alarms")).Select(alarm => (string)alarm["kind"]!));
 
     private Task DrawsAsync(Func<int, bool> holds) =>
         Eventually.PassesAsync(() =>

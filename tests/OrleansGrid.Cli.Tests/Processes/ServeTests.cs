@@ -78,7 +78,7 @@ public sealed class ServeTests
         await Eventually.PassesAsync(async () => Assert.NotNull((await street.GetAsync("/settlements/1"))["total"]));
         Run audit = await demo.RunAsync("street", "audit");
 
-        Assert.Equal(0, audit.ExitCode);
+        Assert.True(audit.ExitCode == 0, audit.Output + audit.Error + demo.Said);
 
         // The first night has 24 cars, and later ones are billed as the demo goes on.
         string recomputed = audit.Output.Split('\n')[0].Replace("Bills recomputed: ", "", StringComparison.Ordinal);
