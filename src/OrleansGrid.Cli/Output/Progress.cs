@@ -10,7 +10,7 @@ internal sealed class Progress(TextWriter notes)
     private readonly Stopwatch _sinceLine = Stopwatch.StartNew();
     private readonly Lock _turn = new();
 
-    public void Report(DateTimeOffset reached, double share) => Report(() => $"{Math.Min(share, 1) * 100, 3:0}% played, to {reached:yyyy-MM-dd}");
+    public void Report(DateTimeOffset reached, double share) => Report(() => $"{Math.Min(share, 1) * 100,3:0}% played, to {reached:yyyy-MM-dd}");
 
     public void Report(Func<string> line)
     {

@@ -72,7 +72,7 @@ internal static class TextFile
             byte[] block = new byte[1 << 16];
 
             // A pipe has no length to check beforehand.
-            for (int count; Math.Max(length, bytes.Length) <= LargestBytes && (count = file.Read(block)) > 0; )
+            for (int count; Math.Max(length, bytes.Length) <= LargestBytes && (count = file.Read(block)) > 0;)
             {
                 bytes.Write(block, 0, count);
             }
@@ -119,7 +119,7 @@ internal static class TextFile
     {
         var text = new StringBuilder(bytes.Length);
         int utf8Lead = 0;
-        for (ReadOnlySpan<byte> rest = bytes; !rest.IsEmpty; )
+        for (ReadOnlySpan<byte> rest = bytes; !rest.IsEmpty;)
         {
             if (Rune.DecodeFromUtf8(rest, out Rune rune, out int length) != OperationStatus.Done)
             {

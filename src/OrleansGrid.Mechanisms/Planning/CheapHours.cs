@@ -1,5 +1,6 @@
 using System.Numerics;
 using OrleansGrid.Mechanisms.Charging;
+using Offers = System.Collections.Generic.PriorityQueue<(int Place, int Amps), long>;
 
 namespace OrleansGrid.Mechanisms.Planning;
 
@@ -15,6 +16,7 @@ internal sealed class CheapHours
     private readonly PlanCar _car;
     private readonly Period[] _periods;
     private readonly int[] _freeAmps;
+    private readonly long[] _slots;
     private readonly long _ampSlots;
     private readonly long _costOfPause;
     private readonly bool _hasSun;
@@ -24,39 +26,57 @@ internal sealed class CheapHours
         _car = car;
         _periods = table.PeriodsOf(car);
         _freeAmps = new int[_periods.Length];
+        _slots = new long[_periods.Length];
         _ampSlots = (car.WattMinutes + car.EnergyOfAmp - 1) / car.EnergyOfAmp;
         long highestPrice = 0;
         for (int place = 0; place < _periods.Length; place++)
         {
             _freeAmps[place] = Timetable.AmpsFor(car, _periods[place], leaveForExpected: true);
+            _slots[place] = Timetable.SlotsOf(car, _periods[place]);
             highestPrice = Math.Max(highestPrice, Math.Abs(_periods[place].Price));
-            _hasSun |= _periods[place].SunAmps is [> 0, _, _] or [_, > 0, _] or [_, _, > 0];
+            _hasSun |= table.HasSun && _periods[place].HasSun;
         }
 
         _costOfPause = WattMinutesOfPause * highestPrice / car.EnergyOfAmp;
     }
 
-    /// <summary>The car must have all that it wants. It keeps its schedule unless another gives as much for less.</summary>
-    public static void Move(Timetable table, PlanCar car)
+    /// <summary>Gives each car a turn. Each must have all that it wants.</summary>
+    public static void MoveEach(Timetable table, IEnumerable<PlanCar> cars)
+    {
+        var offers = new Offers();
+        foreach (PlanCar car in cars)
+        {
+            Move(table, car, offers);
+        }
+    }
+
+    /// <summary>The car keeps its schedule unless another gives as much for less.</summary>
+    private static void Move(Timetable table, PlanCar car, Offers offers)
     {
         List<Grant> before = table.Lift(car);
         var hours = new CheapHours(table, car);
-        Choice? best = hours.CheapestStretch();
-        if (best is not null && hours.CheapestPeriods() is { } scattered && hours.CostOf(scattered) < hours.CostOf(best))
+        if (hours.Cheapest(offers) is var (best, cost) && cost < hours.CostOf(hours.ChoiceOf(before)))
         {
-            best = scattered;
-        }
-
-        if (best is null || hours.CostOf(best) >= hours.CostOf(hours.ChoiceOf(before)))
-        {
-            before.ForEach(grant => table.Put(car, grant));
+            hours.Place(table, best);
             return;
         }
 
-        hours.Place(table, best);
+        foreach (Grant grant in before)
+        {
+            table.Put(car, grant);
+        }
     }
 
-    private long SlotsOf(int place) => Timetable.SlotsOf(_car, _periods[place]);
+    private (Choice Choice, long Cost)? Cheapest(Offers offers)
+    {
+        if (CheapestStretch() is not { } stretch)
+        {
+            return null;
+        }
+
+        long cost = CostOf(stretch);
+        return CheapestPeriods(offers) is { } scattered && CostOf(scattered) is var lower && lower < cost ? (scattered, lower) : (stretch, cost);
+    }
 
     /// <summary>What a current costs for one slot of a period. The sun's part of it costs the export price.</summary>
     private long CostOf(int place, int amps) => _hasSun ? CostWithSunOf(place, amps) : amps * _periods[place].Price;
@@ -84,7 +104,7 @@ internal sealed class CheapHours
         {
             if (choice.Amps[place] is > 0 and int amps)
             {
-                (cost, unused) = (cost + (CostOf(place, amps) * SlotsOf(place)), unused + (amps * SlotsOf(place)));
+                (cost, unused) = (cost + (CostOf(place, amps) * _slots[place]), unused + (amps * _slots[place]));
                 starts += place == 0 || choice.Amps[place - 1] == 0 ? 1 : 0;
             }
         }
@@ -98,11 +118,10 @@ internal sealed class CheapHours
         int[] amps = new int[_periods.Length];
         foreach (Grant grant in schedule)
         {
-            int Place(long slot) => Sorted.CountBefore(_periods, slot, period => period.FirstSlot);
-            amps.AsSpan(Place(grant.FirstSlot)..Place(grant.EndSlot)).Fill(grant.Amps);
+            amps.AsSpan(Period.CountBefore(_periods, grant.FirstSlot)..Period.CountBefore(_periods, grant.EndSlot)).Fill(grant.Amps);
         }
 
-        return new Choice(amps, Array.FindLastIndex(amps, each => each > 0));
+        return new Choice(amps, amps.AsSpan().LastIndexOfAnyExcept(0));
     }
 
     /// <summary>All the room from one period on, until the car is full. Among equals, the earliest.</summary>
@@ -112,8 +131,8 @@ internal sealed class CheapHours
         (long ampSlots, long cost, int starts, int end) = (0, 0, 0, 0);
         void Count(int place, int sign)
         {
-            ampSlots += sign * _freeAmps[place] * SlotsOf(place);
-            cost += sign * CostOf(place, _freeAmps[place]) * SlotsOf(place);
+            ampSlots += sign * _freeAmps[place] * _slots[place];
+            cost += sign * CostOf(place, _freeAmps[place]) * _slots[place];
         }
 
         bool Resumes(int place) => place < _periods.Length && _freeAmps[place] > 0 && _freeAmps[place - 1] == 0;
@@ -148,10 +167,11 @@ internal sealed class CheapHours
     }
 
     /// <summary>The cheapest current first, until the car is full. Among equals, the earliest.</summary>
-    private Choice? CheapestPeriods()
+    private Choice? CheapestPeriods(Offers offers)
     {
+        offers.Clear();
+
         // One number orders them by price and then by place, and compares several times faster than a pair.
-        var offers = new PriorityQueue<(int Place, int Amps), long>(_periods.Length);
         void Offer(int place, int fromAmps, int toAmps) =>
             offers.Enqueue((place, toAmps), (PriceOf(place, fromAmps, toAmps) * _periods.Length) + place);
 
@@ -164,13 +184,13 @@ internal sealed class CheapHours
         }
 
         int[] amps = new int[_periods.Length];
-        for (long missing = _ampSlots; offers.TryDequeue(out (int Place, int Amps) offer, out _); )
+        for (long missing = _ampSlots; offers.TryDequeue(out (int Place, int Amps) offer, out _);)
         {
             (int place, int before) = (offer.Place, amps[offer.Place]);
 
             // Current on top of the sun's is cut down to what is missing. Otherwise the period is.
-            amps[place] = before == 0 ? offer.Amps : (int)Math.Min(offer.Amps, before + ((missing + SlotsOf(place) - 1) / SlotsOf(place)));
-            missing -= (amps[place] - before) * SlotsOf(place);
+            amps[place] = before == 0 ? offer.Amps : (int)Math.Min(offer.Amps, before + ((missing + _slots[place] - 1) / _slots[place]));
+            missing -= (amps[place] - before) * _slots[place];
             if (missing <= 0)
             {
                 return new Choice(amps, place);
@@ -204,7 +224,7 @@ internal sealed class CheapHours
         long missing = _car.WattMinutes;
         for (int place = 0; place < _periods.Length; place++)
         {
-            missing -= place == partlyUsed ? 0 : table.Place(_car, _periods[place], amps[place], missing, atEnd: false);
+            missing -= place == partlyUsed || amps[place] == 0 ? 0 : table.Place(_car, _periods[place], amps[place], missing, atEnd: false);
         }
 
         // The part is next to the rest of the schedule, so that it makes no pause.

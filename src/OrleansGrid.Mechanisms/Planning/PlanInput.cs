@@ -38,6 +38,16 @@ internal sealed record Period(long FirstSlot, long EndSlot, int[] RoomAmps, int[
 
     /// <summary>The generation on each phase that nothing else uses. It falls below 0 as cars take more than that.</summary>
     public int[] SunAmps { get; init; } = new int[Allowance.PhaseCount];
+
+    public bool HasSun => SunAmps is [> 0, _, _] or [_, > 0, _] or [_, _, > 0];
+
+    /// <summary>How many periods begin before a slot. Every grant of every plan asks, so it does without the delegate of <see cref="Sorted"/>.</summary>
+    public static int CountBefore(ReadOnlySpan<Period> periods, long slot) => ~periods.BinarySearch(new JustBefore(slot));
+
+    private readonly struct JustBefore(long slot) : IComparable<Period>
+    {
+        public int CompareTo(Period? other) => other!.FirstSlot < slot ? 1 : -1;
+    }
 }
 
 /// <summary>One car's part of a plan: its schedule, and the energy that is released to it at once, beyond the schedule.</summary>

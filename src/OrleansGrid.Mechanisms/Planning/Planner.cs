@@ -31,7 +31,7 @@ internal static class Planner
             table = byDeparture.Any(other.IsCrowdedOut) ? table : other;
         }
 
-        if (periods.Any(period => period.Price != periods[0].Price || period.SunAmps.Max() > 0))
+        if (periods.Any(period => period.Price != periods[0].Price || period.HasSun))
         {
             MoveIntoCheapHours(table, byDeparture);
         }
@@ -89,10 +89,7 @@ internal static class Planner
     {
         for (int round = 0; round < RoundsOfMoves; round++)
         {
-            foreach (PlanCar car in byDeparture.Where(car => !car.IsInHaste && table.EnergyOf(car) == car.WattMinutes))
-            {
-                CheapHours.Move(table, car);
-            }
+            CheapHours.MoveEach(table, byDeparture.Where(car => !car.IsInHaste && table.EnergyOf(car) == car.WattMinutes));
         }
     }
 

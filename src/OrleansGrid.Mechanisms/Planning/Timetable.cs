@@ -17,14 +17,18 @@ internal sealed class Timetable
     /// <param name="periods">They are copied.</param>
     /// <param name="departures">In time order. A car that leaves within a period holds all of it, so the first few cut theirs.</param>
     /// <param name="hasLongSlots">Whether a slot is longer than a minute.</param>
-    public Timetable(IEnumerable<Period> periods, IEnumerable<long> departures, bool hasLongSlots)
+    public Timetable(IReadOnlyList<Period> periods, IEnumerable<long> departures, bool hasLongSlots)
     {
+        HasSun = periods.Any(period => period.HasSun);
         (_periods, _hasLongSlots) = ([.. periods.Select(period => PartOf(period, period.FirstSlot, period.EndSlot))], hasLongSlots);
         foreach (long slot in departures.Distinct().Take(MostCuts / 2))
         {
             TryCut(slot);
         }
     }
+
+    /// <summary>Whether any period has sun before the cars take it.</summary>
+    public bool HasSun { get; }
 
     /// <summary>The slots of a period for which a car is there.</summary>
     public static long SlotsOf(PlanCar car, Period period) => Math.Min(car.EndSlot, period.EndSlot) - period.FirstSlot;
@@ -44,7 +48,12 @@ internal sealed class Timetable
     /// <summary>Those in which a car is there, as they are cut now.</summary>
     public Period[] PeriodsOf(PlanCar car) => CollectionsMarshal.AsSpan(_periods)[..CountBefore(car.EndSlot)].ToArray();
 
-    public Grant[] ScheduleOf(PlanCar car) => _schedules.TryGetValue(car, out List<Grant>? own) ? [.. own.OrderBy(grant => grant.FirstSlot)] : [];
+    public Grant[] ScheduleOf(PlanCar car)
+    {
+        Grant[] schedule = [.. _schedules.GetValueOrDefault(car) ?? []];
+        Array.Sort(schedule, (one, other) => one.FirstSlot.CompareTo(other.FirstSlot));
+        return schedule;
+    }
 
     /// <summary>What the car's schedule gives it, up to what it wants.</summary>
     public long EnergyOf(PlanCar car)
@@ -121,8 +130,11 @@ internal sealed class Timetable
     public void Put(PlanCar car, Grant grant)
     {
         Count(car, grant, sign: 1);
-        _schedules.TryAdd(car, []);
-        List<Grant> own = _schedules[car];
+        if (!_schedules.TryGetValue(car, out List<Grant>? own))
+        {
+            _schedules[car] = own = [];
+        }
+
         if (own is [.., var last] && last.EndSlot == grant.FirstSlot && last.Amps == grant.Amps)
         {
             own[^1] = last with { EndSlot = grant.EndSlot };
@@ -137,11 +149,15 @@ internal sealed class Timetable
     public List<Grant> Lift(PlanCar car)
     {
         List<Grant> lifted = _schedules.Remove(car, out List<Grant>? own) ? own : [];
-        lifted.ForEach(grant => Count(car, grant, sign: -1));
+        foreach (Grant grant in lifted)
+        {
+            Count(car, grant, sign: -1);
+        }
+
         return lifted;
     }
 
-    private int CountBefore(long slot) => Sorted.CountBefore(_periods, slot, period => period.FirstSlot);
+    private int CountBefore(long slot) => Period.CountBefore(CollectionsMarshal.AsSpan(_periods), slot);
 
     private static Period PartOf(Period period, long firstSlot, long endSlot) =>
         period with
@@ -175,15 +191,19 @@ internal sealed class Timetable
 
     private void Count(PlanCar car, Grant grant, int sign)
     {
-        for (int place = CountBefore(grant.FirstSlot); place < _periods.Count && _periods[place].FirstSlot < grant.EndSlot; place++)
+        foreach (Period period in CollectionsMarshal.AsSpan(_periods)[CountBefore(grant.FirstSlot)..])
         {
-            Period period = _periods[place];
+            if (period.FirstSlot >= grant.EndSlot)
+            {
+                return;
+            }
+
             foreach (int cell in car.Cells)
             {
                 period.RoomAmps[cell] -= sign * grant.Amps;
             }
 
-            for (int phase = 0; phase < Allowance.PhaseCount; phase++)
+            for (int phase = 0; HasSun && phase < Allowance.PhaseCount; phase++)
             {
                 period.SunAmps[phase] -= Allowance.Includes(car.Phases, phase) ? sign * grant.Amps : 0;
             }

@@ -17,7 +17,7 @@ internal static class DssLine
     {
         var parameters = new List<DssParameter>();
         string? name = null;
-        for (int at = 0; at < line.Length && !IsComment(line, at); )
+        for (int at = 0; at < line.Length && !IsComment(line, at);)
         {
             if (IsBreak(line[at]))
             {
