@@ -63,20 +63,25 @@ internal sealed class DemoCommand : Command
         var clock = new VirtualClock(Playback.StartOf(street));
         WebApplication app = GridHost.Server(scratch.Storage, new GridOptions { Clock = clock }, _http.Read(parsed, scratch.Folder));
         Grid grid = app.Services.GetRequiredService<Grid>();
-        return await Hosts.RunAsync(
-            app,
-            async () =>
-            {
-                await MoveInAsync(grid, street);
-                int exitCode = Print(
-                    parsed,
-                    await ServiceRun.PlayAsync(grid, clock, MarketId, street, new Progress(parsed.InvocationConfiguration.Error), stop)
-                );
-                await PlayOnAsync(parsed, app, clock, street, stop);
-                return exitCode;
-            },
-            stop
-        );
+        int exitCode = Commands.Success;
+        async Task<int> PlayAsync()
+        {
+            await MoveInAsync(grid, street);
+            var progress = new Progress(parsed.InvocationConfiguration.Error);
+            exitCode = Print(parsed, await ServiceRun.PlayAsync(grid, clock, MarketId, street, progress, stop));
+            await PlayOnAsync(parsed, app, clock, street, stop);
+            return exitCode;
+        }
+
+        try
+        {
+            return await Hosts.RunAsync(app, PlayAsync, stop);
+        }
+        catch (Exception e) when (stop.IsCancellationRequested && e is (OperationCanceledException or IOException))
+        {
+            // Being stopped is how it ends, even while its chargers are still connecting.
+            return exitCode;
+        }
     }
 
     private static async Task MoveInAsync(Grid grid, Market street)

@@ -90,6 +90,17 @@ public sealed class ServeTests
     }
 
     [Fact]
+    public async Task The_demo_stops_in_good_order_while_it_installs_its_chargers()
+    {
+        await using ServeProcess demo = await new ServeProcess("demo", "--serve").StartAsync();
+        await Eventually.PassesAsync(() => demo.Api.In("street").GetAsync("/limits/transformer/meter"));
+
+        await demo.SignalAsync("TERM");
+
+        Assert.True(await demo.ExitCodeAsync() == 0, demo.Said);
+    }
+
+    [Fact]
     public async Task Import_loads_a_graph_file_and_export_prints_the_books()
     {
         using var folder = new TempFolder();
