@@ -8,7 +8,7 @@ namespace OrleansGrid.Grains.Connectors;
 /// Switches a graph market's device by the last round's outcome. A device stores its claim, and only then reads its neighbours' claims,
 /// so of two that try at once at least one sees the other. A claim ends when it runs out or its charger confirms that it is off.
 /// </summary>
-internal sealed class RoundSwitch(IRowStore rows, RoundStore rounds, MarketCatalog catalog, GridOptions options)
+internal sealed class RoundSwitch(IRowStore rows, RoundStore rounds, OutcomeStore outcomes, MarketCatalog catalog, GridOptions options)
 {
     private static readonly TimeSpan LeaseLength = TimeSpan.FromMinutes(15);
     private static readonly TimeSpan RenewBefore = TimeSpan.FromMinutes(2);
@@ -80,7 +80,7 @@ internal sealed class RoundSwitch(IRowStore rows, RoundStore rounds, MarketCatal
     private async Task<OnPeriod?> OnPeriodAsync(MarketInfo market, string device)
     {
         Round? round = await rounds.FindAsync(market.Id, await LastRoundAsync(market.Id));
-        if (round is null || await rounds.OutcomeAsync(market.Id, round, device) is not { Selected: true } outcome)
+        if (round is null || await outcomes.FindAsync(market.Id, round, device) is not { Selected: true } outcome)
         {
             return null;
         }

@@ -14,6 +14,18 @@ internal sealed class Durable<TState>(IPersistentState<TState> state, IGrainBase
     /// <summary>Called after each write that was stored.</summary>
     public Action? Saved { get; set; }
 
+    /// <summary>Gives a grain that has stored nothing the state to start from.</summary>
+    public bool TryStartFrom(TState first)
+    {
+        if (state.RecordExists || _beforeWrite is not null)
+        {
+            return false;
+        }
+
+        state.State = first;
+        return true;
+    }
+
     public async Task SaveAsync(TState next)
     {
         if (InDoubt)

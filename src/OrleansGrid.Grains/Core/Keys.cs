@@ -17,10 +17,10 @@ internal static class Keys
 
     public static string Join(string first, string second) => $"{first}{Bar}{second}";
 
-    public static (string Market, string Id) Of(IGrainWithStringKey grain) =>
-        grain.GetPrimaryKeyString().Split(Bar) is [var market, var id]
-            ? (market, id)
-            : throw new ArgumentException("The grain's key is not market|id.", nameof(grain));
+    public static (string Market, string Id) Of(IGrainWithStringKey grain) => Split(grain.GetPrimaryKeyString());
+
+    public static (string Market, string Id) Split(string key) =>
+        key.Split(Bar) is [var market, var id] ? (market, id) : throw new ArgumentException("The grain's key is not market|id.", nameof(key));
 
     /// <summary>A number that sorts as text.</summary>
     public static string Sortable(long number) => number.ToString("D12", CultureInfo.InvariantCulture);

@@ -14,5 +14,8 @@ internal sealed record DeviceChange(string Id)
 
     public string[] Unlink { get; init; } = [];
 
+    /// <summary>Its place in an imported graph, below <see cref="Districts.Count"/>. Linked devices have the same, or one close to it.</summary>
+    public int? District { get; init; }
+
     public ChargingSession[] Book { get; init; } = [];
 }

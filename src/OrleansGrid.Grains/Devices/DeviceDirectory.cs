@@ -13,6 +13,14 @@ internal sealed class DeviceDirectory(IRowStore rows)
     public Task AddAsync(string market, string device) =>
         rows.CommitAsync(PartitionOf(market, Keys.BucketOf(device)), [RowWrite.Put(device, device)]);
 
+    /// <summary>Lists devices in batches, each with a value that its kind of market defines.</summary>
+    public Task AddAllAsync<T>(string market, IEnumerable<(string Device, T Value)> devices) =>
+        devices
+            .GroupBy(each => Keys.BucketOf(each.Device))
+            .EachAsync(bucket => rows.CommitAllAsync(PartitionOf(market, bucket.Key), bucket.Select(each => RowWrite.Put(each.Device, each.Value))));
+
+    public Task<Row?> FindAsync(string market, string device) => rows.ReadAsync(PartitionOf(market, Keys.BucketOf(device)), device);
+
     public Task RemoveAsync(string market, string device) => rows.CommitAsync(PartitionOf(market, Keys.BucketOf(device)), [RowWrite.Delete(device)]);
 
     public async Task<Page<string>> ListAsync(string market, int bucket, PageRequest request) =>

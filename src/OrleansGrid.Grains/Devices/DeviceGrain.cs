@@ -88,7 +88,13 @@ internal abstract class DeviceGrain<TState> : Grain, IDeviceGrain, IWatched
         return Task.CompletedTask;
     }
 
-    public void TellWatchers() => _watchers?.Tell();
+    public void TellWatchersSoon()
+    {
+        if (_watchers is { IsEmpty: false })
+        {
+            GrainContext.Scheduler.QueueAction(TellWatchers);
+        }
+    }
 
     protected void PassFence() => _fence.Pass();
 
@@ -115,6 +121,8 @@ internal abstract class DeviceGrain<TState> : Grain, IDeviceGrain, IWatched
 
     /// <summary>Tells others of a stored change. It runs for a repeated change too, since the first run may have failed here.</summary>
     protected abstract Task FollowUpAsync(ChangeStamp stamp);
+
+    private void TellWatchers() => _watchers?.Tell();
 
     /// <summary>A mistyped id must not hold memory as a device does.</summary>
     private RefusedException Absent(RefusedException refusal)

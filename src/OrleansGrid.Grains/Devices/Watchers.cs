@@ -11,7 +11,8 @@ internal interface IDeviceWatcher : IGrainObserver
 
 internal interface IWatched
 {
-    void TellWatchers();
+    /// <summary>Any thread may call this.</summary>
+    void TellWatchersSoon();
 }
 
 /// <summary>
@@ -23,6 +24,8 @@ internal sealed class Watchers(string market, string device)
     private const int Most = 64;
 
     private readonly HashSet<IDeviceWatcher> _waiting = [];
+
+    public bool IsEmpty => _waiting.Count == 0;
 
     public void Add(IDeviceWatcher watcher)
     {

@@ -16,6 +16,7 @@ using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Charging.Tariffs;
 using OrleansGrid.Grains.Connectors;
 using OrleansGrid.Grains.Devices;
+using OrleansGrid.Grains.Graphs.Clerks;
 using OrleansGrid.Grains.Graphs.Devices;
 using OrleansGrid.Grains.Graphs.Kind;
 using OrleansGrid.Grains.Graphs.Outcomes;
@@ -59,6 +60,7 @@ internal static class GridSilo
             ServiceLifecycleStage.RuntimeInitialize
         );
         silo.AddStartupTask((services, cancellation) => services.GetRequiredService<SecretsUpgrade>().RunAsync(cancellation));
+        silo.AddGrainService<SwitchboardService>().AddPlacementDirector<DistrictPlacement, DistrictDirector>();
         silo.Services.AddSingleton<IConfigureGrainContextProvider, YieldOnActivation>()
             .AddSingleton<IActivationWorkingSetObserver, LeavingNotice>()
             .AddSingleton(options)
@@ -106,6 +108,11 @@ internal static class GridSilo
     private static IServiceCollection AddGraphs(this IServiceCollection services) =>
         services
             .AddSingleton<RoundStore>()
+            .AddSingleton<OutcomeStore>()
+            .AddSingleton<Listings>()
+            .AddSingleton<GraphImport>()
+            .AddSingleton<SwitchboardClient>()
+            .AddSingleton<SiloCensus>()
             .AddSingleton<GraphCatalog>()
             .AddSingleton<PeerStore>()
             .AddSingleton<PeerOperations>()

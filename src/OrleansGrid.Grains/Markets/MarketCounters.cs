@@ -6,6 +6,9 @@ internal sealed class MarketCounters
     private readonly Lock _billing = new();
     private long _bids;
     private long _signals;
+    private long _signalsToOtherSilos;
+    private long _signalMessages;
+    private long _views;
     private long _busyDevices;
     private long _missedGates;
     private long _chargers;
@@ -13,6 +16,14 @@ internal sealed class MarketCounters
     public long Bids => Volatile.Read(ref _bids);
 
     public long Signals => Volatile.Read(ref _signals);
+
+    public long SignalsToOtherSilos => Volatile.Read(ref _signalsToOtherSilos);
+
+    /// <summary>The calls that carried signals: one to a grain, or a lot to a silo.</summary>
+    public long SignalMessages => Volatile.Read(ref _signalMessages);
+
+    /// <summary>How often a device read another's view to work out its price.</summary>
+    public long Views => Volatile.Read(ref _views);
 
     /// <summary>Devices with a signal to deliver or act on. When no silo has one, the live outcomes are still.</summary>
     public long BusyDevices => Volatile.Read(ref _busyDevices);
@@ -26,6 +37,12 @@ internal sealed class MarketCounters
     public void CountBids(int bids) => Interlocked.Add(ref _bids, bids);
 
     public void CountSignal() => Interlocked.Increment(ref _signals);
+
+    public void CountSignalToOtherSilo() => Interlocked.Increment(ref _signalsToOtherSilos);
+
+    public void CountSignalMessage() => Interlocked.Increment(ref _signalMessages);
+
+    public void CountView() => Interlocked.Increment(ref _views);
 
     public void CountBusyDevices(int change) => Interlocked.Add(ref _busyDevices, change);
 

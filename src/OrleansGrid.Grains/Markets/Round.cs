@@ -1,4 +1,11 @@
 namespace OrleansGrid.Grains.Markets;
 
 /// <summary>A closed round. In a graph market, <c>Attempt</c> says which of the outcome rows written for it are the real ones.</summary>
-internal sealed record Round(long Number, DateTimeOffset ClosedAt, long Attempt, long Participants, long Selected, decimal Total);
+internal sealed record Round(long Number, DateTimeOffset ClosedAt, long Attempt, long Participants, long Selected, decimal Total)
+{
+    /// <summary>Where a graph market's round stored only the rows that changed, the round that it builds on. Null if it stored them all.</summary>
+    public FullRound? Since { get; init; }
+}
+
+/// <summary>The last round that stored every row, and how many rows have been stored since.</summary>
+internal sealed record FullRound(long Number, long Attempt, long LaterRows);

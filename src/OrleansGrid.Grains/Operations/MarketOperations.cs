@@ -57,29 +57,16 @@ internal sealed class MarketOperations(MarketCatalog catalog, MarketKinds kinds,
     public async Task<ImportSummary> ImportAsync(string market, Market document)
     {
         Problems.Require(problems => problems.CheckId(FieldPath.Root, "market", market));
-        MarketCheck.Validate(document);
+        var graph = new ImportedGraph(document, MarketCheck.ValidLinkEnds(document));
         DateTimeOffset now = options.Clock.GetUtcNow();
         ChargingSession[] toCome = [.. document.Sessions.Where(session => session.Depart > now)];
         kinds.Of(document.Rules).Devices.RequireImportable(document with { Sessions = toCome }, now);
 
         ILookup<string, ChargingSession> sessions = toCome.ToLookup(session => session.Device);
-        ILookup<string, string> neighbours = document
-            .Links.Concat(document.Links.Select(link => new Link(link.B, link.A)))
-            .ToLookup(link => link.A, link => link.B);
         IEnumerable<Step> steps = document
             .Limits.Select(limit => new Step { PutLimit = limit })
             .Concat(Step.LotsOf(document.Tariff).Select(prices => new Step { PutPrices = prices }))
-            .Concat(
-                document.Devices.Select(device => new Step
-                {
-                    Device = new DeviceChange(device.Id)
-                    {
-                        Put = device,
-                        Link = [.. neighbours[device.Id].Distinct()],
-                        Book = [.. sessions[device.Id]],
-                    },
-                })
-            );
+            .Concat(document.Devices.Select((device, place) => new Step { Device = graph.ChangeOf(place) with { Book = [.. sessions[device.Id]] } }));
 
         await catalog.RequireNotBeingRemovedAsync(market);
         string stage = log.NewStage();
@@ -87,8 +74,7 @@ internal sealed class MarketOperations(MarketCatalog catalog, MarketKinds kinds,
         Market settings = document with { Devices = [], Links = [], Limits = [], Sessions = [], Tariff = [] };
         await Fence.SendAsync(() => grains.Grain<IMarketGrain>(market).ImportAsync(settings, stage));
         await ScheduleAsync(market);
-        int links = neighbours.Sum(ends => ends.Distinct().Count()) / 2;
-        return new ImportSummary(document.Devices.Count, links, document.Limits.Count, toCome.Length, document.Sessions.Count - toCome.Length);
+        return new ImportSummary(document.Devices.Count, graph.Links, document.Limits.Count, toCome.Length, document.Sessions.Count - toCome.Length);
     }
 
     /// <summary>Deletes all of a market but its trail. Only its id, given once more, confirms that.</summary>

@@ -11,6 +11,7 @@ internal sealed class EventSources(
     RoundFollowers rounds,
     GraphOperations graphs,
     RoundStore roundStore,
+    OutcomeStore outcomes,
     BillStore bills,
     DeviceDirectory devices,
     IGrainFactory grains
@@ -25,6 +26,6 @@ internal sealed class EventSources(
         }
 
         RoundProgress present = await rounds.ReadAsync(wanted.Market);
-        return new GraphSource(wanted, life, stream, rounds.Join(wanted.Market, present), present.Posted, graphs, roundStore);
+        return new GraphSource(wanted, life, stream, rounds.Join(wanted.Market, present), present.Posted, graphs, roundStore, outcomes);
     }
 }

@@ -27,7 +27,8 @@ internal sealed class GraphSource(
     MarketFollower<RoundProgress> follower,
     long postedAtStart,
     GraphOperations graphs,
-    RoundStore rounds
+    RoundStore rounds,
+    OutcomeStore outcomes
 ) : IEventSource
 {
     public async Task<DeviceLook> LookAsync()
@@ -51,7 +52,7 @@ internal sealed class GraphSource(
         long from = through - after > 1 ? Math.Max(after, (await rounds.HeadAsync(market)).Head.Expired) : after;
         await foreach (Round round in Paging.AllAsync(page => rounds.ListAsync(market, through, page), Keys.Sortable(from)))
         {
-            if (await rounds.OutcomeAsync(market, round, wanted.Device) is { } row)
+            if (await outcomes.FindAsync(market, round, wanted.Device) is { } row)
             {
                 yield return new ClosedView(round.Number, round.ClosedAt, row.Selected, row.Slot, row.Payment) { Standing = row.Peer?.Standing };
             }

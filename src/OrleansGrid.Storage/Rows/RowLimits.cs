@@ -19,7 +19,7 @@ internal static class RowLimits
     public const int KeyLength = 512;
 
     private static readonly SearchValues<char> KeyCharacters = SearchValues.Create(
-        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789._:-|"
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789._:-|!"
     );
 
     public static bool IsKey(string key) => key.Length is > 0 and <= KeyLength && !key.AsSpan().ContainsAnyExcept(KeyCharacters);

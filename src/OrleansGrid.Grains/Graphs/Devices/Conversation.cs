@@ -4,11 +4,15 @@ using OrleansGrid.Mechanisms.Graphs;
 
 namespace OrleansGrid.Grains.Graphs.Devices;
 
+/// <summary>What a device knows once every neighbour has said something certain. With no bid, it has no view.</summary>
+internal sealed record SureView(Neighbourhood? View);
+
 /// <summary>
 /// Carries a device's signals to its neighbours, and theirs to its rule. Nothing here is stored: a device that wakes asks again.
 /// A link has one delivery under way at a time, repeated until it is acknowledged, so changes merge. No round closes without it.
 /// </summary>
-internal sealed partial class Conversation(GraphMarket market, string id, IGrainFactory grains, TimeProvider time, IWatched device)
+/// <remarks>The grain, the switchboard and the neighbours all call in, so everything happens under the switchboard's lock.</remarks>
+internal sealed partial class Conversation(GraphMarket market, string id, IWatched device)
 {
     // About ten minutes of tries, which is far longer than a dead silo takes to be replaced.
     private static readonly Polly.ResiliencePipeline Redeliveries = Retries.When(
@@ -18,138 +22,256 @@ internal sealed partial class Conversation(GraphMarket market, string id, IGrain
         TimeSpan.FromSeconds(5)
     );
 
-    private readonly LocalNode _node = new(id, market.Info.Rules.Seed, market.LocalRule, firstVersion: time.GetUtcNow().UtcTicks);
+    private readonly LocalNode _node = new(id, market.Info.Rules.Seed, market.LocalRule, firstVersion: market.Time.GetUtcNow().UtcTicks);
     private TaskCompletionSource? _moved;
+    private ChangeWatch.Share _share;
+    private List<string>? _readers;
     private int _jobs;
-    private bool _deciding;
+    private bool _isDue;
     private bool _bids;
     private bool _hasGivenUp;
+    private bool _hasChanged;
+    private bool _hasNewInputs;
 
-    public GraphMarket Market => market;
+    public string Id => id;
 
     public bool HasEnded { get; private set; }
 
-    /// <summary>Whether the device has decided on certain word from every neighbour.</summary>
-    public bool IsSure => !_deciding && _node.IsSure;
+    /// <summary>Completes when anything changes.</summary>
+    public Task NextMove
+    {
+        get
+        {
+            lock (Lock)
+            {
+                return HasEnded ? Task.CompletedTask : (_moved ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+            }
+        }
+    }
 
-    public bool HasUnsent => _jobs > 0;
+    private Lock Lock => market.Switchboard.Lock;
 
-    public Neighbourhood? View => _node.View();
+    private bool IsSure => !_isDue && _node.IsSure;
+
+    public void Begin(DeviceFields? inputs)
+    {
+        lock (Lock)
+        {
+            SetInputs(inputs);
+            market.Switchboard.Connect(this);
+        }
+    }
 
     public void SetInputs(DeviceFields? inputs)
     {
-        _bids = inputs?.Device.Bid is not null;
-        _node.SetInputs(inputs?.Device.Bid is { } bid ? market.Mechanism.Ticks(bid, market.Info.Rules) : null, inputs?.Links ?? []);
-        DecideSoon();
+        long? ticks = inputs?.Device.Bid is { } bid ? market.Mechanism.Ticks(bid, market.Info.Rules) : null;
+        lock (Lock)
+        {
+            _bids = ticks is not null;
+            _node.SetInputs(ticks, inputs?.Links ?? []);
+            if (!_hasNewInputs)
+            {
+                _hasNewInputs = true;
+                market.Changes.NoteNewInputs();
+            }
+
+            DecideSoon();
+        }
     }
 
     public Receipt Hear(Envelope envelope)
     {
-        // If the link is still on its way to this end, this end asks when it arrives.
-        if (_node.Find(envelope.From) is not { } port)
+        lock (Lock)
         {
-            return new Receipt(0, null);
-        }
+            // If the link is still on its way to this end, this end asks when it arrives.
+            if (_node.Find(envelope.From) is not { } port)
+            {
+                return new Receipt(0, null);
+            }
 
-        Take(port, envelope);
-        if (port.Saying is null)
-        {
-            // An answer cannot wait for the device's turn.
-            _node.Decide();
-        }
+            Take(port, envelope);
+            if (port.Saying is null)
+            {
+                // An answer cannot wait for the device's turn.
+                _node.Decide();
+            }
 
-        return new Receipt(port.HeardVersion, envelope.Asking ? EnvelopeFor(port) : null);
+            return new Receipt(port.HeardVersion, envelope.Asking ? EnvelopeFor(port) : null);
+        }
     }
 
     public void Resend()
     {
-        Array.ForEach(_node.Ports, port => _node.Outrun(port, port.SayingVersion));
-        DecideSoon();
+        lock (Lock)
+        {
+            Array.ForEach(_node.Ports, port => _node.Outrun(port, port.SayingVersion));
+            DecideSoon();
+        }
     }
 
     /// <summary>Tries again with the neighbours that were given up on.</summary>
     public void ResumeDeliveries()
     {
-        if (_hasGivenUp)
+        lock (Lock)
         {
-            _hasGivenUp = false;
-            DecideSoon();
+            if (_hasGivenUp)
+            {
+                _hasGivenUp = false;
+                DecideSoon();
+            }
         }
     }
 
-    /// <summary>Said minus heard. What is said to a device with no bid changes nothing, so neither end counts it.</summary>
-    public ulong Balance()
+    /// <inheritdoc cref="GraphMarket.ViewAsync"/>
+    public SureView? ViewIfSure(string? reader)
     {
-        ulong balance = 0;
-        foreach (Port port in _node.Ports)
+        lock (Lock)
         {
-            ulong said = port.Bids ? Tally.OfSignal(_node.Rank, port.Rank, port.SayingVersion) : 0;
-            ulong heard = _bids ? Tally.OfSignal(port.Rank, _node.Rank, port.HeardVersion) : 0;
-            balance = unchecked(balance + said - heard);
-        }
+            if (!IsSure)
+            {
+                return null;
+            }
 
-        return balance;
+            if (reader is not null && !(_readers ??= []).Contains(reader))
+            {
+                _readers.Add(reader);
+            }
+
+            return new SureView(_node.View());
+        }
     }
 
-    public ValueTask<Outcome> OutcomeAsync() => View is { } view ? market.LocalRule.OutcomeAsync(view, ReadAsync) : default;
-
-    /// <summary>Completes when anything changes, or after <paramref name="patience"/>.</summary>
-    public Task NextMoveAsync(TimeSpan patience) =>
-        Task.WhenAny((_moved ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task.WaitAsync(patience, time));
-
-    public void End()
+    /// <summary>Null until the device is sure, and has nothing left to deliver.</summary>
+    public ulong? BalanceIfAtRest()
     {
-        HasEnded = true;
+        lock (Lock)
+        {
+            return IsSure && _jobs == 0 ? _share.Balance : null;
+        }
+    }
+
+    /// <summary>The device, and those whose prices were worked out from its view. Each of them is about to read what it now needs.</summary>
+    public string[] TakeAffected()
+    {
+        string[] affected = [id, .. _readers ?? []];
+        (_readers, _hasChanged, _hasNewInputs) = (null, false, false);
+        return affected;
+    }
+
+    public void TakeTurn()
+    {
+        _isDue = false;
+        if (!HasEnded)
+        {
+            _node.Decide();
+            foreach (Port port in _node.Ports)
+            {
+                if (!port.Delivering && !TellOnThisSilo(port))
+                {
+                    _ = DeliverAsync(port);
+                }
+            }
+
+            ReportTurn();
+        }
+
+        _ = EndJob();
         Moved();
     }
 
-    private ValueTask<Neighbourhood?> ReadAsync(string other) =>
-        new(Retries.WhileLeaving.RunAsync(grains.GraphDevice(market.Info.Id, other).ViewAsync));
+    /// <summary>Returns whether some signal was still to be acted on or delivered.</summary>
+    public bool End()
+    {
+        lock (Lock)
+        {
+            if (!HasEnded)
+            {
+                HasEnded = true;
+                market.Switchboard.Disconnect(this);
+                market.Changes.NoteEnd(this, _share);
+                Moved();
+            }
+
+            return _jobs > 0;
+        }
+    }
 
     private Envelope EnvelopeFor(Port port) => new(id, port.Saying!, port.SayingVersion, Asking: port.Heard is null);
 
     private void Take(Port port, Envelope envelope)
     {
-        if (LocalNode.Hear(port, envelope.Signal, envelope.Version))
+        // The same signal under a new version still moves the tally.
+        if (envelope.Version > port.HeardVersion)
         {
+            LocalNode.Hear(port, envelope.Signal, envelope.Version);
             DecideSoon();
         }
     }
 
+    private void Take(Port port, Envelope sent, Receipt receipt)
+    {
+        port.DeliveredVersion = sent.Version;
+        if (receipt.HeardVersion > port.SayingVersion)
+        {
+            // This device last ran on a silo whose clock was ahead.
+            _node.Outrun(port, receipt.HeardVersion);
+            DecideSoon();
+        }
+
+        if (receipt.Answer is { } answer)
+        {
+            Take(port, answer);
+        }
+    }
+
+    // Signals that come meanwhile join this decision.
     private void DecideSoon()
     {
-        if (!_deciding)
+        if (!_isDue)
         {
-            _deciding = true;
+            _isDue = true;
             BeginJob();
-            _ = DecideAsync();
+            market.Switchboard.QueueTurn(this);
         }
     }
 
-    private async Task DecideAsync()
+    private void ReportTurn()
     {
-        // Signals that come meanwhile join this decision.
-        await market.Pacer.WaitAsync().ConfigureAwait(ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.ForceYielding);
-        _deciding = false;
-        _node.Decide();
-        foreach (Port port in _node.Ports)
+        ChangeWatch.Share before = _share;
+        _share = new ChangeWatch.Share(_node.IsSure ? 0 : 1, Tally.BalanceOf(_node, _bids));
+        market.Changes.NoteTurn(before, _share);
+        if (!_hasChanged)
         {
-            if (port.DeliveredVersion != port.SayingVersion && !port.Delivering)
-            {
-                _ = DeliverAsync(port);
-            }
+            _hasChanged = true;
+            market.Changes.NoteChanged(this);
         }
-
-        Moved();
-        EndJob();
     }
 
-    private bool HasNewsFor(Port port) => !HasEnded && port.DeliveredVersion != port.SayingVersion && !port.IsUnlinked;
+    /// <summary>Returns whether nothing is left to tell that neighbour.</summary>
+    private bool TellOnThisSilo(Port port)
+    {
+        while (!HasEnded && port.DeliveredVersion != port.SayingVersion && !port.IsUnlinked)
+        {
+            if (market.Switchboard.Find(port.Id) is not { } neighbour)
+            {
+                return false;
+            }
+
+            Envelope envelope = EnvelopeFor(port);
+            market.Info.Counters.CountSignal();
+            Take(port, envelope, neighbour.Hear(envelope));
+        }
+
+        return true;
+    }
 
     private async Task DeliverAsync(Port port)
     {
         port.Delivering = true;
         BeginJob();
+
+        // No call goes out under the lock.
+        await Task.Yield();
         try
         {
             await TellAsync(port);
@@ -158,9 +280,6 @@ internal sealed partial class Conversation(GraphMarket market, string id, IGrain
         {
             await RedeliverAsync(port, e);
         }
-
-        port.Delivering = false;
-        EndJob();
     }
 
     private async Task RedeliverAsync(Port port, Exception firstFailure)
@@ -172,29 +291,48 @@ internal sealed partial class Conversation(GraphMarket market, string id, IGrain
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
-            _hasGivenUp = true;
             LogGivenUp(market.Logger, id, port.Id, market.Info.Id, e.Message);
+            lock (Lock)
+            {
+                _hasGivenUp = true;
+                EndDelivery(port);
+            }
         }
     }
 
     private async Task TellAsync(Port port)
     {
-        while (HasNewsFor(port))
+        while (NextEnvelopeOrEnd(port) is { } envelope)
         {
-            Envelope envelope = EnvelopeFor(port);
             market.Info.Counters.CountSignal();
-            Receipt receipt = await grains.GraphDevice(market.Info.Id, port.Id).TellAsync(envelope);
-            port.DeliveredVersion = envelope.Version;
-            if (receipt.HeardVersion > port.SayingVersion)
+            Receipt receipt = await market.Courier.TellAsync(port.Id, envelope);
+            lock (Lock)
             {
-                // This device last ran on a silo whose clock was ahead.
-                _node.Outrun(port, receipt.HeardVersion);
+                Take(port, envelope, receipt);
+            }
+        }
+    }
+
+    private Envelope? NextEnvelopeOrEnd(Port port)
+    {
+        lock (Lock)
+        {
+            if (!TellOnThisSilo(port))
+            {
+                return EnvelopeFor(port);
             }
 
-            if (receipt.Answer is { } answer)
-            {
-                Take(port, answer);
-            }
+            EndDelivery(port);
+            return null;
+        }
+    }
+
+    private void EndDelivery(Port port)
+    {
+        port.Delivering = false;
+        if (EndJob())
+        {
+            Moved();
         }
     }
 
@@ -206,20 +344,22 @@ internal sealed partial class Conversation(GraphMarket market, string id, IGrain
         }
     }
 
-    private void EndJob()
+    /// <summary>Returns whether it was the last.</summary>
+    private bool EndJob()
     {
         if (--_jobs == 0)
         {
             market.Info.Counters.CountBusyDevices(-1);
-            Moved();
         }
+
+        return _jobs == 0;
     }
 
     private void Moved()
     {
         _moved?.SetResult();
         _moved = null;
-        device.TellWatchers();
+        device.TellWatchersSoon();
     }
 
     [LoggerMessage(LogLevel.Information, "A signal from device {From} to {To} in market {Market} will be sent again: {Cause}")]

@@ -8,22 +8,26 @@ namespace OrleansGrid.Grains.Graphs.Devices;
 /// <remarks>A device that wakes wakes its sleeping neighbours, and they theirs, so devices stay in memory for long.</remarks>
 [GrainType("device")]
 [CollectionAgeLimit(Days = 7)]
+[DistrictPlacement]
 internal sealed class GraphDeviceGrain(
-    [PersistentState("device")] IPersistentState<GraphDeviceState> state,
+    [PersistentState(GraphDeviceState.Name)] IPersistentState<GraphDeviceState> state,
     DeviceDirectory directory,
+    Listings listings,
     GraphCatalog catalog,
     TimeProvider time
-) : DeviceGrain<GraphDeviceState>(state, directory), IGraphDeviceGrain, IWaitingGrain
+) : DeviceGrain<GraphDeviceState>(state, directory), IGraphDeviceGrain, IWaitingGrain, IIncomingGrainCallFilter
 {
     private static readonly TimeSpan TallyPatience = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan ReadPatience = TimeSpan.FromSeconds(20);
     private static readonly TimeSpan ThawCheckPeriod = TimeSpan.FromSeconds(5);
 
+    private GraphMarket? _market;
     private Conversation? _conversation;
     private DeviceFields? _inputs;
     private Task? _writeBeforeCut;
     private TaskCompletionSource? _leaving;
     private long _epoch;
+    private long? _heldIn;
     private int _waits;
     private bool _watching;
     private bool _deactivated;
@@ -39,9 +43,8 @@ internal sealed class GraphDeviceGrain(
 
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
     {
-        bool owesNeighbours = Stored.InDoubt || _conversation?.HasUnsent == true || State.IsHeldIn(_epoch);
         _deactivated = true;
-        _conversation?.End();
+        bool owesNeighbours = _conversation?.End() == true || Stored.InDoubt || State.IsHeldIn(_epoch);
         if (owesNeighbours && reason.ReasonCode != DeactivationReasonCode.ShuttingDown)
         {
             this.AsReference<IGraphDeviceGrain>().WakeAsync(_epoch).Ignore();
@@ -50,6 +53,9 @@ internal sealed class GraphDeviceGrain(
         return Task.CompletedTask;
     }
 
+    /// <summary>An import can list a device at any time without a word to its grain, so one that has no state looks before every call.</summary>
+    public Task Invoke(IIncomingGrainCallContext context) => State.LastChange > 0 ? context.Invoke() : LookForFirstStateAsync(context);
+
     public void StopWaiting() => Leaving.TrySetResult();
 
     public override Task<DeviceFields?> CheckAsync(DeviceChange change)
@@ -57,14 +63,7 @@ internal sealed class GraphDeviceGrain(
         if (change.Link.Length > 0)
         {
             _ = change.Put ?? Device;
-            int degree = LinksAfter(change).Length;
-            if (degree > ServiceLimits.LinksOfDevice)
-            {
-                throw RefusedException.Invalid(
-                    "links",
-                    $"device {Problems.Quote(Id)} would have {degree} links, and the most is {ServiceLimits.LinksOfDevice}"
-                );
-            }
+            State.RequireRoomFor(change);
         }
 
         return FindAsync();
@@ -73,24 +72,31 @@ internal sealed class GraphDeviceGrain(
     public async Task SetBidAsync(decimal? bid, long epoch)
     {
         PassFence();
-        await WriteAsync(State with { Device = Device with { Bid = bid } }, epoch);
-        (await JoinAsync(epoch)).Market.Info.Counters.CountBids(1);
+        await WriteAsync(State with { Device = Device with { Bid = bid } }, epoch, isQuiet: false);
+        _market!.Info.Counters.CountBids(1);
     }
 
     public async Task WakeAsync(long epoch) => await JoinAsync(epoch);
 
-    // Whatever changes the inputs also joins, so a conversation that is running needs no look at them.
-    public async ValueTask<Receipt> TellAsync(Envelope envelope) =>
-        (_conversation is { HasEnded: false } running ? running : await JoinAsync(_epoch)).Hear(envelope);
+    public async ValueTask<Receipt> TellAsync(Envelope envelope)
+    {
+        // The sender's import has not reached this device yet, and will not wake it.
+        if (State.LastChange == 0)
+        {
+            throw Unavailable("is still being imported");
+        }
+
+        return (await JoinAsync(_epoch)).Hear(envelope) with { Silo = _market!.Silo };
+    }
 
     public async Task<GraphDeviceStatus> StatusAsync(long epoch)
     {
         _ = Device;
-        Outcome outcome = await OutcomeAsync(await SureAsync(epoch));
+        Outcome outcome = await OutcomeAsync(await SureViewAsync(epoch, reader: null), isForRound: false);
         return new GraphDeviceStatus(new DeviceFields(Device, Links), outcome.For(Id));
     }
 
-    public async Task<Neighbourhood?> ViewAsync() => (await SureAsync(_epoch)).View;
+    public Task<Neighbourhood?> ViewAsync(string? reader) => SureViewAsync(_epoch, reader).AsTask();
 
     public async Task<Tally> TallyAsync(long epoch, bool resend)
     {
@@ -101,20 +107,18 @@ internal sealed class GraphDeviceGrain(
             (await JoinAsync(epoch)).Resend();
         }
 
-        return await WaitAsync(epoch, conversation => conversation.IsSure && !conversation.HasUnsent, TallyPatience) is { } atRest
-            ? new Tally(0, atRest.Balance(), Tally.OfInputs(_inputs))
-            : new Tally(1, 0, 0);
+        return await WaitAsync(epoch, TallyIfAtRest, TallyPatience) ?? new Tally(1, 0, 0);
     }
 
     public async Task<OutcomeRow?> RecordAsync(long epoch)
     {
-        Conversation conversation = await SureAsync(epoch);
+        Neighbourhood? view = await SureViewAsync(epoch, reader: null);
         if (_inputs is not { } inputs)
         {
             return null;
         }
 
-        Outcome outcome = await OutcomeAsync(conversation);
+        Outcome outcome = await OutcomeAsync(view, isForRound: true);
         return new OutcomeRow(Id, outcome.Selected, outcome.Slot, outcome.Payment, inputs.Device.Bid, inputs.Links);
     }
 
@@ -125,48 +129,86 @@ internal sealed class GraphDeviceGrain(
         return (latest?.Number ?? 0) + (Epoch.IsClosing(stamp.Epoch) && latest?.Attempt != stamp.Epoch ? 1 : 0);
     }
 
-    protected override async Task StoreAsync(DeviceChange change, ChangeStamp stamp)
-    {
-        await WriteAsync(Changed(change, stamp.Number) with { Links = LinksAfter(change) }, stamp.Epoch);
-        if (stamp.Quiet && !State.IsHeldIn(_epoch))
-        {
-            _conversation?.End();
-            _conversation = null;
-        }
-    }
+    protected override Task StoreAsync(DeviceChange change, ChangeStamp stamp) =>
+        WriteAsync(Changed(change, stamp.Number).Linked(change), stamp.Epoch, stamp.Quiet);
 
     protected override Task FollowUpAsync(ChangeStamp stamp) => stamp.Quiet ? Task.CompletedTask : WakeAsync(stamp.Epoch);
 
-    private string[] LinksAfter(DeviceChange change) =>
-        change.Remove ? [] : [.. State.Links.Union(change.Link).Except(change.Unlink).Order(StringComparer.Ordinal)];
-
-    private async Task WriteAsync(GraphDeviceState next, long epoch)
+    private async Task LookForFirstStateAsync(IIncomingGrainCallContext call)
     {
-        _epoch = Math.Max(_epoch, epoch);
-        Task write = Stored.SaveAsync(next with { Cut = State.CutFor(_epoch) });
-        _writeBeforeCut = Epoch.IsClosing(_epoch) ? null : write;
-        await write;
-        _writeBeforeCut = null;
+        if (await listings.FindAsync(Market, Id) is { FirstState: { } first } && State.LastChange == 0 && Stored.TryStartFrom(first))
+        {
+            EndConversation();
+        }
+
+        await call.Invoke();
+    }
+
+    /// <summary>The silo counts the write as under way until the auction has what it stored.</summary>
+    private async Task WriteAsync(GraphDeviceState next, long epoch, bool isQuiet)
+    {
+        GraphMarket market = _market ??= await catalog.GetAsync(Market);
+        long own = _epoch = market.Locked(watch => watch.BeginWrite(Math.Max(_epoch, epoch)));
+        try
+        {
+            Task write = Stored.SaveAsync(next with { Cut = State.CutFor(own) });
+            _writeBeforeCut = Epoch.IsClosing(own) ? null : write;
+            await write;
+            _writeBeforeCut = null;
+            if (isQuiet && !State.IsHeldIn(_epoch))
+            {
+                EndConversation();
+            }
+            else if (!isQuiet)
+            {
+                await JoinAsync(own);
+            }
+        }
+        finally
+        {
+            if (Stored.InDoubt)
+            {
+                EndConversation();
+            }
+
+            market.Locked(watch => watch.EndWrite(own));
+        }
+    }
+
+    private void EndConversation()
+    {
+        _conversation?.End();
+        (_conversation, _heldIn) = (null, null);
     }
 
     /// <summary>The conversation, started if need be, and running on the inputs of the newest epoch that the device knows.</summary>
     private async ValueTask<Conversation> JoinAsync(long epoch)
     {
         _epoch = Math.Max(_epoch, epoch);
-        GraphMarket market = _conversation?.Market ?? await catalog.GetAsync(Market);
+        GraphMarket market = _market ??= await catalog.GetAsync(Market);
         if (_deactivated || Stored.InDoubt)
         {
-            throw new RefusedException(Refusal.Unavailable, "", $"device {Problems.Quote(Id)} is restarting; try again");
+            throw Unavailable("is restarting");
         }
 
         DeviceFields? inputs = State.InputsIn(_epoch);
-        if (_conversation is null || inputs != _inputs)
+        if (_conversation is null)
         {
-            _inputs = inputs;
-            (_conversation ??= new Conversation(market, Id, GrainFactory, time, this)).SetInputs(inputs);
+            (_conversation = new Conversation(market, Id, this)).Begin(_inputs = inputs);
+        }
+        else if (inputs != _inputs)
+        {
+            _conversation.SetInputs(_inputs = inputs);
         }
 
-        if (State.IsHeldIn(_epoch) && !_watching)
+        long? heldIn = State.IsHeldIn(_epoch) ? State.Cut!.Epoch : null;
+        if (heldIn != _heldIn)
+        {
+            _heldIn = heldIn;
+            market.Locked(watch => watch.Hold(_conversation, _heldIn));
+        }
+
+        if (heldIn is not null && !_watching)
         {
             WatchForThawAsync().Ignore();
         }
@@ -195,9 +237,14 @@ internal sealed class GraphDeviceGrain(
         _watching = false;
     }
 
-    private async ValueTask<Outcome> OutcomeAsync(Conversation conversation)
+    private async ValueTask<Outcome> OutcomeAsync(Neighbourhood? view, bool isForRound)
     {
-        ValueTask<Outcome> outcome = conversation.OutcomeAsync();
+        if (view is null)
+        {
+            return default;
+        }
+
+        ValueTask<Outcome> outcome = _market!.LocalRule.OutcomeAsync(view, other => _market.ViewAsync(other, isForRound ? Id : null));
         if (outcome.IsCompleted)
         {
             return await outcome;
@@ -222,29 +269,38 @@ internal sealed class GraphDeviceGrain(
         }
     }
 
-    private async ValueTask<Conversation> SureAsync(long epoch) =>
-        await WaitAsync(epoch, conversation => conversation.IsSure, ReadPatience)
-        ?? throw new RefusedException(Refusal.Unavailable, "", $"device {Problems.Quote(Id)} is still waiting for its neighbours; try again");
+    private Tally? TallyIfAtRest(Conversation conversation) =>
+        conversation.BalanceIfAtRest() is { } balance ? new Tally(0, balance, Tally.OfInputs(_inputs)) : null;
 
-    private async ValueTask<Conversation?> WaitAsync(long epoch, Func<Conversation, bool> done, TimeSpan patience)
+    private async ValueTask<Neighbourhood?> SureViewAsync(long epoch, string? reader) =>
+        await WaitAsync(epoch, conversation => conversation.ViewIfSure(reader), ReadPatience) is { } sure
+            ? sure.View
+            : throw Unavailable("is still waiting for its neighbours");
+
+    private async ValueTask<T?> WaitAsync<T>(long epoch, Func<Conversation, T?> read, TimeSpan patience)
+        where T : class
     {
         long start = time.GetTimestamp();
-        while (true)
+        for (Task? move = null; ; )
         {
             Conversation conversation = await JoinAsync(epoch);
             conversation.ResumeDeliveries();
             TimeSpan left = patience - time.GetElapsedTime(start);
-            if (done(conversation))
+            T? found = read(conversation);
+            if (found is not null || left <= TimeSpan.Zero)
             {
-                return conversation;
+                return found;
             }
 
-            if (left <= TimeSpan.Zero)
+            // The conversation moves on another thread, so a wait is safe only for a move that was asked for before the last look.
+            if (move is { IsCompleted: false })
             {
-                return null;
+                await UnlessLeavingAsync(Task.WhenAny(move.WaitAsync(left, time)));
             }
 
-            await UnlessLeavingAsync(conversation.NextMoveAsync(left));
+            move = (await JoinAsync(epoch)).NextMove;
         }
     }
+
+    private RefusedException Unavailable(string why) => new(Refusal.Unavailable, "", $"device {Problems.Quote(Id)} {why}; try again");
 }

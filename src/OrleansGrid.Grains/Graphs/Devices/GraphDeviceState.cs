@@ -5,6 +5,10 @@ namespace OrleansGrid.Grains.Graphs.Devices;
 
 internal sealed record GraphDeviceState : DeviceState
 {
+    public const string Name = "device";
+
+    public static GraphDeviceState Absent { get; } = new();
+
     /// <summary>The neighbours, in ordinal order.</summary>
     public string[] Links { get; init; } = [];
 
@@ -12,6 +16,25 @@ internal sealed record GraphDeviceState : DeviceState
     public InputsAtCut? Cut { get; init; }
 
     public DeviceFields? Latest => Device is null ? null : new DeviceFields(Device, Links);
+
+    /// <summary>The state with the links that a change leaves it.</summary>
+    public GraphDeviceState Linked(DeviceChange change) =>
+        this with
+        {
+            Links = change.Remove ? [] : [.. Links.Union(change.Link).Except(change.Unlink).Order(StringComparer.Ordinal)],
+        };
+
+    /// <summary>Refuses a change that would leave the device more links than can be stored.</summary>
+    public void RequireRoomFor(DeviceChange change)
+    {
+        if (Links.Length + change.Link.Length > ServiceLimits.LinksOfDevice && Linked(change).Links.Length is var degree and > ServiceLimits.LinksOfDevice)
+        {
+            throw RefusedException.Invalid(
+                "links",
+                $"device {Problems.Quote(change.Id)} would have {degree} links, and the most is {ServiceLimits.LinksOfDevice}"
+            );
+        }
+    }
 
     public bool IsHeldIn(long epoch) => Cut?.Epoch >= epoch;
 

@@ -21,10 +21,10 @@ internal interface IGraphDeviceGrain : IDeviceGrain, IEpochWatcher
     [Alias("Tell")]
     ValueTask<Receipt> TellAsync([Immutable] Envelope envelope);
 
-    /// <summary>What this device knows, for a neighbour that is working out a price.</summary>
+    /// <inheritdoc cref="GraphMarket.ViewAsync"/>
     [AlwaysInterleave]
     [Alias("View")]
-    Task<Neighbourhood?> ViewAsync();
+    Task<Neighbourhood?> ViewAsync(string? reader);
 
     /// <summary>Its share of the proof that the auction has come to rest. With <paramref name="resend"/> it first says everything again.</summary>
     [AlwaysInterleave]
@@ -44,7 +44,11 @@ internal sealed record GraphDeviceStatus(DeviceFields Fields, DeviceResult Outco
 internal sealed record Envelope(string From, Signal Signal, long Version, bool Asking);
 
 /// <summary>The version that the receiver now holds, and its own signal if that was asked for.</summary>
-internal sealed record Receipt(long HeardVersion, Envelope? Answer);
+internal sealed record Receipt(long HeardVersion, Envelope? Answer)
+{
+    /// <summary>Where the receiver lives, in answer to a grain call.</summary>
+    public string? Silo { get; init; }
+}
 
 internal static class GraphDeviceGrains
 {

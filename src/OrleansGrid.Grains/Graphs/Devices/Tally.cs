@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using OrleansGrid.Grains.Devices;
+using OrleansGrid.Mechanisms.Graphs;
 
 namespace OrleansGrid.Grains.Graphs.Devices;
 
@@ -20,11 +21,25 @@ internal sealed record Tally(int Unsure, ulong Balance, ulong Inputs)
 
     public static Tally operator +(Tally a, Tally b) => unchecked(new(a.Unsure + b.Unsure, a.Balance + b.Balance, a.Inputs + b.Inputs));
 
-    public static ulong OfSignal(ulong fromRank, ulong toRank, long version) =>
-        XxHash3.HashToUInt64(MemoryMarshal.AsBytes<ulong>([fromRank, toRank, unchecked((ulong)version)]));
+    /// <summary>What is said to a device with no bid changes nothing, so neither end counts it.</summary>
+    public static ulong BalanceOf(LocalNode node, bool bids)
+    {
+        ulong balance = 0;
+        foreach (Port port in node.Ports)
+        {
+            ulong said = port.Bids ? OfSignal(node.Rank, port.Rank, port.SayingVersion) : 0;
+            ulong heard = bids ? OfSignal(port.Rank, node.Rank, port.HeardVersion) : 0;
+            balance = unchecked(balance + said - heard);
+        }
+
+        return balance;
+    }
 
     public static ulong OfInputs(string device, decimal? bid, string[] links) =>
         links.Aggregate(Rank.Of(FormattableString.Invariant($"{device} {bid}"), seed: 0), (digest, link) => Rank.Of(link, digest));
 
     public static ulong OfInputs(DeviceFields? fields) => fields is null ? 0 : OfInputs(fields.Device.Id, fields.Device.Bid, fields.Links);
+
+    private static ulong OfSignal(ulong fromRank, ulong toRank, long version) =>
+        XxHash3.HashToUInt64(MemoryMarshal.AsBytes<ulong>([fromRank, toRank, unchecked((ulong)version)]));
 }

@@ -6,7 +6,7 @@ using OrleansGrid.Grains.Markets;
 namespace OrleansGrid.Grains.Graphs.Kind;
 
 /// <summary>A graph market's devices, each of which keeps its own links.</summary>
-internal sealed class GraphDevices(IGrainFactory grains) : IMarketDevices
+internal sealed class GraphDevices(GraphImport import, Listings listings, IGrainFactory grains) : IMarketDevices
 {
     public IDeviceGrain Device(string market, string device) => grains.GraphDevice(market, device);
 
@@ -28,10 +28,12 @@ internal sealed class GraphDevices(IGrainFactory grains) : IMarketDevices
     public async Task<List<Step>> PlanAsync(string market, MarketRules rules, IAsyncEnumerable<Step[]> wanted)
     {
         var unlinking = new List<Step>();
+        bool? isEmpty = null;
         await foreach (Step[] steps in wanted)
         {
             DeviceChange[] changes = Step.DevicesOf(steps);
-            List<DeviceFields?> before = await changes.MapAsync(change => Device(market, change.Id).CheckAsync(change));
+            isEmpty ??= changes.Length > Keys.Buckets && await listings.IsEmptyAsync(market);
+            List<DeviceFields?> before = await changes.MapAsync(change => CheckAsync(market, change, isEmpty.Value));
             foreach ((DeviceChange change, DeviceFields? present) in changes.Zip(before))
             {
                 if (rules.TrustsPeers)
@@ -51,18 +53,27 @@ internal sealed class GraphDevices(IGrainFactory grains) : IMarketDevices
 
     public async Task ApplyAsync(string market, MarketRules rules, ChangeStamp stamp, Func<IAsyncEnumerable<Step[]>> readSteps)
     {
+        if (stamp.Quiet)
+        {
+            await import.ApplyAsync(market, stamp, readSteps());
+            return;
+        }
+
         await foreach (Step[] steps in readSteps())
         {
             await Step.DevicesOf(steps).EachAsync(change => Device(market, change.Id).ApplyAsync(change, stamp));
         }
+    }
 
-        // Imported devices start together. One by one, each could overturn the outcomes of all before it.
-        if (stamp.Quiet)
+    /// <summary>A device that is not listed does not exist, so there is no call to wake its grain.</summary>
+    private async Task<DeviceFields?> CheckAsync(string market, DeviceChange change, bool isMarketEmpty)
+    {
+        if (change.Put is not null && (isMarketEmpty || await listings.FindAsync(market, change.Id) is null))
         {
-            await foreach (Step[] steps in readSteps())
-            {
-                await Step.DevicesOf(steps).EachAsync(change => grains.GraphDevice(market, change.Id).WakeAsync(stamp.Epoch));
-            }
+            GraphDeviceState.Absent.RequireRoomFor(change);
+            return null;
         }
+
+        return await Device(market, change.Id).CheckAsync(change);
     }
 }

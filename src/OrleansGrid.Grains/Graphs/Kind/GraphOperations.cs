@@ -5,7 +5,7 @@ using OrleansGrid.Grains.Markets;
 namespace OrleansGrid.Grains.Graphs.Kind;
 
 /// <summary>Reading a graph market's devices and rounds.</summary>
-internal sealed class GraphOperations(RoundStore store, IGrainFactory grains)
+internal sealed class GraphOperations(RoundStore store, OutcomeStore outcomes, IGrainFactory grains)
 {
     public async Task<GraphDeviceStatus> DeviceAsync(MarketInfo market, string device)
     {
@@ -21,7 +21,7 @@ internal sealed class GraphOperations(RoundStore store, IGrainFactory grains)
 
     public async Task<Page<OutcomeRow>> OutcomesAsync(MarketInfo market, long number, PageRequest request)
     {
-        Page<OutcomeRow> page = await store.OutcomesAsync(market.Id, await market.GetRoundAsync(number), request);
+        Page<OutcomeRow> page = await outcomes.PageAsync(market.Id, await market.GetRoundAsync(number), request);
 
         // Asked afterwards, since rows may have been dropped while they were read.
         if (number <= (await store.HeadAsync(market.Id)).Head.Expired)

@@ -21,7 +21,7 @@ internal interface IPeerClerkGrain : IGrainWithStringKey
 }
 
 [GrainType("peer-clerk")]
-internal sealed class PeerClerkGrain(PeerStore peers, RoundStore rounds, MarketCatalog catalog) : Grain, IPeerClerkGrain
+internal sealed class PeerClerkGrain(PeerStore peers, OutcomeStore outcomes, MarketCatalog catalog) : Grain, IPeerClerkGrain
 {
     private string Market => field ??= Keys.Of(this).Market;
 
@@ -56,13 +56,13 @@ internal sealed class PeerClerkGrain(PeerStore peers, RoundStore rounds, MarketC
             List<PeerRecord> rivals = record.ClaimsToBeSelected ? await row.Links.MapAsync(neighbour => Peer(round, neighbour).SealAsync()) : [];
             return PeerRows.Of(row.Id, row.Links, record, rivals, rules);
         });
-        await rounds.WriteOutcomesAsync(Market, Bucket, round.Number, round.Attempt, rows);
+        await outcomes.WriteFullAsync(Market, Bucket, round.Number, round.Attempt, rows);
         decimal total = rows.SelectMany(row => row.Entries(round.Number, round.ClosedAt)).Sum(entry => entry.Amount);
         return new(new Recorded(rows.Count, rows.Count(row => row.Selected), total, Inputs: 0), cut.Next);
     }
 
     private Task<Page<OutcomeRow>> CutAsync(Round round, string? after) =>
-        rounds.OutcomesAsync(Market, Bucket, round, new PageRequest(after, ClerkPages.DevicesInPage));
+        outcomes.PageAsync(Market, Bucket, round, new PageRequest(after, ClerkPages.DevicesInPage));
 
     private IPeerGrain Peer(Round round, string device) => GrainFactory.Peer(PeerId.Of(Market, round, device));
 }

@@ -29,10 +29,12 @@ internal interface IRoundGrain : IGrainWithStringKey
     Task ScheduleAsync();
 }
 
-/// <remarks>All that it keeps in memory is the timer of a round in play, so a failed call leaves nothing to doubt.</remarks>
+/// <remarks>It keeps in memory only the timer of a round in play, and a last round that it checks against storage, so a failed call leaves nothing to doubt.</remarks>
 [GrainType("rounds")]
 internal sealed class RoundGrain(
     RoundStore store,
+    OutcomeStore outcomes,
+    SiloCensus silos,
     RoundTimer closes,
     PeerStore peers,
     MarketCatalog catalog,
@@ -44,6 +46,7 @@ internal sealed class RoundGrain(
     private const string CloseJob = "close";
 
     private Task _scheduling = Task.CompletedTask;
+    private RecordedRound? _lastCommitted;
 
     private string Market => this.GetPrimaryKeyString();
 
@@ -72,9 +75,11 @@ internal sealed class RoundGrain(
 
         return await closes.TimeAsync(Market, async () =>
         {
-            Round round = await AttemptAsync(number);
-            await CommitAsync(round, head, eTag);
-            return round;
+            RecordedRound recorded = await AttemptAsync(number, RoundToBuildOn(head));
+            await store.CommitAsync(Market, recorded.Round, head, eTag);
+            _lastCommitted = recorded;
+            await FinishPostingAsync();
+            return recorded.Round;
         });
     }
 
@@ -106,7 +111,10 @@ internal sealed class RoundGrain(
         {
             // Marked first, so that nobody reads a round with half its rows. The next drop takes any that this one leaves.
             await store.MoveHeadAsync(Market, head with { Expired = last.Number }, eTag);
-            await store.DropOutcomesAsync(Market, last.Number);
+
+            // The rows of a full round stay while a round that builds on them does.
+            FullRound? stillNeeded = (await store.FindAsync(Market, last.Number + 1))?.Since;
+            await outcomes.DropAsync(Market, through: stillNeeded?.Number - 1 ?? last.Number);
         }
     }
 
@@ -128,7 +136,7 @@ internal sealed class RoundGrain(
     /// <summary>Cuts the links and seats the peers. They hear of the round only from the one write that opens it.</summary>
     private async Task<Round> OpenAsync(long number, MarketRules rules, RoundHead head, string? eTag)
     {
-        Round cut = await AttemptAsync(number);
+        Round cut = (await AttemptAsync(number, previous: null)).Round;
         await PlayOf(cut, rules).SeatAsync();
         await store.MoveHeadAsync(Market, head with { Open = cut }, eTag);
         return cut;
@@ -136,7 +144,11 @@ internal sealed class RoundGrain(
 
     private PeerPlay PlayOf(Round cut, MarketRules rules) => new(Market, cut, rules, GrainFactory, options.Clock);
 
-    private Task<Round> AttemptAsync(long number) => new RoundAttempt(Market, GrainFactory, options.Clock, time).RunAsync(number);
+    private RecordedRound? RoundToBuildOn(RoundHead head) =>
+        _lastCommitted?.Round is { } last && last.Number == head.Closed && (last.Since?.Number ?? last.Number) > head.Expired ? _lastCommitted : null;
+
+    private Task<RecordedRound> AttemptAsync(long number, RecordedRound? previous) =>
+        new RoundAttempt(Market, GrainFactory, silos, options.Clock, time).RunAsync(number, previous);
 
     private async Task CommitAsync(Round round, RoundHead head, string? eTag)
     {
