@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using System.Runtime.InteropServices;
 using OrleansGrid.Benchmarks;
+using OrleansGrid.Benchmarks.Load;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
 var names = new Argument<string[]>("benchmark") { Description = "Which to run. Default: all." };
@@ -16,6 +17,7 @@ devices.Validators.Add(given =>
     }
 });
 var asJob = new Option<bool>("--job") { Hidden = true };
+var asLoad = new Option<LoadKind?>(LoadProcess.Option) { Hidden = true };
 names.AcceptOnlyFromAmong(Suite.Names);
 mechanisms.AcceptOnlyFromAmong(Plan.AllMechanisms);
 var command = new RootCommand("Measures OrleansGrid against baselines in the same run. A wrong result fails; a missed target does not.")
@@ -25,10 +27,16 @@ var command = new RootCommand("Measures OrleansGrid against baselines in the sam
     tiny,
     devices,
     asJob,
+    asLoad,
 };
 command.SetAction(
     async (parsed, stop) =>
     {
+        if (parsed.GetValue(asLoad) is { } kind)
+        {
+            return await LoadProcess.ServeAsync(kind);
+        }
+
         var plan = new Plan(
             parsed.GetValue(names) is { Length: > 0 } named ? named : Suite.Names,
             parsed.GetValue(mechanisms) is { Length: > 0 } chosen ? chosen : Plan.AllMechanisms,
@@ -71,7 +79,7 @@ static async Task RunApartAsync(Plan job, CancellationToken stop)
         .. job.Mechanisms.SelectMany(mechanism => new[] { "--mechanism", mechanism }),
         .. job.Devices is { } count ? new[] { "--devices", $"{count}" } : [],
     ];
-    using var process = Process.Start(Path.Combine(AppContext.BaseDirectory, typeof(Suite).Assembly.GetName().Name!), arguments);
+    using var process = Process.Start(ThisProgram.Path, arguments);
     await using CancellationTokenRegistration onStop = stop.Register(process.Kill);
     await process.WaitForExitAsync(CancellationToken.None);
     Check.That(process.ExitCode == 0, $"{string.Join(' ', job.Names)} failed");
