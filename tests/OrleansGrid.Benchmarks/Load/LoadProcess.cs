@@ -3,6 +3,7 @@ namespace OrleansGrid.Benchmarks.Load;
 internal enum LoadKind
 {
     Http,
+    Chargers,
 }
 
 /// <summary>This program started again to send load, so that the load shares no heap or thread pool with the service. It stays warm between runs.</summary>
@@ -35,7 +36,7 @@ internal sealed class LoadProcess(Process process) : Conversation(process.Standa
         {
             while (true)
             {
-                await HttpLoad.SendAsync(benchmark);
+                await (kind == LoadKind.Http ? HttpLoad.SendAsync(benchmark) : ChargerLoad.SendAsync(benchmark));
             }
         }
         catch (Exception e) when (e is WrongResultException or EndOfStreamException)

@@ -6,7 +6,7 @@ using System.Text.Unicode;
 namespace OrleansGrid.Benchmarks.Sites;
 
 /// <summary>An OCPP 1.6 charger with a car, which draws what it is granted. It either talks or listens.</summary>
-internal sealed class OcppCharger(TimeProvider clock, bool isEchoed = false) : ICharger
+internal sealed class OcppCharger(TimeProvider clock) : ICharger
 {
     public const int WattsPerAmp = 3 * 230;
 
@@ -164,7 +164,7 @@ internal sealed class OcppCharger(TimeProvider clock, bool isEchoed = false) : I
     /// <summary>The length of the answer to a call, or 0 for the result that was awaited.</summary>
     private int Answer(ReadOnlySpan<byte> frame)
     {
-        if (frame.StartsWith(isEchoed ? "[2,"u8 : "[3,"u8))
+        if (frame.StartsWith("[3,"u8))
         {
             return 0;
         }
