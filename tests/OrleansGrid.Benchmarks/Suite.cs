@@ -40,17 +40,35 @@ internal static class Suite
         ("lies", Lies.RunAsync),
     ];
 
+    /// <summary>They take minutes, and the page on performance has none of their figures.</summary>
+    private static readonly string[] OnlyByName = ["plan-quality", "lies"];
+
+    /// <summary>They time nothing, and CP-SAT searches on one core.</summary>
+    private static readonly string[] SideBySide = ["graph-quality", "charging-quality"];
+
+    /// <summary>At the tiny size, they do little but wait for gates.</summary>
+    private static readonly string[] SideBySideIfTiny = ["large-site", "planned-site", "console"];
+
     public static string[] Names { get; } = [.. OnLoadedMarket.Select(each => each.Name), .. OnTheirOwn.Select(each => each.Name)];
 
-    public static Plan[] JobsOf(Plan plan)
+    public static string[] DefaultNames(bool isTiny) => isTiny ? Names : [.. Names.Except(OnlyByName)];
+
+    /// <summary>The stages run one after another, and the jobs of a stage at once.</summary>
+    public static Plan[][] StagesOf(Plan plan)
     {
         string[] sharing = [.. OnLoadedMarket.Select(each => each.Name).Intersect(plan.Names)];
+        string[] together = plan.Size(SideBySide, tiny: SideBySideIfTiny);
         return
         [
-            .. plan.Mechanisms.Where(_ => sharing.Length > 0).Select(mechanism => plan with { Names = sharing, Mechanisms = [mechanism] }),
-            .. plan.Names.Except(sharing).Select(name => plan with { Names = [name] }),
+            .. plan.Mechanisms.Where(_ => sharing.Length > 0).Select(mechanism => new[] { plan with { Names = sharing, Mechanisms = [mechanism] } }),
+            .. plan
+                .Names.Except(sharing)
+                .GroupBy(name => together.Contains(name) ? together[0] : name, name => plan with { Names = [name] })
+                .Select(stage => stage.ToArray()),
         ];
     }
+
+    public static string NameOf(Plan job) => string.Join(", ", job.Names) + (job.Mechanisms is [var only] ? $" of {only}" : "");
 
     public static async Task RunAsync(Plan job)
     {

@@ -43,6 +43,12 @@ internal static class PricingSpeedup
             }
 
             largest = (market, time);
+
+            // Twice the devices need twice the searches, each of a larger market.
+            if (2 * time > patience)
+            {
+                break;
+            }
         }
 
         if (largest is not ({ } solved, TimeSpan theirs))

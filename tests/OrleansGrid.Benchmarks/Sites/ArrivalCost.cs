@@ -13,13 +13,8 @@ internal static class ArrivalCost
         (int cars, int arrivals) = plan.Size((2_000, 41), tiny: (100, 3));
         foreach ((string name, int ampsForCar) in new[] { ("with room", 6), ("short of room", 1) })
         {
-            // The first runs give the compiler time to optimise.
-            (TimeSpan small, TimeSpan large) = (default, default);
-            for (int run = 0; run < plan.Size(2, tiny: 1); run++)
-            {
-                (small, large) = (Median(cars / 10, ampsForCar, arrivals), Median(cars, ampsForCar, arrivals));
-            }
-
+            Timing.WarmUp(plan, () => Median(cars / 10, ampsForCar, arrivals));
+            (TimeSpan small, TimeSpan large) = (Median(cars / 10, ampsForCar, arrivals), Median(cars, ampsForCar, arrivals));
             Report.AtMost($"planned, {name}: an arrival at {cars:N0} cars / {cars / 10:N0}", large / small, 15, Report.Times(large, small));
         }
     }

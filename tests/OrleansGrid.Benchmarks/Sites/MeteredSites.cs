@@ -16,10 +16,15 @@ internal static class MeteredSites
 
     public static async Task RunAsync(Plan plan)
     {
-        (int sites, int seconds) = plan.Size((1_000, 60), tiny: (20, 1));
+        (int sites, int warmUpSeconds, int seconds) = plan.Size((1_000, 15, 60), tiny: (20, 1, 1));
         string[] limits = [.. Enumerable.Range(0, sites).Select(site => $"t{site}")];
         await using BenchService service = await BenchService.StartAsync();
-        (TimeSpan empty, _) = await PostAsync(service, [.. limits.Select(_ => (BaselineRoutes.Nothing, BenchService.OperatorKey))], seconds);
+        (TimeSpan empty, _) = await PostAsync(
+            service,
+            [.. limits.Select(_ => (BaselineRoutes.Nothing, BenchService.OperatorKey))],
+            warmUpSeconds,
+            seconds
+        );
 
         MarketInfo market = await service.ImportAsync(MarketOf(limits));
         List<(string Path, string Key)> meters = await limits.MapAsync(async limit =>
@@ -32,7 +37,7 @@ internal static class MeteredSites
             );
             return ($"/v1/markets/{market.Id}/limits/{limit}/readings", await service.Grid.Meters.IssueKeyAsync(market, limit));
         });
-        (TimeSpan metered, int readings) = await PostAsync(service, meters, seconds);
+        (TimeSpan metered, int readings) = await PostAsync(service, meters, warmUpSeconds, seconds);
 
         List<SiteHistory> histories = await Paging.AllAsync(page => service.Grid.Sites.HistoriesAsync(market, page)).ToListAsync();
         int changes = histories.Sum(site => site.Supply.MeteredLoads.Sum(log => log.Steps.Length));
@@ -70,26 +75,27 @@ internal static class MeteredSites
         };
     }
 
-    /// <summary>Has each connection post once a second, first to warm up and then for as long again. Returns the process's time in that, and all the posts.</summary>
+    /// <summary>Has each connection post once a second, first to warm up and then to be measured. Returns the process's time in that, and all the posts.</summary>
     private static async Task<(TimeSpan ProcessorTime, int Posts)> PostAsync(
         BenchService service,
         List<(string Path, string Key)> targets,
+        int warmUpSeconds,
         int seconds
     )
     {
         List<Poster> posters = await targets.MapAsync(target => Poster.ConnectAsync(service.Url, target.Path, target.Key));
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1) / TicksInSecond);
         TimeSpan before = default;
-        for (int tick = 0; tick < 2 * seconds * TicksInSecond; tick++)
+        for (int tick = 0; tick < (warmUpSeconds + seconds) * TicksInSecond; tick++)
         {
-            before = tick == seconds * TicksInSecond ? Environment.CpuUsage.TotalTime : before;
+            before = tick == warmUpSeconds * TicksInSecond ? Environment.CpuUsage.TotalTime : before;
             await timer.WaitForNextTickAsync();
             await Task.WhenAll(posters.Where((_, i) => i % TicksInSecond == tick % TicksInSecond).Select(poster => poster.PostAsync()));
         }
 
         TimeSpan used = Environment.CpuUsage.TotalTime - before;
         posters.ForEach(poster => poster.Dispose());
-        return (used, 2 * seconds * posters.Count);
+        return (used, (warmUpSeconds + seconds) * posters.Count);
     }
 
     /// <summary>A bare socket, so that the sender adds as little as it can to both figures. Its readings wander by an amp.</summary>

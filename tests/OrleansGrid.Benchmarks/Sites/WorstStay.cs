@@ -33,16 +33,17 @@ internal static class WorstStay
             ("the same at the horizon", [StayOf(0, horizon, horizon + longest)]),
             ($"{bookings:N0} bookings", [.. Enumerable.Range(0, bookings).Select(i => StayOf(i, now.AddHours(8 * i), now.AddHours(8 * (i + 1))))]),
         ];
+        Market others = street with { Sessions = [.. street.Sessions.Where(session => session.Device != Household)] };
         foreach ((string name, ChargingSession[] stays) in kinds)
         {
-            await MeasureAsync(name, street with { Sessions = [.. street.Sessions.Where(session => session.Device != Household)] }, stays, plan);
+            await MeasureAsync(name, others, stays, isCodeWarm: name != kinds[0].Name, plan);
         }
     }
 
     private static ChargingSession StayOf(int number, DateTimeOffset arrive, DateTimeOffset depart) =>
         new($"worst{number}", Household, arrive, depart, FieldChecks.MostKwh, GeneratedStreets.Rules.MaxBid);
 
-    private static async Task MeasureAsync(string name, Market street, ChargingSession[] stays, Plan plan)
+    private static async Task MeasureAsync(string name, Market street, ChargingSession[] stays, bool isCodeWarm, Plan plan)
     {
         TimeSpan length = plan.Size(TimeSpan.FromSeconds(12), tiny: TimeSpan.FromMilliseconds(100));
         var clock = new VirtualClock(GeneratedStreets.Evening.AddMinutes(-1));
@@ -53,7 +54,7 @@ internal static class WorstStay
         using HttpClient household = service.ClientOf(await service.Grid.Keys.IssueAsync(market, Household));
         Task ReadAsync() => neighbour.ReadQuoteAsync(Neighbour, $"s{Neighbour}");
 
-        await RepeatAsync(ReadAsync, length / 2);
+        await RepeatAsync(ReadAsync, isCodeWarm ? length / 12 : length / 2);
         List<TimeSpan> alone = await RepeatAsync(ReadAsync, length / 2);
 
         await stays.EachAsync(stay => service.Grid.Sessions.BookAsync(market, stay));
