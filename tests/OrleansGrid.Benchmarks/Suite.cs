@@ -68,7 +68,8 @@ internal static class Suite
         ];
     }
 
-    public static string NameOf(Plan job) => string.Join(", ", job.Names) + (job.Mechanisms is [var only] ? $" of {only}" : "");
+    public static string NameOf(Plan job) =>
+        OnLoadedMarket.Any(each => each.Name == job.Names[0]) ? $"{string.Join(", ", job.Names)} of {job.Mechanisms[0]}" : job.Names[0];
 
     public static async Task RunAsync(Plan job)
     {
