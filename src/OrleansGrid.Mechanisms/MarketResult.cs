@@ -11,9 +11,18 @@ public sealed record MarketResult
 
     /// <summary>
     /// The sum of the selected devices' bids, each times its slot's rate where there are slots. In a cover it is a
-    /// cost, and less is better. Null for a charging market.
+    /// cost, which includes <see cref="Penalties"/>, and less is better. Null for a charging market.
     /// </summary>
     public decimal? Value { get; init; }
+
+    /// <summary>The sum of the penalties of <see cref="UncoveredLinks"/>. It is in no device's payment. Null if no link has a penalty.</summary>
+    public decimal? Penalties { get; init; }
+
+    /// <summary>
+    /// The links between bidders that have no selected end, each once, with its ordinally smaller end first and the penalty paid for it.
+    /// Null if no link has a penalty.
+    /// </summary>
+    public IReadOnlyList<Link>? UncoveredLinks { get; init; }
 
     /// <summary>How far <see cref="Value"/> can be from the best possible. Null for a charging market.</summary>
     public Guarantee? Guarantee { get; init; }
@@ -21,9 +30,9 @@ public sealed record MarketResult
 
 /// <summary>The worst case that a mechanism allows on one graph.</summary>
 /// <param name="MaxDegree">Δ: the most links that any device has, among those that bid.</param>
-/// <param name="Ratio">On bids in whole ticks, the value is within this factor of the best possible.</param>
+/// <param name="Ratio">On bids and penalties in whole ticks, the value is within this factor of the best possible.</param>
 /// <param name="OptimumBound">
-/// No outcome is worth more than this or, in a cover, costs less. It allows for bids that lie between ticks.
+/// No outcome is worth more than this or, in a cover, costs less. It allows for bids and penalties that lie between ticks.
 /// </param>
 public sealed record Guarantee(int MaxDegree, decimal Ratio, decimal OptimumBound);
 

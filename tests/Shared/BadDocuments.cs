@@ -8,6 +8,10 @@ public static class BadDocuments
           "devices": [{ "id": "a", "bid": 1 }, { "id": "b", "bid": 1.5 }], "links": [["a", "b"]] }
         """;
 
+    private const string Cover = """
+        { "mechanism": "vertex-cover", "maxBid": 2, "devices": [{ "id": "a", "bid": 1 }, { "id": "b", "bid": 2 }], "links": [["a", "b", 3]] }
+        """;
+
     private const string Charging = """
         { "mechanism": "charging", "tick": 0.01, "maxBid": 2, "slotMinutes": 15,
           "limits": [{ "id": "top", "amps": 80 }, { "id": "feeder", "parent": "top", "amps": 63 }],
@@ -32,6 +36,16 @@ public static class BadDocuments
             { With(Graph, "independent-set", "lottery"), "mechanism", "lottery" },
             { With(Graph, "\"tick\"", "\"score\": \"urgency\", \"tick\""), "score", "urgency" },
             { With(Graph, "]] }", "]"), "", "broken JSON at line 2" },
+            { With(Cover, "3]", "-3]"), "links[0].penalty", "-3 is outside 0 to" },
+            { With(Cover, "3]", "1000000001]"), "links[0].penalty", "1000000001 is outside 0 to" },
+            { With(Cover, "3]", "1e400]"), "links[0].penalty", "1e400" },
+            { With(Cover, "3]", "\"dear\"]"), "links[0].penalty", "dear" },
+            { With(Cover, "3]", "3, 4]"), "links[0]", "a penalty may follow" },
+            { With(Cover, "3]", "3], [\"b\", \"a\", 4]"), "links[1].penalty", "a penalty of 4 here, and a penalty of 3 in links[0]" },
+            { With(Cover, "3]", "3], [\"a\", \"b\"]"), "links[1].penalty", "no penalty here, and a penalty of 3 in links[0]" },
+            { With(Cover, "vertex-cover", "dominating-set"), "links[0].penalty", "this market is dominating-set" },
+            { With(Cover, "\"maxBid\"", "\"score\": \"degree\", \"maxBid\""), "links[0].penalty", "the score degree" },
+            { With(Cover, "\"maxBid\"", "\"trust\": \"peers\", \"maxBid\""), "mechanism", "peers cannot run" },
             { With(Charging, "\"id\": \"top\",", "\"id\": \"top\", \"parent\": \"feeder\","), "limits[0].parent", "top > feeder > top" },
             { With(Charging, "\"parent\": \"top\"", "\"parent\": \"feeder\""), "limits[1].parent", "feeder > feeder" },
             { With(Charging, "\"parent\": \"top\"", "\"parent\": \"nothing\""), "limits[1].parent", "nothing" },

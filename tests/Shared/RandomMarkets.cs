@@ -38,6 +38,22 @@ internal static class RandomMarkets
         };
     }
 
+    /// <summary>Most are below the bids, so that links stay uncovered. Some are 0, above maxBid or absent.</summary>
+    public static decimal? Penalty(this Random random, MarketRules rules) =>
+        random.Next(10) switch
+        {
+            0 or 1 => null,
+            2 => random.Pick(0, 2 * rules.MaxBid),
+            3 or 4 => random.Bid(rules),
+            _ => random.Bid(rules) / 4,
+        };
+
+    public static Market WithPenalties(this Market market, int seed)
+    {
+        var random = new Random(~seed);
+        return market with { Links = [.. market.Links.Select(link => link with { Penalty = random.Penalty(market.Rules) })] };
+    }
+
     public static Market Charging(int seed, string score = "bid")
     {
         var random = new Random(seed);

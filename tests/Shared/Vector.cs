@@ -9,9 +9,11 @@ internal sealed record Vector(string Json, MarketResult Expected)
 {
     public Market Market => MarketReader.Read(Json);
 
+    /// <summary>The mechanism's own file, then those of its variants, such as vertex-cover-degree.</summary>
     public static IReadOnlyList<Vector> Of(string mechanism)
     {
-        List<Vector> vectors = [.. File.ReadLines(Checkout.PathOf($"tests/vectors/{mechanism}.jsonl")).Select(Parse)];
+        string[] files = Directory.GetFiles(Checkout.PathOf("tests/vectors"), $"{mechanism}*.jsonl");
+        List<Vector> vectors = [.. files.OrderBy(Path.GetFileNameWithoutExtension, StringComparer.Ordinal).SelectMany(File.ReadLines).Select(Parse)];
         Assert.NotEmpty(vectors);
         return vectors;
     }

@@ -13,7 +13,8 @@ internal sealed record Optimum(decimal Bound, bool IsProved, IReadOnlyDictionary
         string mechanism = market.Rules.Mechanism;
         IReadOnlyList<decimal> rates = mechanism == "slots" ? market.Rules.Rates : [1];
         Device[] bidders = [.. market.Devices.Where(device => device.Bid is not null)];
-        decimal scale = (decimal)Math.Pow(10, bidders.Select(device => (int)device.Bid!.Value.Scale).Append(0).Max() + rates.Max(rate => rate.Scale));
+        IEnumerable<decimal> amounts = bidders.Select(device => device.Bid).Concat(market.Links.Select(link => link.Penalty)).OfType<decimal>();
+        decimal scale = (decimal)Math.Pow(10, amounts.Select(amount => (int)amount.Scale).Append(0).Max() + rates.Max(rate => rate.Scale));
         var model = new CpModel();
         LinearExprBuilder value = LinearExpr.NewBuilder();
         var takes = new Dictionary<string, BoolVar[]>();
@@ -28,7 +29,19 @@ internal sealed record Optimum(decimal Bound, bool IsProved, IReadOnlyDictionary
         switch (mechanism)
         {
             case "vertex-cover":
-                Array.ForEach(links, link => model.AddBoolOr([takes[link.A][0], takes[link.B][0]]));
+                foreach (Link link in links)
+                {
+                    List<ILiteral> ways = [takes[link.A][0], takes[link.B][0]];
+                    if (link.Penalty is { } penalty)
+                    {
+                        BoolVar pays = model.NewBoolVar("");
+                        value.AddTerm(pays, (long)(penalty * scale));
+                        ways.Add(pays);
+                    }
+
+                    model.AddBoolOr(ways);
+                }
+
                 model.Minimize(value);
                 break;
             case "dominating-set":

@@ -41,7 +41,8 @@ internal sealed record MarketDocument(string Mechanism, decimal MaxBid)
 
     public IReadOnlyList<DeviceDocument>? Devices { get; init; }
 
-    public IReadOnlyList<string[]>? Links { get; init; }
+    /// <summary>Each is two ids, and then its penalty if it has one.</summary>
+    public IReadOnlyList<object[]>? Links { get; init; }
 
     public IReadOnlyList<ChargingSession>? Sessions { get; init; }
 
@@ -72,10 +73,12 @@ internal sealed record MarketDocument(string Mechanism, decimal MaxBid)
         {
             Devices = [.. market.Devices.Select(DeviceDocument.Of)],
             Limits = market.Rules.IsCharging ? [.. market.Limits.Select(LimitDocument.Of)] : null,
-            Links = market.Rules.IsCharging ? null : [.. market.Links.Select(link => new[] { link.A, link.B })],
+            Links = market.Rules.IsCharging ? null : [.. market.Links.Select(CellsOf)],
             Sessions = market.Rules.IsCharging ? market.Sessions : null,
             Tariff = market.Tariff.Count > 0 ? market.Tariff : null,
         };
+
+    private static object[] CellsOf(Link link) => link.Penalty is { } penalty ? [link.A, link.B, penalty] : [link.A, link.B];
 }
 
 internal sealed record DeviceDocument(

@@ -183,9 +183,12 @@ internal static class MarketReader
         );
 
     private static Link ReadLink(JsonElement value, FieldPath at) =>
-        value.ValueKind == JsonValueKind.Array && value.GetArrayLength() == 2
-            ? new Link(JsonFields.TextOf(value[0], at), JsonFields.TextOf(value[1], at))
-            : throw JsonFields.Wrong(at.Dot(""), value, "a pair of device ids");
+        value.ValueKind == JsonValueKind.Array && value.GetArrayLength() is 2 or 3
+            ? new Link(JsonFields.TextOf(value[0], at), JsonFields.TextOf(value[1], at), ReadPenalty(value, at))
+            : throw JsonFields.Wrong(at.Dot(""), value, "a pair of device ids, which a penalty may follow");
+
+    private static decimal? ReadPenalty(JsonElement link, FieldPath at) =>
+        link.GetArrayLength() == 2 || link[2].ValueKind == JsonValueKind.Null ? null : JsonFields.NumberOf(link[2], at, "penalty");
 
     private static Phases ReadPhase(string text, string field) =>
         Keyword(text) switch

@@ -8,6 +8,9 @@ internal sealed record BidGraph(string[] Ids, long[] Ticks, ulong[] Ranks, int[]
     /// <summary>Ranks the link between two vertices, where a colouring stands in for the market's seed.</summary>
     public Func<int, int, ulong>? LinkRanks { get; init; }
 
+    /// <summary>The penalty of the link between two vertices, if it has one. Null in a market with no penalties.</summary>
+    public Func<int, int, decimal?>? Penalties { get; init; }
+
     public static BidGraph Of(Market market, int[] linkEnds, Func<decimal, long> ticksOf)
     {
         Device[] bidders = [.. market.Devices.Where(device => device.Bid is not null)];
@@ -25,7 +28,10 @@ internal sealed record BidGraph(string[] Ids, long[] Ticks, ulong[] Ranks, int[]
             [.. bidders.Select(device => Rank.Of(device.Id, market.Rules.Seed))],
             offsets,
             adjacent
-        );
+        )
+        {
+            Penalties = market.HasPenalties() ? PenaltiesOf(market.Links, linkEnds) : null,
+        };
     }
 
     public int Degree(int vertex) => Offsets[vertex + 1] - Offsets[vertex];
@@ -55,6 +61,7 @@ internal sealed record BidGraph(string[] Ids, long[] Ticks, ulong[] Ranks, int[]
             new BidGraph(InOrder(Ids), InOrder(Ticks), InOrder(Ranks), offsets, adjacent)
             {
                 LinkRanks = LinkRanks is { } rank ? (a, b) => rank(order[a], order[b]) : null,
+                Penalties = Penalties is { } penalty ? (a, b) => penalty(order[a], order[b]) : null,
             }
         );
         var outcomes = new Outcome[Count];
@@ -64,5 +71,21 @@ internal sealed record BidGraph(string[] Ids, long[] Ticks, ulong[] Ranks, int[]
         }
 
         return outcomes;
+    }
+
+    private static Func<int, int, decimal?> PenaltiesOf(IReadOnlyList<Link> links, int[] linkEnds)
+    {
+        var penalties = new Dictionary<(int, int), decimal>();
+        foreach ((int index, Link link) in links.Index())
+        {
+            if (link.Penalty is { } penalty)
+            {
+                penalties[Pair(linkEnds[2 * index], linkEnds[(2 * index) + 1])] = penalty;
+            }
+        }
+
+        return (a, b) => penalties.TryGetValue(Pair(a, b), out decimal penalty) ? penalty : null;
+
+        static (int, int) Pair(int a, int b) => (Math.Min(a, b), Math.Max(a, b));
     }
 }

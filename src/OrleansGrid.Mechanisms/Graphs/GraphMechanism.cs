@@ -66,6 +66,12 @@ internal abstract class GraphMechanism
 /// <summary>What a device gets and pays. The default is that of a device that lost, or made no bid.</summary>
 internal readonly record struct Outcome(bool Selected, int? Slot, decimal Payment)
 {
+    /// <summary>
+    /// The penalties of the device's uncovered links of which it is the ordinally smaller end, so that each is counted once. The device
+    /// does not pay them. Only a local rule works them out; a sequential run leaves them to <see cref="PenaltyReport"/>.
+    /// </summary>
+    public decimal Penalties { get; init; }
+
     public static Outcome Pays(long ticks, MarketRules rules) => new(true, null, Amount.Round(rules.Tick * ticks));
 
     public static Outcome IsPaid(long ticks, MarketRules rules) => Pays(-ticks, rules);

@@ -10,7 +10,8 @@ internal static class GraphReport
         MarketRules rules = market.Rules;
         var mechanism = GraphMechanism.Of(rules);
         var rows = new List<DeviceResult>(market.Devices.Count);
-        (decimal value, decimal valueInTicks, decimal rounding) = (0, 0, 0);
+        var penalties = PenaltyReport.Of(graph, outcomes, rules);
+        (decimal value, decimal valueInTicks, decimal rounding) = (penalties?.Cost ?? 0, penalties?.CostInTicks ?? 0, penalties?.Rounding ?? 0);
         int vertex = 0;
         foreach (Device device in market.Devices)
         {
@@ -38,6 +39,8 @@ internal static class GraphReport
         {
             Devices = rows,
             Value = Amount.Round(value),
+            Penalties = penalties?.Total,
+            UncoveredLinks = penalties?.Uncovered,
             Guarantee = new Guarantee(maxDegree, Up(ratio), bound),
         };
     }

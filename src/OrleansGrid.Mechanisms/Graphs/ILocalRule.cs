@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace OrleansGrid.Mechanisms.Graphs;
 
 /// <summary>
@@ -36,8 +38,8 @@ internal interface ILocalRule
 
     /// <summary>
     /// The device's outcome and price, given certain signals. <paramref name="read"/> costs a message, so it is asked
-    /// only for devices that this one's absence affects. While bids are changing, the views that it gives may disagree
-    /// or be null (no bid); the answer may then be wrong, but it must come.
+    /// only for devices that this one's absence affects, and for those that may spare it a penalty.
+    /// While bids are changing, the views that it gives may disagree or be null (no bid); the answer may then be wrong, but it must come.
     /// </summary>
     ValueTask<Outcome> OutcomeAsync(Neighbourhood view, Func<string, ValueTask<Neighbourhood?>> read);
 }
@@ -46,6 +48,13 @@ internal interface ILocalRule
 internal abstract record Signal(bool Certain);
 
 /// <summary>All that a device with a bid knows: itself, and the neighbours that bid, in ordinal order of their ids.</summary>
-internal sealed record Neighbourhood(string Id, ulong Rank, long Ticks, Neighbour[] Neighbours);
+internal sealed record Neighbourhood(string Id, ulong Rank, long Ticks, Neighbour[] Neighbours)
+{
+    /// <summary>The penalties of its links by neighbour, as they were given. Null if it has none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, decimal>? Penalties { get; init; }
+
+    public decimal? PenaltyTo(string neighbour) => Penalties is not null && Penalties.TryGetValue(neighbour, out decimal penalty) ? penalty : null;
+}
 
 internal readonly record struct Neighbour(string Id, ulong Rank, Signal Heard);

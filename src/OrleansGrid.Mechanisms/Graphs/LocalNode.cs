@@ -15,6 +15,7 @@ internal sealed class LocalNode(string id, ulong seed, ILocalRule rule, long fir
     private long _version = firstVersion;
     private long? _ticks;
     private IReadOnlyList<string>? _links;
+    private IReadOnlyDictionary<string, decimal>? _penalties;
 
     // Once a device has been sure it guesses rather than waits, or one change would spread doubt far and wide.
     private bool _running;
@@ -29,10 +30,10 @@ internal sealed class LocalNode(string id, ulong seed, ILocalRule rule, long fir
 
     private bool HasHeardAll => Array.TrueForAll(Ports, port => port.Heard is not null);
 
-    /// <summary>Takes new inputs. <paramref name="links"/> is in ordinal order.</summary>
-    public void SetInputs(long? ticks, IReadOnlyList<string> links)
+    /// <summary>Takes new inputs. <paramref name="links"/> is in ordinal order, and <paramref name="penalties"/> are by neighbour.</summary>
+    public void SetInputs(long? ticks, IReadOnlyList<string> links, IReadOnlyDictionary<string, decimal>? penalties = null)
     {
-        _ticks = ticks;
+        (_ticks, _penalties) = (ticks, penalties);
         _running &= ticks is not null;
         if (links != _links)
         {
@@ -120,7 +121,7 @@ internal sealed class LocalNode(string id, ulong seed, ILocalRule rule, long fir
         }
 
         Array.Resize(ref neighbours, bidders);
-        return new Neighbourhood(id, Rank, ticks, neighbours);
+        return new Neighbourhood(id, Rank, ticks, neighbours) { Penalties = _penalties };
     }
 
     private bool CanWait(Signal signal, Port port) =>

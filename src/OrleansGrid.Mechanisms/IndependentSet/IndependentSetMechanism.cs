@@ -26,7 +26,7 @@ internal sealed class IndependentSetMechanism : GraphMechanism
 
     public override Outcome[] Run(BidGraph graph, MarketRules rules) => Select(graph, rules, withPrices: true);
 
-    private static Outcome[] Select(BidGraph graph, MarketRules rules, bool withPrices)
+    public static Priority[] PrioritiesOf(BidGraph graph, MarketRules rules)
     {
         bool byDegree = rules.Score == DegreeScore;
         var priorities = new Priority[graph.Count];
@@ -35,6 +35,12 @@ internal sealed class IndependentSetMechanism : GraphMechanism
             priorities[v] = new Priority(graph.Ticks[v], byDegree ? graph.Degree(v) + 1 : 1, graph.Ranks[v], graph.Ids[v]);
         }
 
+        return priorities;
+    }
+
+    public static Outcome[] Select(BidGraph graph, MarketRules rules, bool withPrices)
+    {
+        Priority[] priorities = PrioritiesOf(graph, rules);
         var outcomes = new Outcome[graph.Count];
         int[] blockers = new int[graph.Count];
         int[] lastBlocker = new int[graph.Count];

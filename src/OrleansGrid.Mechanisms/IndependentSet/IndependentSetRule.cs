@@ -17,7 +17,7 @@ internal sealed class IndependentSetRule(MarketRules rules) : ILocalRule
 {
     private const int Several = 2;
 
-    private static readonly Standing OutOfTheWay = new(true, 0, 1, Several);
+    public static readonly Standing OutOfTheWay = new(true, 0, 1, Several);
 
     private readonly bool _byDegree = rules.Score == IndependentSetMechanism.DegreeScore;
 
@@ -56,16 +56,16 @@ internal sealed class IndependentSetRule(MarketRules rules) : ILocalRule
         return new(Outcome.Pays(ticks, rules));
     }
 
-    private static Priority PriorityOf(Neighbour neighbour)
+    public static Priority PriorityOf(Neighbour neighbour)
     {
         var standing = (Standing)neighbour.Heard;
         return new Priority(standing.Ticks, Math.Max(standing.Divisor, 1), neighbour.Rank, neighbour.Id);
     }
 
-    private Priority PriorityOf(Neighbourhood view) => new(view.Ticks, _byDegree ? view.Neighbours.Length + 1 : 1, view.Rank, view.Id);
+    public Priority PriorityOf(Neighbourhood view) => new(view.Ticks, _byDegree ? view.Neighbours.Length + 1 : 1, view.Rank, view.Id);
 
     /// <summary>The device's standing, and the index of a neighbour that blocks it.</summary>
-    private (Standing Own, int Blocker) StandingOf(Neighbourhood view)
+    public (Standing Own, int Blocker) StandingOf(Neighbourhood view)
     {
         Priority own = PriorityOf(view);
         (int blockers, int blocker) = (0, -1);

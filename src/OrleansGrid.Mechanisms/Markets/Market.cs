@@ -34,5 +34,7 @@ public sealed record Market(MarketRules Rules)
     /// <summary>The charging sessions of a charging market.</summary>
     public IReadOnlyList<ChargingSession> Sessions { get; init; } = [];
 
+    internal bool HasPenalties() => Links.Any(link => link.Penalty is not null);
+
     internal TimeZoneInfo Zone() => TimeZone is { } name ? TimeZoneInfo.FindSystemTimeZoneById(name) : TimeZoneInfo.Utc;
 }

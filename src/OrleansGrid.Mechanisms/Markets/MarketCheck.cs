@@ -1,3 +1,4 @@
+using OrleansGrid.Mechanisms.VertexCover;
 using static OrleansGrid.Mechanisms.Problems;
 
 namespace OrleansGrid.Mechanisms;
@@ -43,6 +44,7 @@ public static class MarketCheck
             CheckAbsent(problems, "tariff", market.Tariff.Count, market.Rules);
             CheckAbsent(problems, "sessions", market.Sessions.Count, market.Rules);
             CheckLinks(problems, market.Links, ends = devices.EndsOf(market.Links));
+            CheckPenalties(problems, market, ends);
         }
 
         problems.ThrowIfAny();
@@ -83,6 +85,59 @@ public static class MarketCheck
         {
             problems.Add(at, at.List is null ? "link" : "", $"device {Quote(link.A)} cannot be linked to itself");
         }
+    }
+
+    /// <summary>Checks that the rules take the link's penalty, if it has one, and that it is in range.</summary>
+    internal static void CheckPenalty(Problems problems, FieldPath path, Link link, MarketRules rules)
+    {
+        if (link.Penalty is not { } penalty)
+        {
+            return;
+        }
+
+        if (VertexCoverMechanism.WhyNoPenalties(rules) is { } reason)
+        {
+            problems.Add(path, "penalty", $"the link of {Quote(link.A)} and {Quote(link.B)} has a penalty of {penalty}, but {reason}");
+        }
+        else
+        {
+            problems.CheckRange(path, "penalty", penalty, 0, FieldChecks.HighestBid);
+        }
+    }
+
+    private static void CheckPenalties(Problems problems, Market market, int[] ends)
+    {
+        if (!market.HasPenalties())
+        {
+            return;
+        }
+
+        bool takesNone = VertexCoverMechanism.WhyNoPenalties(market.Rules) is not null;
+        var firstMention = new Dictionary<(int, int), int>();
+        foreach ((int index, Link link) in market.Links.Index())
+        {
+            var at = new FieldPath("links", index);
+            CheckPenalty(problems, at, link, market.Rules);
+            if (takesNone && link.Penalty is not null)
+            {
+                // Every other penalty would repeat the fault.
+                return;
+            }
+
+            (int a, int b) = (ends[2 * index], ends[(2 * index) + 1]);
+            (int Low, int High) pair = (Math.Min(a, b), Math.Max(a, b));
+            if (pair.Low != DevicePlaces.Unknown && !firstMention.TryAdd(pair, index) && market.Links[firstMention[pair]].Penalty != link.Penalty)
+            {
+                int first = firstMention[pair];
+                problems.Add(
+                    at,
+                    "penalty",
+                    $"the link of {Quote(link.A)} and {Quote(link.B)} has {PenaltyOf(link)} here, and {PenaltyOf(market.Links[first])} in links[{first}]"
+                );
+            }
+        }
+
+        static string PenaltyOf(Link link) => link.Penalty is { } penalty ? FormattableString.Invariant($"a penalty of {penalty}") : "no penalty";
     }
 
     private static void CheckItems<T>(Problems problems, string list, IReadOnlyList<T> items, Func<T, string> idOf, Action<FieldPath, T> check)

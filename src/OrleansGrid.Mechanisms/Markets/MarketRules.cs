@@ -89,4 +89,7 @@ public sealed record MarketRules
     internal long TicksDown(decimal bid) => (long)((bid - (bid % Tick)) / Tick);
 
     internal long TicksUp(decimal bid) => TicksDown(bid) + (bid % Tick == 0 ? 0 : 1);
+
+    /// <summary>The most that a link can take from the remainders of its ends: its penalty rounded up, if it has one.</summary>
+    internal long PenaltyTicks(decimal? penalty) => penalty is { } amount ? TicksUp(amount) : long.MaxValue;
 }

@@ -112,7 +112,10 @@ internal sealed class Gathering
     private long BitsOf(Neighbourhood record)
     {
         int nodeBits = _node.Known.IdentifierBits + _rankBits;
-        return nodeBits + _node.Known.TickBits + _node.Known.DegreeBits + ((long)record.Neighbours.Length * (nodeBits + _signalBits));
+
+        // A penalty of maxBid or more acts as none, so a field as wide as a bid holds either.
+        int linkBits = nodeBits + _signalBits + (record.Penalties is null ? 0 : _node.Known.TickBits);
+        return nodeBits + _node.Known.TickBits + _node.Known.DegreeBits + ((long)record.Neighbours.Length * linkBits);
     }
 
     /// <summary>Asks for a neighbour's first layers, of which the first is its own record.</summary>

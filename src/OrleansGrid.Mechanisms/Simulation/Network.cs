@@ -31,7 +31,10 @@ internal sealed class Network
             .ThenByDescending(v => graph.Ids[v], StringComparer.Ordinal);
         foreach ((int identifier, int v) in byRank.Index())
         {
-            Nodes[v] = new Node(this, v, graph.Ids[v], identifier, graph.Ticks[v], graph.Degree(v));
+            Nodes[v] = new Node(this, v, graph.Ids[v], identifier, graph.Ticks[v], graph.Degree(v))
+            {
+                Penalties = graph.Penalties is { } penaltyOf ? [.. graph.Neighbours(v).ToArray().Select(other => penaltyOf(v, other))] : null,
+            };
         }
     }
 

@@ -22,6 +22,9 @@ internal sealed class Node(Network network, int vertex, string name, int identif
 
     public int Degree { get; } = degree;
 
+    /// <summary>The penalty of the link on each port, if it has one. Null in a market with no penalties.</summary>
+    public decimal?[]? Penalties { get; init; }
+
     /// <summary>The round after which it knew what it gets, though perhaps not the price.</summary>
     public long AllocatedAt { get; private set; }
 

@@ -30,5 +30,17 @@ internal sealed class LinkedDevice(string id)
     }
 }
 
-/// <summary>A link seen from one end, with both ends' remainders just before it was taken.</summary>
-internal readonly record struct TakenLink(LinkedDevice Other, ulong Rank, long Own, long Theirs);
+/// <summary>A link seen from one end, just before it was taken.</summary>
+/// <param name="Other">The other end.</param>
+/// <param name="Rank">The link's rank.</param>
+/// <param name="Own">This end's remainder.</param>
+/// <param name="Theirs">The other end's offer: its remainder, or the penalty if that is less.</param>
+/// <param name="Penalty">The link's <see cref="MarketRules.PenaltyTicks"/>.</param>
+internal readonly record struct TakenLink(LinkedDevice Other, ulong Rank, long Own, long Theirs, long Penalty)
+{
+    /// <summary>What it took from both ends in the finished run.</summary>
+    public long Taken => Math.Min(Own, Theirs);
+
+    /// <summary>The other end's offer in the overlay.</summary>
+    public long TheirsNow => Other.Remainder is { } remainder ? Math.Min(remainder, Penalty) : Theirs;
+}

@@ -1,29 +1,50 @@
 using OrleansGrid.Mechanisms.Graphs;
+using OrleansGrid.Mechanisms.IndependentSet;
 using OrleansGrid.Mechanisms.Simulation;
 
 namespace OrleansGrid.Mechanisms.VertexCover;
 
 /// <summary>
-/// Each link in turn takes the smaller of its ends' remainders off both, and the devices left with none are the cover.
-/// Each is paid what its links would take from it if its bid had no bound.
+/// Each link in turn takes the least of its ends' remainders and its penalty off both ends, and the devices left with none are the cover.
+/// Each is paid what its links would take from it if its bid had no bound. The score <c>degree</c> runs <see cref="DegreeCover"/> instead.
 /// </summary>
 internal sealed class VertexCoverMechanism : GraphMechanism
 {
-    public override string Name => "vertex-cover";
+    private const string MechanismName = "vertex-cover";
+
+    public override string Name => MechanismName;
+
+    public override IReadOnlyList<string> Scores { get; } = [MarketRules.BidScore, IndependentSetMechanism.DegreeScore];
 
     public override bool IsCover => true;
 
-    public override RoundAlgorithm Algorithm(MarketRules rules) => new VertexCoverRounds();
+    /// <summary>Why links cannot have penalties under these rules, or null if they can.</summary>
+    public static string? WhyNoPenalties(MarketRules rules)
+    {
+        if (rules.Mechanism != MechanismName)
+        {
+            return $"only {MechanismName} takes penalties, and this market is {rules.Mechanism}";
+        }
 
-    public override decimal Ratio(int maxDegree, MarketRules rules) => 2;
+        return IsByDegree(rules) ? $"the score {rules.Score} covers every link and takes no penalties; the score {MarketRules.BidScore} does" : null;
+    }
+
+    public override RoundAlgorithm Algorithm(MarketRules rules) => IsByDegree(rules) ? new DegreeCoverRounds() : new VertexCoverRounds();
+
+    public override decimal Ratio(int maxDegree, MarketRules rules) => IsByDegree(rules) ? DegreeCover.Ratio(maxDegree) : 2;
 
     public override ILocalRule LocalRule(MarketRules rules) =>
-        new VertexCoverRule(rules, (id, neighbour) => LinkTurn.RankOf(id, neighbour.Id, rules.Seed));
+        IsByDegree(rules) ? new DegreeCoverRule(rules) : new VertexCoverRule(rules, (id, neighbour) => LinkTurn.RankOf(id, neighbour.Id, rules.Seed));
 
     public override Outcome[] Allocate(BidGraph graph, MarketRules rules) =>
-        [.. TakeLinks(graph, InTurn(graph, rules)).Select(remainder => new Outcome(remainder == 0, null, 0))];
+        IsByDegree(rules)
+            ? DegreeCover.Allocate(graph, rules)
+            : [.. TakeLinks(graph, InTurn(graph, rules)).Select(remainder => new Outcome(remainder == 0, null, 0))];
 
-    public override Outcome[] Run(BidGraph graph, MarketRules rules) => graph.RunByNeighbourhood(nearby => Price(nearby, rules));
+    public override Outcome[] Run(BidGraph graph, MarketRules rules) =>
+        IsByDegree(rules) ? DegreeCover.Run(graph, rules) : graph.RunByNeighbourhood(nearby => Price(nearby, rules));
+
+    private static bool IsByDegree(MarketRules rules) => rules.Score == IndependentSetMechanism.DegreeScore;
 
     private static Outcome[] Price(BidGraph graph, MarketRules rules)
     {
@@ -45,7 +66,8 @@ internal sealed class VertexCoverMechanism : GraphMechanism
             {
                 int turn = turns[graph.Offsets[v] + i];
                 (RankedLink link, (long ofA, long ofB)) = (links[turn], before[turn]);
-                own[i] = link.A == v ? new TakenLink(devices[link.B], link.Rank, ofA, ofB) : new TakenLink(devices[link.A], link.Rank, ofB, ofA);
+                (int other, long left, long theirs) = link.A == v ? (link.B, ofA, ofB) : (link.A, ofB, ofA);
+                own[i] = new TakenLink(devices[other], link.Rank, left, Math.Min(theirs, link.Penalty), link.Penalty);
             }
 
             devices[v].Links = own;
@@ -64,7 +86,8 @@ internal sealed class VertexCoverMechanism : GraphMechanism
             {
                 if (a < b)
                 {
-                    links[next++] = new RankedLink(graph.LinkRanks?.Invoke(a, b) ?? LinkTurn.RankOf(graph.Ids[a], graph.Ids[b], rules.Seed), a, b);
+                    ulong rank = graph.LinkRanks?.Invoke(a, b) ?? LinkTurn.RankOf(graph.Ids[a], graph.Ids[b], rules.Seed);
+                    links[next++] = new RankedLink(rank, a, b, rules.PenaltyTicks(graph.Penalties?.Invoke(a, b)));
                 }
             }
         }
@@ -79,9 +102,9 @@ internal sealed class VertexCoverMechanism : GraphMechanism
         long[] remainders = [.. graph.Ticks];
         for (int turn = 0; turn < links.Length; turn++)
         {
-            (_, int a, int b) = links[turn];
+            (_, int a, int b, long penalty) = links[turn];
             before?[turn] = (remainders[a], remainders[b]);
-            long taken = Math.Min(remainders[a], remainders[b]);
+            long taken = Math.Min(Math.Min(remainders[a], remainders[b]), penalty);
             remainders[a] -= taken;
             remainders[b] -= taken;
         }
@@ -89,7 +112,7 @@ internal sealed class VertexCoverMechanism : GraphMechanism
         return remainders;
     }
 
-    private readonly record struct RankedLink(ulong Rank, int A, int B)
+    private readonly record struct RankedLink(ulong Rank, int A, int B, long Penalty)
     {
         public LinkTurn TurnIn(BidGraph graph) => new(Rank, graph.Ids[A], graph.Ids[B]);
     }

@@ -26,14 +26,14 @@ internal sealed class VertexCoverOverlay(MarketRules rules, Func<LinkedDevice, V
                 if (next.End.Remainder is { } remainder && next.End.NextLink == next.Link)
                 {
                     TakenLink link = next.End.Links![next.Link];
-                    long taken = Math.Min(remainder, link.Other.Remainder ?? link.Theirs);
-                    Edit(next.End, remainder - taken, link.Own - Math.Min(link.Own, link.Theirs), next.Link + 1);
+                    long taken = Math.Min(remainder, link.TheirsNow);
+                    Edit(next.End, remainder - taken, link.Own - link.Taken, next.Link + 1);
                     await TakeFromOtherEndAsync(link, turn, taken);
                 }
             }
 
             TakenLink ownLink = device.Links[own];
-            long share = Math.Min(left, ownLink.Other.Remainder ?? ownLink.Theirs);
+            long share = Math.Min(left, ownLink.TheirsNow);
             left -= share;
             if (left > 0 && own + 1 < device.Links.Length)
             {
@@ -50,11 +50,8 @@ internal sealed class VertexCoverOverlay(MarketRules rules, Func<LinkedDevice, V
     private async ValueTask TakeFromOtherEndAsync(TakenLink link, LinkTurn turn, long taken)
     {
         LinkedDevice end = link.Other;
-        long remainder = (end.Remainder ?? link.Theirs) - taken;
-        long inFinishedRun = link.Theirs - Math.Min(link.Own, link.Theirs);
-        if (remainder == inFinishedRun)
+        if (end.Remainder is null && taken == link.Taken)
         {
-            end.Remainder = null;
             return;
         }
 
@@ -64,7 +61,11 @@ internal sealed class VertexCoverOverlay(MarketRules rules, Func<LinkedDevice, V
         }
 
         // Only later links are ever queued, so the overlay ends even if views disagree.
-        Edit(end, remainder, inFinishedRun, end.LinkAfter(turn));
+        int next = end.LinkAfter(turn);
+
+        // An offer stops at the penalty, so only the end's own record has its whole remainder.
+        long before = link.Theirs == link.Penalty && next > 0 ? Math.Max(link.Theirs, end.Links![next - 1].Own) : link.Theirs;
+        Edit(end, (end.Remainder ?? before) - taken, before - link.Taken, next);
     }
 
     private void Edit(LinkedDevice end, long remainder, long inFinishedRun, int nextLink)

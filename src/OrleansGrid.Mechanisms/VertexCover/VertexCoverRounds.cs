@@ -4,7 +4,7 @@ using OrleansGrid.Mechanisms.Simulation;
 namespace OrleansGrid.Mechanisms.VertexCover;
 
 /// <summary>
-/// One round for each colour of link, in which the ends of those links exchange their remainders.
+/// One round for each colour of link, in which the ends of those links exchange their remainders, up to the penalty.
 /// With ranks there are no classes, and a link is taken as soon as it is next at both ends.
 /// </summary>
 internal sealed class VertexCoverRounds : RoundAlgorithm
@@ -29,7 +29,8 @@ internal sealed class VertexCoverRounds : RoundAlgorithm
                 yield return new Wait(classRound);
             }
 
-            node.Send(port, new Left(left, node.Known.TickBits));
+            long offer = Math.Min(left, node.Known.Rules.PenaltyTicks(node.Penalties?[port]));
+            node.Send(port, new Left(offer, node.Known.TickBits));
             while (theirs[port] is null)
             {
                 yield return Wait.ForMessage;
@@ -47,11 +48,15 @@ internal sealed class VertexCoverRounds : RoundAlgorithm
         // No device has a rank of its own here, so a neighbour's place in the record holds the link's.
         var rule = new VertexCoverRule(node.Known.Rules, (_, neighbour) => neighbour.Rank);
         Neighbour[] links = [.. turns.Zip(theirs, (turn, ticks) => new Neighbour(turn.OtherEnd, turn.Rank, new Remainder(true, ticks!.Value)))];
-        foreach (Wait wait in new Gathering(node, ties, rule, new Neighbourhood(ties.Id, 0, node.Ticks, links), node.Known.TickBits).Run())
+        var record = new Neighbourhood(ties.Id, 0, node.Ticks, links) { Penalties = PenaltiesByNeighbour(node, ties) };
+        foreach (Wait wait in new Gathering(node, ties, rule, record, node.Known.TickBits).Run())
         {
             yield return wait;
         }
     }
+
+    private static Dictionary<string, decimal>? PenaltiesByNeighbour(Node node, Ties ties) =>
+        node.Penalties?.Index().Where(link => link.Item is not null).ToDictionary(link => ties.NeighbourIds[link.Index], link => link.Item!.Value);
 
     private sealed record Left(long Ticks, long Bits) : Message(Bits);
 }

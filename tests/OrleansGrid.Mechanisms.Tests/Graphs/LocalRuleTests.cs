@@ -144,6 +144,23 @@ public class LocalRuleTests
         }
     }
 
+    [Theory]
+    [InlineData("vertex-cover/degree", null, 3)]
+    [InlineData("vertex-cover/bid", 1, 9)]
+    public void A_new_bid_that_no_neighbour_needs_takes_no_signal(string variant, int? penalty, int bid)
+    {
+        Market market = GraphMarkets.Of(variant, 4, i => i == 0 ? 5 : 4, GraphMarkets.Star(4));
+        var network = new NodeNetwork(market with { Links = [.. market.Links.Select(link => link with { Penalty = penalty })] }, seed: 1);
+        network.Settle();
+        long atStart = network.Signals;
+
+        network.Change(network.Market.WithBid(0, bid));
+        network.Settle();
+
+        network.AssertMatchesSequentialRun();
+        Assert.Equal(atStart, network.Signals);
+    }
+
     private static void Disturb(NodeNetwork network, Random random)
     {
         Market market = network.Market;
@@ -160,7 +177,10 @@ public class LocalRuleTests
                 network.Change(market with { Links = [.. market.Links.Except([random.Pick(market.Links)])] });
                 break;
             case 3 when market.Devices[device] != other:
-                network.Change(market with { Links = [.. market.Links, new Link(market.Devices[device].Id, other.Id)] });
+                network.Change(market.WithLink(new Link(market.Devices[device].Id, other.Id)));
+                break;
+            case 4 when market.HasPenalties():
+                network.Change(market.WithLink(random.Pick(market.Links) with { Penalty = random.Penalty(market.Rules) }));
                 break;
             default:
                 network.Change(market.WithBid(device, random.Bid(market.Rules)));

@@ -19,9 +19,9 @@ public class MechanismPropertyTests
                 HashSet<string> bidders = [.. market.Devices.Where(device => device.Bid is not null).Select(device => device.Id)];
                 Assert.All(rows.Values.Where(row => !bidders.Contains(row.Id)), row => Assert.Equal(new DeviceResult(row.Id, false, null, 0), row));
 
-                (DeviceResult A, DeviceResult B)[] links =
+                (DeviceResult A, DeviceResult B, decimal? Penalty)[] links =
                 [
-                    .. market.Links.Where(link => bidders.IsSupersetOf([link.A, link.B])).Select(link => (rows[link.A], rows[link.B])),
+                    .. market.Links.Where(link => bidders.IsSupersetOf([link.A, link.B])).Select(link => (rows[link.A], rows[link.B], link.Penalty)),
                 ];
                 IEnumerable<string> dominated = links
                     .Where(link => link.A.Selected || link.B.Selected)
@@ -29,7 +29,7 @@ public class MechanismPropertyTests
                 Assert.True(
                     market.Rules.Mechanism switch
                     {
-                        "vertex-cover" => links.All(link => link.A.Selected || link.B.Selected),
+                        "vertex-cover" => links.All(link => link.A.Selected || link.B.Selected || link.Penalty is not null),
                         "dominating-set" => bidders.Except(dominated).All(id => rows[id].Selected),
                         _ => !links.Any(link => link.A.Selected && link.B.Selected && link.A.Slot == link.B.Slot),
                     }
@@ -115,6 +115,7 @@ public class MechanismPropertyTests
                 Market onTicks = market with
                 {
                     Devices = [.. market.Devices.Select(device => device with { Bid = device.Bid - (device.Bid % rules.Tick) })],
+                    Links = [.. market.Links.Select(link => link with { Penalty = link.Penalty - (link.Penalty % rules.Tick) })],
                 };
                 result = Solver.Solve(onTicks);
                 (decimal less, decimal more) = isCover ? (OptimumOf(onTicks), result.Value!.Value) : (result.Value!.Value, OptimumOf(onTicks));
@@ -127,6 +128,7 @@ public class MechanismPropertyTests
     [InlineData("independent-set/degree", 12, 3, 36)]
     [InlineData("slots/bid", 39, 2, 78)]
     [InlineData("vertex-cover/bid", 9, 2, 4.5)]
+    [InlineData("vertex-cover/degree", 5, 3, 1.666666)]
     [InlineData("dominating-set/bid", 5, 2.386295, 2.095298)]
     public void A_star_reports_its_value_and_guarantee(string variant, decimal value, decimal ratio, decimal bound)
     {

@@ -12,7 +12,7 @@ internal sealed class NodeNetwork
     private readonly List<(string From, Port Port)> _waiting = [];
     private readonly GraphMechanism _mechanism;
     private readonly Random _random;
-    private ILookup<string, string> _links;
+    private ILookup<string, Link> _links;
     private long _runs;
 
     public NodeNetwork(Market market, int seed)
@@ -35,17 +35,17 @@ internal sealed class NodeNetwork
 
     public long Reads { get; private set; }
 
-    /// <summary>Gives new inputs to the devices whose bid or links differ.</summary>
+    /// <summary>Gives new inputs to the devices whose bid, links or penalties differ.</summary>
     public void Change(Market market)
     {
-        (Market before, ILookup<string, string> linksBefore) = (Market, _links);
+        (Market before, ILookup<string, Link> linksBefore) = (Market, _links);
         (Market, _links) = (market, ReferenceEquals(market.Links, before.Links) ? _links : LinksOf(market));
         foreach ((Device was, Device device) in before.Devices.Zip(market.Devices))
         {
             if (was.Bid != device.Bid || (_links != linksBefore && !linksBefore[device.Id].SequenceEqual(_links[device.Id])))
             {
                 SetInputs(device);
-                AskAgain(device.Id, _links[device.Id].Except(linksBefore[device.Id]));
+                AskAgain(device.Id, NeighboursOf(device).Except(linksBefore[device.Id].Select(link => link.B)));
             }
         }
     }
@@ -54,7 +54,7 @@ internal sealed class NodeNetwork
     public void Restart(Device device)
     {
         Start(device);
-        AskAgain(device.Id, _links[device.Id]);
+        AskAgain(device.Id, NeighboursOf(device));
     }
 
     public void Deliver(long most)
@@ -89,7 +89,12 @@ internal sealed class NodeNetwork
     {
         Assert.All(_nodes.Values, node => Assert.True(node.IsSure));
         Dictionary<string, Neighbourhood?> views = _nodes.Keys.ToDictionary(id => id, View);
-        Assert.Equal(Solver.Solve(Market).Devices, Market.Devices.Select(device => OutcomeOf(views[device.Id]).For(device.Id)));
+        MarketResult expected = Solver.Solve(Market);
+        ILookup<string, decimal> penalties = (expected.UncoveredLinks ?? []).ToLookup(link => link.A, link => link.Penalty!.Value);
+        Assert.Equal(
+            expected.Devices!.Select(row => new Outcome(row.Selected, row.Slot, row.Payment) { Penalties = penalties[row.Id].Sum() }),
+            Market.Devices.Select(device => OutcomeOf(views[device.Id]))
+        );
 
         Outcome OutcomeOf(Neighbourhood? view)
         {
@@ -110,12 +115,14 @@ internal sealed class NodeNetwork
         }
     }
 
-    private static ILookup<string, string> LinksOf(Market market) =>
+    private static ILookup<string, Link> LinksOf(Market market) =>
         market
-            .Links.SelectMany(link => new[] { link, new Link(link.B, link.A) })
+            .Links.SelectMany(link => new[] { link, new Link(link.B, link.A, link.Penalty) })
             .Distinct()
             .OrderBy(link => link.B, StringComparer.Ordinal)
-            .ToLookup(link => link.A, link => link.B);
+            .ToLookup(link => link.A);
+
+    private IEnumerable<string> NeighboursOf(Device device) => _links[device.Id].Select(link => link.B);
 
     private Signal Carry(Signal signal) =>
         ThroughJson ? (Signal)JsonSerializer.Deserialize(JsonSerializer.Serialize(signal, signal.GetType()), signal.GetType())! : signal;
@@ -128,7 +135,11 @@ internal sealed class NodeNetwork
 
     private void SetInputs(Device device)
     {
-        _nodes[device.Id].SetInputs(device.Bid is { } bid ? _mechanism.Ticks(bid, Market.Rules) : null, [.. _links[device.Id]]);
+        Dictionary<string, decimal> penalties = _links[device.Id]
+            .Where(link => link.Penalty is not null)
+            .ToDictionary(link => link.B, link => link.Penalty!.Value);
+        long? ticks = device.Bid is { } bid ? _mechanism.Ticks(bid, Market.Rules) : null;
+        _nodes[device.Id].SetInputs(ticks, [.. NeighboursOf(device)], penalties.Count > 0 ? penalties : null);
         Decide(device.Id);
     }
 

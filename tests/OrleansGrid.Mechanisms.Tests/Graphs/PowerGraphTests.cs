@@ -10,6 +10,7 @@ public class PowerGraphTests
     [InlineData("independent-set", "bid", 2_373, 2_738)]
     [InlineData("independent-set", "degree", 2_659, 2_738)]
     [InlineData("vertex-cover", "bid", 3_644, 2_203)]
+    [InlineData("vertex-cover", "degree", 2_282, 2_203)]
     [InlineData("dominating-set", "bid", 1_559, 1_481)]
     [InlineData("slots", "bid", 2_373, 2_738)] // With one slot it is an independent set.
     public void It_selects_the_known_number_of_devices(string mechanism, string score, int selected, decimal optimum)

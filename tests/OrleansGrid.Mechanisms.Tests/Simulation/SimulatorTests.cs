@@ -32,7 +32,8 @@ public class SimulatorTests
     [Theory]
     [InlineData("independent-set/bid")]
     [InlineData("independent-set/degree")]
-    public void Independent_set_fits_CONGEST_with_its_prices(string variant) =>
+    [InlineData("vertex-cover/degree")]
+    public void Independent_set_and_its_cover_fit_CONGEST_with_their_prices(string variant) =>
         Assert.All(
             Markets(variant),
             market =>
