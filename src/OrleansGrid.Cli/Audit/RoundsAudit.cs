@@ -43,8 +43,19 @@ internal sealed class RoundsAudit(RemoteMarket remote, MarketRules rules, AuditR
     public static string Describe(DeviceResult row) =>
         $"{(row.Selected ? "selected" : "not selected")}{(row.Slot is { } slot ? $" in slot {slot}" : "")}, paying {row.Payment}";
 
-    private static List<OutcomeRow> Solve(Market market) =>
-        [.. Solver.Solve(market).Devices!.Select(row => new OutcomeRow(row.Id, row.Selected, row.Slot, row.Payment, null, []))];
+    private static Link EndOf(OutcomeRow row, string neighbour) =>
+        new(row.Id, neighbour, row.Penalties?.TryGetValue(neighbour, out decimal penalty) == true ? penalty : null);
+
+    private List<OutcomeRow> Solve(Market market, RoundView round)
+    {
+        MarketResult result = Solver.Solve(market);
+        if ((round.Penalties ?? 0) != (result.Penalties ?? 0))
+        {
+            report.Findings.Add($"round {round.Number}: its summary has penalties of {round.Penalties ?? 0}, and its inputs give {result.Penalties ?? 0}");
+        }
+
+        return [.. result.Devices!.Select(row => new OutcomeRow(row.Id, row.Selected, row.Slot, row.Payment, null, []))];
+    }
 
     private void ReportMissing(long after, long through)
     {
@@ -56,15 +67,15 @@ internal sealed class RoundsAudit(RemoteMarket remote, MarketRules rules, AuditR
 
     private void Check(RoundView round, List<OutcomeRow> rows)
     {
-        HashSet<Link> ends = [.. rows.SelectMany(row => row.Links.Select(neighbour => new Link(row.Id, neighbour)))];
+        HashSet<Link> ends = [.. rows.SelectMany(row => row.Links.Select(neighbour => EndOf(row, neighbour)))];
         report.Findings.AddRange(
-            ends.Where(link => !ends.Contains(new Link(link.B, link.A)))
+            ends.Where(link => !ends.Contains(new Link(link.B, link.A, link.Penalty)))
                 .Select(link => $"round {round.Number}: the link from {link.A} to {link.B} has one end")
         );
 
         var market = new Market(rules) { Devices = [.. rows.Select(row => new Device(row.Id) { Bid = row.Bid })], Links = [.. ends] };
         MarketCheck.Validate(market);
-        List<OutcomeRow> solved = rules.TrustsPeers ? new PeerRoundAudit(remote.Id, round.Number, rules, rows, report).Run(market) : Solve(market);
+        List<OutcomeRow> solved = rules.TrustsPeers ? new PeerRoundAudit(remote.Id, round.Number, rules, rows, report).Run(market) : Solve(market, round);
         var compared = rows.Zip(solved, (row, again) => (Row: row.ToResult(), Again: again.ToResult()));
         report.Findings.AddRange(
             compared

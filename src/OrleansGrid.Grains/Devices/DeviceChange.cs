@@ -12,6 +12,9 @@ internal sealed record DeviceChange(string Id)
 
     public string[] Link { get; init; } = [];
 
+    /// <summary>Those of <see cref="Link"/> that have a penalty. The others lose any that they had.</summary>
+    public IReadOnlyDictionary<string, decimal>? Penalties { get; init; }
+
     public string[] Unlink { get; init; } = [];
 
     /// <summary>Its place in an imported graph, below <see cref="Districts.Count"/>. Linked devices have the same, or one close to it.</summary>

@@ -40,7 +40,7 @@ internal abstract class DeviceGrain<TState> : Grain, IDeviceGrain, IWatched
 
     protected abstract string[] Links { get; }
 
-    public Task<DeviceFields?> FindAsync() => Task.FromResult(State.Device is { } device ? new DeviceFields(device, Links) : null);
+    public virtual Task<DeviceFields?> FindAsync() => Task.FromResult(State.Device is { } device ? new DeviceFields(device, Links) : null);
 
     public abstract Task<DeviceFields?> CheckAsync(DeviceChange change);
 

@@ -30,7 +30,11 @@ internal interface IDeviceGrain : IGrainWithStringKey
 }
 
 /// <summary>A device and its links: its neighbours, or the limit that it hangs under.</summary>
-internal sealed record DeviceFields(Device Device, string[] Links);
+internal sealed record DeviceFields(Device Device, string[] Links)
+{
+    /// <summary>The penalties of its links, by neighbour. Null if none has one.</summary>
+    public IReadOnlyDictionary<string, decimal>? Penalties { get; init; }
+}
 
 /// <summary>Which change this is and in what epoch. A quiet one is stored, but not yet told to the neighbours.</summary>
 internal sealed record ChangeStamp(long Number, long Epoch, bool Quiet);

@@ -10,12 +10,20 @@ internal sealed class ImportedGraph
     private readonly int[] _offsets;
     private readonly int[] _adjacent;
     private readonly int?[] _districts;
+    private readonly Dictionary<string, Dictionary<string, decimal>> _penalties = [];
 
     public ImportedGraph(Market document, int[] linkEnds)
     {
         _devices = document.Devices;
         (_offsets, _adjacent) = Adjacency.Of(_devices.Count, linkEnds);
         _districts = Districts.Of(_offsets, _adjacent);
+        foreach (Link link in document.Links)
+        {
+            if (link.Penalty is { } penalty)
+            {
+                PenaltiesOf(link.A)[link.B] = PenaltiesOf(link.B)[link.A] = penalty;
+            }
+        }
     }
 
     /// <summary>A link that the document repeats counts once.</summary>
@@ -26,6 +34,9 @@ internal sealed class ImportedGraph
         {
             Put = _devices[place],
             Link = Array.ConvertAll(_adjacent[_offsets[place].._offsets[place + 1]], neighbour => _devices[neighbour].Id),
+            Penalties = _penalties.GetValueOrDefault(_devices[place].Id),
             District = _districts[place],
         };
+
+    private Dictionary<string, decimal> PenaltiesOf(string device) => _penalties.TryGetValue(device, out Dictionary<string, decimal>? own) ? own : _penalties[device] = [];
 }

@@ -29,7 +29,11 @@ internal sealed class TopologyOperations(StationOperations stations, AccountOper
     public Task PutLinkAsync(MarketInfo market, Link link)
     {
         RequireEnds(market, link);
-        return ChangeAsync(market, new DeviceChange(link.A) { Link = [link.B] }, new DeviceChange(link.B) { Link = [link.A] });
+        Problems.Require(problems => MarketCheck.CheckPenalty(problems, FieldPath.Root, link, market.Rules));
+        return ChangeAsync(market, EndAt(link.A, link.B), EndAt(link.B, link.A));
+
+        DeviceChange EndAt(string device, string neighbour) =>
+            new(device) { Link = [neighbour], Penalties = link.Penalty is { } penalty ? new Dictionary<string, decimal> { [neighbour] = penalty } : null };
     }
 
     public Task RemoveLinkAsync(MarketInfo market, Link link)

@@ -13,6 +13,9 @@ internal sealed record DeviceView(string Id, [property: JsonIgnore(Condition = J
 {
     public string? Name { get; init; }
 
+    /// <summary>The penalties of its links, by neighbour.</summary>
+    public IReadOnlyDictionary<string, decimal>? Penalties { get; init; }
+
     public string? Limit { get; init; }
 
     public IReadOnlyList<string>? Phases { get; init; }
@@ -32,6 +35,7 @@ internal sealed record DeviceView(string Id, [property: JsonIgnore(Condition = J
         return new DeviceView(fields.Device.Id, device.Bid, fields.Links)
         {
             Name = device.Name,
+            Penalties = fields.Penalties,
             Limit = device.Limit,
             Phases = device.Phases,
             MinAmps = device.MinAmps,

@@ -12,7 +12,9 @@ internal static class ApiDocument
 
     public static RouteHandlerBuilder Is(this RouteHandlerBuilder route, string name, string summary) => route.WithName(name).WithSummary(summary);
 
-    public static RouteHandlerBuilder Takes<TBody>(this RouteHandlerBuilder route) => route.WithMetadata(new Body(typeof(TBody)));
+    public static RouteHandlerBuilder Takes<TBody>(this RouteHandlerBuilder route) => route.WithMetadata(new Body(typeof(TBody), IsRequired: true));
+
+    public static RouteHandlerBuilder MayTake<TBody>(this RouteHandlerBuilder route) => route.WithMetadata(new Body(typeof(TBody), IsRequired: false));
 
     public static RouteHandlerBuilder Lists<TItem>(this RouteHandlerBuilder route, bool csv = false) =>
         route.WithMetadata(new Paged(csv)).Produces<ListOf<TItem>>();
@@ -52,7 +54,7 @@ internal static class ApiDocument
         {
             operation.RequestBody = new OpenApiRequestBody
             {
-                Required = true,
+                Required = body.IsRequired,
                 Content = await ContentAsync("application/json", body.Type, context, cancellation),
             };
         }
@@ -126,7 +128,7 @@ internal static class ApiDocument
         return new() { [mediaType] = new OpenApiMediaType { Schema = new OpenApiSchemaReference(type.Name, context.Document) } };
     }
 
-    private sealed record Body(Type Type);
+    private sealed record Body(Type Type, bool IsRequired);
 
     private sealed record Paged(bool HasCsv);
 }

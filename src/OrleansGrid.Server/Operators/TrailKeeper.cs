@@ -17,7 +17,7 @@ internal sealed class TrailKeeper(RequestDelegate next, Trail trail, GridOptions
     private static readonly HashSet<string> KeptFields = new(
         [
             .. new[] { "mechanism", "timeZone", "currency", "roundMinutes", "settleMinutes", "role", "market", "events" },
-            .. new[] { "amps", "parent", "limit", "phases", "phase", "minAmps", "maxAmps", "from", "to", "connectors" },
+            .. new[] { "amps", "parent", "limit", "phases", "phase", "minAmps", "maxAmps", "from", "to", "connectors", "penalty" },
             .. new[] { "marginAmps", "safeAmps", "staleSeconds", "fallbackAmps", "needsTag", "available", "hard", "kind", "area" },
             .. new[] { "device", "devices", "account", "amount", "round", "taxPercent", "addsTax", "issueOnDay", "hours" },
         ],

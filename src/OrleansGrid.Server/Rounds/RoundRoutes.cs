@@ -8,7 +8,11 @@ namespace OrleansGrid.Server.Rounds;
 /// <summary>A closed round. Its participants are the devices of a graph market, or the charging sessions that it billed.</summary>
 internal sealed record RoundView(long Number, DateTimeOffset ClosedAt, long Participants, long Selected, decimal Total)
 {
-    public static RoundView Of(Round round) => new(round.Number, round.ClosedAt, round.Participants, round.Selected, round.Total);
+    /// <summary>What the links that a cover left uncovered cost, if anything. It is not in the total.</summary>
+    public decimal? Penalties { get; init; }
+
+    public static RoundView Of(Round round) =>
+        new(round.Number, round.ClosedAt, round.Participants, round.Selected, round.Total) { Penalties = round.Penalties == 0 ? null : round.Penalties };
 }
 
 internal static class RoundRoutes

@@ -4,9 +4,13 @@ using OrleansGrid.Server.Http;
 
 namespace OrleansGrid.Server.Topology;
 
+internal sealed record LinkBody(decimal? Penalty = null);
+
 /// <summary>Devices, links and limits, which only the operator may change: dropping a conflict would be a way to win.</summary>
 internal static class TopologyRoutes
 {
+    private static readonly string[] LinkKeys = ["penalty"];
+
     public static void Map(RouteGroupBuilder market)
     {
         market
@@ -31,11 +35,9 @@ internal static class TopologyRoutes
             .Is("IssueKey", "Makes the device's key, which is shown once and replaces the last.");
 
         market
-            .MapPut(
-                "/links/{a}/{b}",
-                (Call call, string a, string b) => call.Grid.Topology.PutLinkAsync(call.Market, new Link(a, b)).NoContentAsync()
-            )
-            .Is("PutLink", "Links two devices.");
+            .MapPut("/links/{a}/{b}", (Call call, string a, string b) => PutLinkAsync(call, a, b).NoContentAsync())
+            .MayTake<LinkBody>()
+            .Is("PutLink", "Links two devices. In a vertex-cover market, a body may give the penalty at which the link can be left uncovered.");
         market
             .MapDelete(
                 "/links/{a}/{b}",
@@ -70,6 +72,14 @@ internal static class TopologyRoutes
         );
         await call.Grid.Topology.PutDeviceAsync(call.Market, fields, keepBid: !hasBid);
         return DeviceDocument.Of(fields);
+    }
+
+    private static async Task PutLinkAsync(Call call, string a, string b)
+    {
+        // Clients that always send JSON write null for no body.
+        string text = await call.Request.TextAsync();
+        decimal? penalty = text.Trim() is "" or "null" ? null : JsonFields.Parse(text, LinkKeys, body => body.Number("penalty"));
+        await call.Grid.Topology.PutLinkAsync(call.Market, new Link(a, b, penalty));
     }
 
     private static async Task<LimitDocument> PutLimitAsync(Call call, string limit)

@@ -33,7 +33,6 @@ internal sealed class LoadedMarket(BenchService service, MarketInfo info, Market
         long heapBefore = GC.GetTotalMemory(forceFullCollection: true);
         long start = Stopwatch.GetTimestamp();
         var market = new LoadedMarket(service, await service.ImportAsync(document), document);
-        await market.StillAsync(pause: TimeSpan.FromMilliseconds(10));
         market.ImportTime = Stopwatch.GetElapsedTime(start);
         (Round round, market.FirstCloseTime) = await market.CloseAsync();
         market.HeapBytes = GC.GetTotalMemory(forceFullCollection: true) - heapBefore;
@@ -43,20 +42,24 @@ internal sealed class LoadedMarket(BenchService service, MarketInfo info, Market
 
     public void NoteBid(int device, decimal bid) => _devices[device] = _devices[device] with { Bid = bid };
 
-    public Task BidAtRandomAsync()
+    public Task BidAtRandomAsync() => RebidAsync(_random.Next(_devices.Length));
+
+    /// <summary>Gives so many different devices a new bid each.</summary>
+    public Task RebidSomeAsync(int devices) => Enumerable.Range(0, _devices.Length).OrderBy(_ => _random.Next()).Take(devices).EachAsync(RebidAsync);
+
+    public Task RebidAsync(int device)
     {
-        (int device, int bid) = (_random.Next(_devices.Length), GeneratedGraphs.NextBid(_random));
+        int bid = GeneratedGraphs.NextBid(_random);
         NoteBid(device, bid);
         return DeviceOperations.SetBidAsync(info, _devices[device].Id, bid);
     }
 
-    /// <summary>Returns once no device has a signal to deliver or act on. With no pause, it keeps a core busy to see that at once.</summary>
-    public async Task StillAsync(TimeSpan pause = default)
+    /// <summary>Returns once no device has a signal to deliver or act on. It keeps a core busy to see that at once.</summary>
+    public async Task StillAsync()
     {
         for (long start = Stopwatch.GetTimestamp(); info.Counters.BusyDevices > 0; await Task.Yield())
         {
             Check.That(Stopwatch.GetElapsedTime(start) < LongestUnrest, "the devices did not come to rest");
-            await Task.Delay(pause);
         }
     }
 

@@ -4,31 +4,50 @@ using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Benchmarks.Service;
 
-/// <summary>Closing a round into the ledger, against the calls and writes that any close must make.</summary>
+/// <summary>
+/// Closing a round into the ledger. After every device has bid anew, it is held against the calls and writes that any such close
+/// must make. After a hundredth of them have, it is held against the first.
+/// </summary>
 internal static class RoundClose
 {
-    // About the size of an outcome or a ledger entry.
-    private static readonly byte[] Value = new byte[128];
-
     public static async Task RunAsync(LoadedMarket market, Plan plan)
     {
-        var runs = new List<(TimeSpan Close, TimeSpan Bare)>();
+        var runs = new List<(Close All, Close Few, TimeSpan Bare)>();
         for (int run = 0; run < plan.Repeats; run++)
         {
-            for (int bid = 0; bid < market.Devices.Count / 100; bid++)
-            {
-                await market.BidAtRandomAsync();
-            }
-
-            await market.StillAsync();
-            (Round round, TimeSpan time) = await market.CloseAsync();
-            int payments = await market.CheckAsync(round);
-            runs.Add((time, await CallEachAsync(market) + await WriteAsync(market, market.Devices.Count + (2 * payments), run)));
+            Close all = await CloseAfterAsync(market, market.Devices.Count);
+            Close few = await CloseAfterAsync(market, market.Devices.Count / 100);
+            TimeSpan writes = await BareWrites.TimeAsync(market.Service, $"close-{run}", market.Devices.Count + (2 * all.Payments), bytes: 128);
+            runs.Add((all, few, await CallEachAsync(market) + writes));
         }
 
-        (TimeSpan close, TimeSpan bare) = (runs.Select(run => run.Close).Median(), runs.Select(run => run.Bare).Median());
-        int target = market.Mechanism == Plan.IndependentSet ? 5 : 25;
-        Report.AtMost($"{market.Mechanism}: close / bare calls and rows", close / bare, target, Report.Times(close, bare));
+        (Close afterAll, Close afterFew) = (Close.Median(runs.Select(run => run.All)), Close.Median(runs.Select(run => run.Few)));
+        TimeSpan bare = runs.Select(run => run.Bare).Median();
+        string name = market.Mechanism;
+        Report.AtMost($"{name}: close / bare calls and rows", afterAll.Time / bare, name == Plan.IndependentSet ? 5 : 25, Report.Times(afterAll.Time, bare));
+        Report.AtMost(
+            $"{name}: close after 1% of bids / after all",
+            afterFew.Time / afterAll.Time,
+            1 / 3.0,
+            $"{Report.Times(afterFew.Time, afterAll.Time)}; {afterFew.Payments:N0} payments"
+        );
+        Report.AtMost($"{name}: its outcome rows / those after all", (double)afterFew.Rows / afterAll.Rows, 0.1, $"{afterFew.Rows:N0} against {afterAll.Rows:N0}");
+    }
+
+    private static async Task<Close> CloseAfterAsync(LoadedMarket market, int newBids)
+    {
+        int rowsBefore = await OutcomeRowsAsync(market);
+        await market.RebidSomeAsync(newBids);
+        await market.StillAsync();
+        (Round round, TimeSpan time) = await market.CloseAsync();
+        return new Close(time, await OutcomeRowsAsync(market) - rowsBefore, await market.CheckAsync(round));
+    }
+
+    private static async Task<int> OutcomeRowsAsync(LoadedMarket market)
+    {
+        IRowStore rows = market.Service.Get<IRowStore>();
+        IReadOnlyList<Partition> partitions = Keys.EachBucket(Table.Rounds, BenchService.MarketId, "outcomes");
+        return (await partitions.MapAsync(partition => rows.AllAsync(partition, KeyRange.All).CountAsync().AsTask())).Sum();
     }
 
     /// <summary>These devices have no keys, so asking for one is a call that does nothing.</summary>
@@ -39,12 +58,9 @@ internal static class RoundClose
         return Timing.OfAsync(() => buckets.EachAsync(ids => ids.EachAsync(id => grains.GraphDevice(BenchService.MarketId, id).HasKeyAsync(""))));
     }
 
-    private static Task<TimeSpan> WriteAsync(LoadedMarket market, int count, int run)
+    private sealed record Close(TimeSpan Time, int Rows, int Payments)
     {
-        IRowStore rows = market.Service.Get<IRowStore>();
-        ILookup<int, RowWrite> buckets = Enumerable
-            .Range(0, count)
-            .ToLookup(row => row % Keys.Buckets, row => new RowWrite(WriteKind.Put, $"{run}|{Keys.Sortable(row)}", Value));
-        return Timing.OfAsync(() => buckets.EachAsync(writes => rows.CommitAllAsync(Keys.Bucket(Table.Rounds, "bare", "rows", writes.Key), writes)));
+        public static Close Median(IEnumerable<Close> runs) =>
+            new(runs.Select(run => run.Time).Median(), runs.Select(run => run.Rows).Median(), runs.Select(run => run.Payments).Median());
     }
 }

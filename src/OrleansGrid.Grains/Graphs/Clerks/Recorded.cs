@@ -8,11 +8,13 @@ internal sealed record Recorded(long Devices, long Selected, decimal Total, ulon
 {
     public static Recorded Nothing { get; } = new(0, 0, 0, 0);
 
+    public decimal Penalties { get; init; }
+
     /// <summary>The rows that were written.</summary>
     public long Rows { get; init; }
 
     public static Recorded operator +(Recorded a, Recorded b) =>
-        new(a.Devices + b.Devices, a.Selected + b.Selected, a.Total + b.Total, unchecked(a.Inputs + b.Inputs)) { Rows = a.Rows + b.Rows };
+        new(a.Devices + b.Devices, a.Selected + b.Selected, a.Total + b.Total, unchecked(a.Inputs + b.Inputs)) { Penalties = a.Penalties + b.Penalties, Rows = a.Rows + b.Rows };
 
     /// <summary>What one written row adds, in place of the one before it.</summary>
     public static Recorded OfChange(RowSummary? before, RowSummary? after)
@@ -20,6 +22,7 @@ internal sealed record Recorded(long Devices, long Selected, decimal Total, ulon
         (RowSummary old, RowSummary now) = (before ?? default, after ?? default);
         return new(Count(after is not null) - Count(before is not null), Count(now.Selected) - Count(old.Selected), now.Payment - old.Payment, unchecked(now.Inputs - old.Inputs))
         {
+            Penalties = now.Penalties - old.Penalties,
             Rows = 1,
         };
 
@@ -28,7 +31,7 @@ internal sealed record Recorded(long Devices, long Selected, decimal Total, ulon
 }
 
 /// <summary>Enough of an outcome row to post it, and to tell whether a later one differs.</summary>
-internal readonly record struct RowSummary(ulong Inputs, bool Selected, int? Slot, decimal Payment)
+internal readonly record struct RowSummary(ulong Inputs, bool Selected, int? Slot, decimal Payment, decimal Penalties)
 {
-    public static RowSummary Of(OutcomeRow row) => new(Tally.OfInputs(row.Id, row.Bid, row.Links), row.Selected, row.Slot, row.Payment);
+    public static RowSummary Of(OutcomeRow row) => new(Tally.OfInputs(row.Id, row.Bid, row.Links, row.Penalties), row.Selected, row.Slot, row.Payment, row.UncoveredPenalties);
 }

@@ -96,5 +96,6 @@ internal sealed class RoundAttempt(string market, IGrainFactory grains, SiloCens
             Participants = round.Participants + more.Devices,
             Selected = round.Selected + more.Selected,
             Total = Amount.Trim(round.Total + more.Total),
+            Penalties = Amount.Trim(round.Penalties + more.Penalties),
         };
 }

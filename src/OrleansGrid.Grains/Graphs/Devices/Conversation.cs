@@ -68,7 +68,7 @@ internal sealed partial class Conversation(GraphMarket market, string id, IWatch
         lock (Lock)
         {
             _bids = ticks is not null;
-            _node.SetInputs(ticks, inputs?.Links ?? []);
+            _node.SetInputs(ticks, inputs?.Links ?? [], inputs?.Penalties);
             if (!_hasNewInputs)
             {
                 _hasNewInputs = true;

@@ -58,6 +58,8 @@ internal sealed class GraphDeviceGrain(
 
     public void StopWaiting() => Leaving.TrySetResult();
 
+    public override Task<DeviceFields?> FindAsync() => Task.FromResult(State.Latest);
+
     public override Task<DeviceFields?> CheckAsync(DeviceChange change)
     {
         if (change.Link.Length > 0)
@@ -93,7 +95,7 @@ internal sealed class GraphDeviceGrain(
     {
         _ = Device;
         Outcome outcome = await OutcomeAsync(await SureViewAsync(epoch, reader: null), isForRound: false);
-        return new GraphDeviceStatus(new DeviceFields(Device, Links), outcome.For(Id));
+        return new GraphDeviceStatus(new DeviceFields(Device, Links) { Penalties = State.Penalties }, outcome.For(Id));
     }
 
     public Task<Neighbourhood?> ViewAsync(string? reader) => SureViewAsync(_epoch, reader).AsTask();
@@ -119,7 +121,11 @@ internal sealed class GraphDeviceGrain(
         }
 
         Outcome outcome = await OutcomeAsync(view, isForRound: true);
-        return new OutcomeRow(Id, outcome.Selected, outcome.Slot, outcome.Payment, inputs.Device.Bid, inputs.Links);
+        return new OutcomeRow(Id, outcome.Selected, outcome.Slot, outcome.Payment, inputs.Device.Bid, inputs.Links)
+        {
+            Penalties = inputs.Penalties,
+            UncoveredPenalties = outcome.Penalties,
+        };
     }
 
     /// <summary>A round that is closing still has the device as it was.</summary>

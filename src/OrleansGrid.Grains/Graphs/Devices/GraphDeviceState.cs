@@ -7,21 +7,27 @@ internal sealed record GraphDeviceState : DeviceState
 {
     public const string Name = "device";
 
+    private static readonly Dictionary<string, decimal> None = [];
+
     public static GraphDeviceState Absent { get; } = new();
 
     /// <summary>The neighbours, in ordinal order.</summary>
     public string[] Links { get; init; } = [];
 
+    /// <inheritdoc cref="DeviceFields.Penalties"/>
+    public IReadOnlyDictionary<string, decimal>? Penalties { get; init; }
+
     /// <summary>The inputs as a closing round has them, if they were written to since it was cut.</summary>
     public InputsAtCut? Cut { get; init; }
 
-    public DeviceFields? Latest => Device is null ? null : new DeviceFields(Device, Links);
+    public DeviceFields? Latest => Device is null ? null : new DeviceFields(Device, Links) { Penalties = Penalties };
 
     /// <summary>The state with the links that a change leaves it.</summary>
     public GraphDeviceState Linked(DeviceChange change) =>
         this with
         {
             Links = change.Remove ? [] : [.. Links.Union(change.Link).Except(change.Unlink).Order(StringComparer.Ordinal)],
+            Penalties = change.Remove ? null : PenaltiesAfter(change),
         };
 
     /// <summary>Refuses a change that would leave the device more links than can be stored.</summary>
@@ -33,6 +39,11 @@ internal sealed record GraphDeviceState : DeviceState
                 "links",
                 $"device {Problems.Quote(change.Id)} would have {degree} links, and the most is {ServiceLimits.LinksOfDevice}"
             );
+        }
+
+        if ((Penalties ?? change.Penalties) is not null)
+        {
+            ServiceLimits.RequireFits(Linked(change) with { Cut = null }, $"device {Problems.Quote(change.Id)} with its penalties");
         }
     }
 
@@ -50,6 +61,21 @@ internal sealed record GraphDeviceState : DeviceState
         }
 
         return IsHeldIn(epoch) ? Cut : new InputsAtCut(epoch, Latest);
+    }
+
+    private Dictionary<string, decimal>? PenaltiesAfter(DeviceChange change)
+    {
+        if ((Penalties ?? change.Penalties) is null)
+        {
+            return null;
+        }
+
+        Dictionary<string, decimal> penalties = (Penalties ?? None)
+            .ExceptBy([.. change.Link, .. change.Unlink], link => link.Key)
+            .Concat(change.Penalties ?? None)
+            .OrderBy(link => link.Key, StringComparer.Ordinal)
+            .ToDictionary();
+        return penalties.Count > 0 ? penalties : null;
     }
 }
 

@@ -14,6 +14,13 @@ internal sealed record OutcomeRow(
     string[] Links
 )
 {
+    /// <summary>The penalties of its links, by neighbour. Null if none has one.</summary>
+    public IReadOnlyDictionary<string, decimal>? Penalties { get; init; }
+
+    /// <summary>The penalties of the links that were left uncovered, each counted at its ordinally smaller end. The device does not pay them.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public decimal UncoveredPenalties { get; init; }
+
     /// <summary>Where peers played the round: the signed turns that the outcome, and any fine, rest on.</summary>
     public PeerRecord? Peer { get; init; }
 
