@@ -24,7 +24,11 @@ internal sealed class GraphFlags
             "The kind of graph file, where its content and ending do not tell."
         );
         _bids = _flags.Text("--bids", "CSV", "A device and its bid on each row, for a graph file.");
-        _linkColumns = _flags.Text(EdgeListReader.Flag, "A,B", "The headings of a link's two ends, or their numbers if there is no header.");
+        _linkColumns = _flags.Text(
+            EdgeListReader.Flag,
+            "A,B[,PENALTY]",
+            "The headings of a link's two ends and of any penalty, or their numbers if there is no header."
+        );
         _bidColumns = _flags.Text(BidListReader.Flag, "DEVICE,BID", "The same for the two columns of --bids.");
     }
 
@@ -52,7 +56,6 @@ internal sealed class GraphFlags
             throw new InvalidInputException(_bidColumns.Name, "this applies only to a list of bids, given with --bids");
         }
 
-        files.Use.DecimalMark |= parsed.GetValue(_bids) is not null;
         Notes notes = TextFlags.NotesOf(parsed);
         BidderGraph graph = Wording.InFile(
             path,
@@ -61,9 +64,10 @@ internal sealed class GraphFlags
                 {
                     MarketFormat.Metis => MetisReader.Read(text, notes),
                     MarketFormat.Dimacs => DimacsReader.Read(text, notes),
-                    _ => EdgeListReader.Read(text, parsed.GetValue(_linkColumns), notes),
+                    _ => EdgeListReader.Read(text, parsed.GetValue(_linkColumns), notes, files.DecimalMark(parsed)),
                 }
         );
+        files.Use.DecimalMark |= parsed.GetValue(_bids) is not null || graph.HasPenalties;
         return parsed.GetValue(_bids) is not { } bids
             ? graph
             : files.ReadTable(

@@ -5,6 +5,7 @@ using OrleansGrid.Formats.Graphs;
 using OrleansGrid.Formats.Recognition;
 using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
+using OrleansGrid.Mechanisms.VertexCover;
 
 namespace OrleansGrid.Cli.Inputs;
 
@@ -94,6 +95,14 @@ internal sealed class MarketFile
             );
         }
 
+        if (graph.HasPenalties && VertexCoverMechanism.WhyNoPenalties(rules) is { } reason)
+        {
+            throw new InvalidInputException(
+                PathIn(parsed)!,
+                $"the links have penalties, but {reason}; to leave them out, name only the two ends with {EdgeListReader.Flag}"
+            );
+        }
+
         string kind = format switch
         {
             MarketFormat.Metis => "METIS",
@@ -108,6 +117,11 @@ internal sealed class MarketFile
         if (market.Devices.Count(device => device.Bid % rules.Tick > 0) is > 0 and int fine)
         {
             notes.Warn($"the tick of {Wording.Number(rules.Tick)} rounds {Wording.Count(fine, "bid")}");
+        }
+
+        if (market.Links.Count(link => link.Penalty % rules.Tick > 0) is > 0 and int between)
+        {
+            notes.Warn($"the tick of {Wording.Number(rules.Tick)} rounds up the penalty of {Wording.Count(between, "link")}");
         }
 
         return market with

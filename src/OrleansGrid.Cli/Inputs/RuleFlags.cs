@@ -17,7 +17,11 @@ internal sealed class RuleFlags
     {
         var flags = new Flags(command);
         _mechanism = flags.Text("--mechanism", "M", $"One of {string.Join(", ", Solver.MechanismNames)}. Default for a graph file: independent-set.");
-        _score = flags.Text("--score", "S", "What orders the bidders: bid (default), degree for independent-set, planned or urgency for charging.");
+        _score = flags.Text(
+            "--score",
+            "S",
+            "What orders the bidders: bid (default), degree for independent-set or vertex-cover, planned or urgency for charging."
+        );
         _tick = flags.Number(
             "--tick",
             0.000000001m,

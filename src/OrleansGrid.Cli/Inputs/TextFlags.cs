@@ -69,7 +69,10 @@ internal sealed class TextFlags
 
         if (parsed.GetValue(_decimal) is not null && !Use.DecimalMark)
         {
-            throw new InvalidInputException(_decimal.Name, "this applies only to a table, given with --log, --prices, --other-load or --bids");
+            throw new InvalidInputException(
+                _decimal.Name,
+                "this applies only to a table, given with --log, --prices, --other-load or --bids, or to the penalties of a list of links"
+            );
         }
     }
 

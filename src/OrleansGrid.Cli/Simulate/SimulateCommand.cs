@@ -130,6 +130,8 @@ internal sealed class SimulateCommand : Command
                     {
                         result.Devices,
                         result.Value,
+                        result.Penalties,
+                        result.UncoveredLinks,
                         result.Guarantee,
                         traffic.Rounds,
                         RoundsByStage = run.Stages,

@@ -1,4 +1,5 @@
 using OrleansGrid.Cli.Output;
+using OrleansGrid.Formats.Text;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Mechanisms.Graphs;
 
@@ -15,26 +16,31 @@ internal static class ResultTable
         }
         else
         {
-            WriteDevices(output, market, result.Devices ?? []);
+            WriteDevices(output, market, result.Devices ?? [], result.UncoveredLinks ?? []);
+        }
+
+        if (result is { UncoveredLinks: { } uncovered, Penalties: { } penalties })
+        {
+            output.WriteLine($"{Wording.Count(uncovered.Count, "link")} left uncovered; penalties total {TextTable.Number(penalties)}");
         }
 
         if (result is { Value: { } value, Guarantee: { } guarantee })
         {
-            WriteValue(output, value, guarantee, GraphMechanism.Of(market.Rules).IsCover);
+            WriteValue(output, value, guarantee, GraphMechanism.Of(market.Rules).IsCover, result.Penalties is not null);
         }
     }
 
-    private static void WriteValue(TextWriter output, decimal value, Guarantee guarantee, bool isCover)
+    private static void WriteValue(TextWriter output, decimal value, Guarantee guarantee, bool isCover, bool hasPenalties)
     {
         string bound = TextTable.Number(guarantee.OptimumBound);
-        output.WriteLine($"{(isCover ? "cost" : "value")} {TextTable.Number(value)}");
+        output.WriteLine($"{(isCover ? "cost" : "value")} {TextTable.Number(value)}{(hasPenalties ? ", with the penalties" : "")}");
         output.WriteLine(
             $"guarantee at Δ = {guarantee.MaxDegree:N0}: within a factor of {TextTable.Number(guarantee.Ratio)} of the best, "
-                + $"on bids in whole ticks; {(isCover ? $"no cover costs less than {bound}" : $"no outcome is worth more than {bound}")}"
+                + $"on bids {(hasPenalties ? "and penalties " : "")}in whole ticks; {(isCover ? $"no cover costs less than {bound}" : $"no outcome is worth more than {bound}")}"
         );
     }
 
-    private static void WriteDevices(TextWriter output, Market market, IReadOnlyList<DeviceResult> results)
+    private static void WriteDevices(TextWriter output, Market market, IReadOnlyList<DeviceResult> results, IReadOnlyList<Link> uncovered)
     {
         bool hasSlots = results.Any(result => result.Slot is not null);
         var table = new TextTable("device", "bid", hasSlots ? "slot" : "selected", "payment");
@@ -45,9 +51,27 @@ internal static class ResultTable
 
         table.WriteTo(output);
         output.WriteLine();
+        WriteUncovered(output, uncovered);
         output.WriteLine(
             $"{results.Count(r => r.Selected):N0} of {results.Count:N0} devices selected; payments total {TextTable.Number(results.Sum(r => r.Payment))}"
         );
+    }
+
+    private static void WriteUncovered(TextWriter output, IReadOnlyList<Link> uncovered)
+    {
+        if (uncovered.Count == 0)
+        {
+            return;
+        }
+
+        var table = new TextTable("uncovered from", "to", "penalty");
+        foreach (Link link in uncovered)
+        {
+            table.Add(link.A, link.B, link.Penalty);
+        }
+
+        table.WriteTo(output);
+        output.WriteLine();
     }
 
     private static void WriteSessions(TextWriter output, Market market, IReadOnlyList<SessionResult> results)

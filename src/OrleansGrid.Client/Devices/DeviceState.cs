@@ -15,6 +15,9 @@ public sealed record DeviceState
     /// <summary>Its neighbours, or the limit that it hangs under.</summary>
     public required IReadOnlyList<string> Links { get; init; }
 
+    /// <summary>What it costs to leave its links uncovered, by neighbour. Null if none of them has a penalty.</summary>
+    public IReadOnlyDictionary<string, decimal>? Penalties { get; init; }
+
     /// <summary>Its live outcome. Null in a list of devices.</summary>
     public Outcome? Outcome { get; init; }
 

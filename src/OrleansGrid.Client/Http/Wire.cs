@@ -18,6 +18,7 @@ namespace OrleansGrid.Client.Http;
 [JsonSerializable(typeof(GrantEvent))]
 [JsonSerializable(typeof(IssuedKey))]
 [JsonSerializable(typeof(LimitSettings))]
+[JsonSerializable(typeof(LinkBody))]
 [JsonSerializable(typeof(MarketSettings))]
 [JsonSerializable(typeof(MeterSettings))]
 [JsonSerializable(typeof(MeterState))]
@@ -50,6 +51,8 @@ internal sealed record TariffBody([property: JsonRequired] IReadOnlyList<TariffP
 internal sealed record ReadingBody(IReadOnlyList<decimal?> Amps);
 
 internal sealed record BidBody(decimal Bid);
+
+internal sealed record LinkBody(decimal Penalty);
 
 internal sealed record IssuedKey([property: JsonRequired] string Key);
 

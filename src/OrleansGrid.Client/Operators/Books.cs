@@ -17,6 +17,9 @@ public sealed record RoundSummary
 
     /// <summary>The sum of its ledger entries.</summary>
     public required decimal Total { get; init; }
+
+    /// <summary>The penalties of the links that a <c>vertex-cover</c> left uncovered. They are in no ledger entry.</summary>
+    public decimal Penalties { get; init; }
 }
 
 /// <summary>One device's row in a closed round of a graph market.</summary>
@@ -36,6 +39,9 @@ public sealed record DeviceOutcome
 
     /// <summary>Positive when the device pays, negative when it is paid.</summary>
     public required decimal Payment { get; init; }
+
+    /// <summary>The penalties that its links had in that round, by neighbour, whether or not they were covered. Null if there were none.</summary>
+    public IReadOnlyDictionary<string, decimal>? Penalties { get; init; }
 }
 
 /// <summary>An amount that the operator adds to a device's account.</summary>

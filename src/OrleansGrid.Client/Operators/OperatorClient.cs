@@ -66,9 +66,13 @@ public sealed class OperatorClient : IDisposable
     public IAsyncEnumerable<Alarm> ListAlarmsAsync(CancellationToken cancellationToken = default) =>
         _connection.ListAsync("/alarms", Wire.Default.PageAlarm, cancellationToken);
 
-    /// <summary>Links two devices of a graph market.</summary>
+    /// <summary>Links two devices of a graph market. Any penalty that the link had is cleared.</summary>
     public Task PutLinkAsync(string a, string b, CancellationToken cancellationToken = default) =>
         _connection.SendAsync(Request.Put(LinkPath(a, b)), cancellationToken);
+
+    /// <summary>Links two devices of a <c>vertex-cover</c> market, or changes their link, so that it may be left uncovered at this penalty.</summary>
+    public Task PutLinkWithPenaltyAsync(string a, string b, decimal penalty, CancellationToken cancellationToken = default) =>
+        _connection.SendAsync(Request.Put(LinkPath(a, b), new LinkBody(penalty), Wire.Default.LinkBody), cancellationToken);
 
     /// <summary>Removes a link.</summary>
     public Task RemoveLinkAsync(string a, string b, CancellationToken cancellationToken = default) =>

@@ -3,7 +3,7 @@ using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Formats.Graphs;
 
-/// <summary>What a graph file holds, as its reader collects it: named vertices, any bids, and each link once.</summary>
+/// <summary>What a graph file holds, as its reader collects it: named vertices, any bids, and each link once, with any penalty.</summary>
 internal sealed class BidderGraph
 {
     public const int MostVertices = 5_000_000;
@@ -13,6 +13,7 @@ internal sealed class BidderGraph
     private readonly Dictionary<string, int> _vertexNamed = [];
     private readonly List<(int A, int B)> _links = [];
     private readonly HashSet<(int, int)> _linked = [];
+    private readonly Dictionary<(int, int), decimal> _penalties = [];
     private readonly List<int> _loopLines = [];
 
     /// <summary>Bids by vertex. A null bid takes no part; a vertex with no entry bids 1.</summary>
@@ -21,6 +22,8 @@ internal sealed class BidderGraph
     public int VertexCount => _names.Count;
 
     public int LinkCount => _links.Count;
+
+    public bool HasPenalties => _penalties.Count > 0;
 
     /// <summary>Whether a header has fixed the vertices, so that no other name can be one.</summary>
     public bool IsNumbered { get; private init; }
@@ -78,23 +81,35 @@ internal sealed class BidderGraph
         return _vertexNamed[name] = _names.Count - 1;
     }
 
-    public void Link(int a, int b, int line)
+    public void Link(int a, int b, int line, decimal? penalty = null)
     {
         if (a == b)
         {
             _loopLines.Add(line);
         }
-        else if (_linked.Add((Math.Min(a, b), Math.Max(a, b))))
+        else if (_linked.Add(Pair(a, b)))
         {
             _links.Add(
                 _links.Count < MostEdges
                     ? (a, b)
                     : throw Wording.At(line, $"there are more than {Wording.Count(MostEdges, "edge")}, the most that are read")
             );
+            if (penalty is { } amount)
+            {
+                _penalties[Pair(a, b)] = amount;
+            }
+        }
+        else if (PenaltyOf(a, b) != penalty)
+        {
+            throw Wording.At(
+                line,
+                $"the link of {Problems.Quote(_names[a])} and {Problems.Quote(_names[b])} has {MarketCheck.PenaltyInWords(penalty)} here, "
+                    + $"and {MarketCheck.PenaltyInWords(PenaltyOf(a, b))} on an earlier line"
+            );
         }
     }
 
-    /// <summary>An <c>independent-set</c> market whose tick is the bids' last decimal and whose maxBid is the highest bid.</summary>
+    /// <summary>An <c>independent-set</c> market whose tick is the last decimal of the bids and penalties, and whose maxBid is the highest bid.</summary>
     public Market ToMarket(Notes notes)
     {
         if (_loopLines.Count > 0)
@@ -110,8 +125,9 @@ internal sealed class BidderGraph
             .. ids.Select((id, vertex) => new Device(id) { Name = IdMaker.NameFor(id, _names[vertex]), Bid = Bids.GetValueOrDefault(vertex, 1) }),
         ];
         decimal highest = devices.Max(device => device.Bid) ?? 1;
+        IEnumerable<decimal> amounts = Bids.Values.OfType<decimal>().Concat(_penalties.Values);
         decimal tick = 1;
-        while (tick > 0.000000001m && highest / tick * 10 <= FieldChecks.MostTicks && Bids.Values.Any(bid => bid % tick > 0))
+        while (tick > 0.000000001m && highest / tick * 10 <= FieldChecks.MostTicks && amounts.Any(amount => amount % tick > 0))
         {
             tick /= 10;
         }
@@ -127,7 +143,11 @@ internal sealed class BidderGraph
         )
         {
             Devices = devices,
-            Links = [.. _links.Select(link => new Link(ids[link.A], ids[link.B]))],
+            Links = [.. _links.Select(link => new Link(ids[link.A], ids[link.B], PenaltyOf(link.A, link.B)))],
         };
     }
+
+    private static (int, int) Pair(int a, int b) => (Math.Min(a, b), Math.Max(a, b));
+
+    private decimal? PenaltyOf(int a, int b) => _penalties.TryGetValue(Pair(a, b), out decimal penalty) ? penalty : null;
 }

@@ -5,16 +5,17 @@ using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Formats.Graphs;
 
-/// <summary>A link on each row, with or without a header. A row with one name is a device with no links.</summary>
+/// <summary>A link on each row, and perhaps its penalty, with or without a header. A row with one name is a device with no links.</summary>
 internal static partial class EdgeListReader
 {
     public const string Flag = "--link-columns";
 
-    public static BidderGraph Read(string text, string? columns, Notes notes)
+    public static BidderGraph Read(string text, string? columns, Notes notes, char? decimalMark = null)
     {
-        List<CsvRow> rows = ColumnPair.RowsOf(text).Rows;
-        ColumnPair pair = columns is not null ? ColumnPair.Named(rows, Flag, columns) : KnownHeader(rows) ?? Unheaded(rows, notes);
+        (List<CsvRow> rows, char separator) = ColumnPair.RowsOf(text);
+        (ColumnPair pair, int? penaltyAt) = ColumnsOf(rows, columns, notes);
         pair = pair.WithoutTotal(row => row[pair.Second].Length > 0, notes);
+        PenaltyColumn? penalties = penaltyAt is { } column ? new PenaltyColumn(pair, column, decimalMark, separator) : null;
         var graph = new BidderGraph();
         var alone = new List<int>();
         foreach (CsvRow row in pair.Rows)
@@ -25,9 +26,14 @@ internal static partial class EdgeListReader
                     .Where(cell => cell.Length > 0)
                     .Select(cell => graph.FindOrAdd(CsvInput.NameIn(cell), row.Line)),
             ];
+            decimal? penalty = penalties?.In(row);
             if (ends is [int a, int b])
             {
-                graph.Link(a, b, row.Line);
+                graph.Link(a, b, row.Line, penalty);
+            }
+            else if (penalty is not null)
+            {
+                throw Wording.At(row.Line, "the row has a penalty, but not the two devices of a link");
             }
             else
             {
@@ -48,15 +54,40 @@ internal static partial class EdgeListReader
             notes.Warn($"read {Wording.Count(alone.Count, "row")} with one name as a device, with no link: {Wording.Lines(alone)}");
         }
 
-        if (pair.Rows.Any(row => row.Cells.Count(cell => cell.Length > 0) > 2))
+        if (penaltyAt is not null)
         {
-            notes.Note($"the links are columns {pair.First + 1} and {pair.Second + 1}, and the others are not used; bids come with --bids");
+            notes.Note($"the links are columns {pair.First + 1} and {pair.Second + 1}, and their penalties column {penaltyAt + 1}");
+        }
+        else if (pair.Rows.Any(row => row.Cells.Count(cell => cell.Length > 0) > 2))
+        {
+            notes.Note(
+                $"the links are columns {pair.First + 1} and {pair.Second + 1}, and the others are not used; "
+                    + $"bids come with --bids, and penalties with {Flag} A,B,PENALTY"
+            );
         }
 
         return graph;
     }
 
     public static bool HasHeader(List<CsvRow> rows) => KnownHeader(rows) is not null;
+
+    /// <summary>The flag names all that is read, so two names leave a column of penalties out.</summary>
+    private static (ColumnPair Ends, int? Penalty) ColumnsOf(List<CsvRow> rows, string? columns, Notes notes)
+    {
+        if (columns is null)
+        {
+            ColumnPair found = KnownHeader(rows) ?? PenaltyColumn.EndsBefore(rows) ?? Unheaded(rows, notes);
+            return (found, PenaltyColumn.Headed(found));
+        }
+
+        if (columns.Split(',', StringSplitOptions.TrimEntries) is not [var first, var second, var penalty])
+        {
+            return (ColumnPair.Named(rows, Flag, columns), null);
+        }
+
+        var ends = ColumnPair.Named(rows, Flag, $"{first},{second}");
+        return (ends, PenaltyColumn.Named(ends, Flag, penalty));
+    }
 
     /// <summary>"node1,node2" is a header, unless those names come again as devices.</summary>
     private static ColumnPair? KnownHeader(List<CsvRow> rows) =>

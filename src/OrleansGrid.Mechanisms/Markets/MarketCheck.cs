@@ -105,6 +105,9 @@ public static class MarketCheck
         }
     }
 
+    internal static string PenaltyInWords(decimal? penalty) =>
+        penalty is null ? "no penalty" : FormattableString.Invariant($"a penalty of {penalty}");
+
     private static void CheckPenalties(Problems problems, Market market, int[] ends)
     {
         if (!market.HasPenalties())
@@ -132,12 +135,10 @@ public static class MarketCheck
                 problems.Add(
                     at,
                     "penalty",
-                    $"the link of {Quote(link.A)} and {Quote(link.B)} has {PenaltyOf(link)} here, and {PenaltyOf(market.Links[first])} in links[{first}]"
+                    $"the link of {Quote(link.A)} and {Quote(link.B)} has {PenaltyInWords(link.Penalty)} here, and {PenaltyInWords(market.Links[first].Penalty)} in links[{first}]"
                 );
             }
         }
-
-        static string PenaltyOf(Link link) => link.Penalty is { } penalty ? FormattableString.Invariant($"a penalty of {penalty}") : "no penalty";
     }
 
     private static void CheckItems<T>(Problems problems, string list, IReadOnlyList<T> items, Func<T, string> idOf, Action<FieldPath, T> check)

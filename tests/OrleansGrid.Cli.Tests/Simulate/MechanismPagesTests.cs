@@ -5,7 +5,7 @@ namespace OrleansGrid.Cli.Tests.Simulate;
 public partial class MechanismPagesTests
 {
     [Theory]
-    [InlineData("docs/paper/mechanisms.md", 5)]
+    [InlineData("docs/paper/mechanisms.md", 7)]
     [InlineData("docs/concepts/planning.md", 1)]
     [InlineData("docs/paper/simulate.md", 1)]
     public async Task Each_worked_example_prints_what_the_page_shows(string page, int examples)
