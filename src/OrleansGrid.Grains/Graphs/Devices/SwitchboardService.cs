@@ -20,6 +20,10 @@ internal interface ISwitchboardService : IGrainService
     [Alias("TakeChanges")]
     Task TakeChangesAsync(string market, long epoch);
 
+    /// <inheritdoc cref="ChangeWatch.NoteGap"/>
+    [Alias("NoteGap")]
+    Task NoteGapAsync(string market);
+
     /// <summary>One bucket's share of the changes, or null unless they were last taken for this epoch.</summary>
     [Alias("Changes")]
     Task<string[]?> ChangesAsync(string market, long epoch, int bucket);
@@ -51,6 +55,8 @@ internal sealed class SwitchboardService(GrainId id, Silo silo, ILoggerFactory l
 
     public async Task TakeChangesAsync(string market, long epoch) => (await catalog.GetAsync(market)).Locked(watch => watch.TakeChanges(epoch));
 
+    public async Task NoteGapAsync(string market) => (await catalog.GetAsync(market)).Locked(watch => watch.NoteGap());
+
     public async Task<string[]?> ChangesAsync(string market, long epoch, int bucket) =>
         (await catalog.GetAsync(market)).Locked(watch => watch.ChangesOf(epoch)) is { } devices
             ? Array.FindAll(devices, device => Keys.BucketOf(device) == bucket)
@@ -61,6 +67,8 @@ internal sealed class SwitchboardClient(IServiceProvider services, ILocalSiloDet
 {
     /// <summary>This silo, as a receipt names it.</summary>
     public string Own { get; } = local.SiloAddress.ToParsableString();
+
+    public ISwitchboardService Here => On(local.SiloAddress);
 
     public ISwitchboardService On(SiloAddress silo) => GetGrainService(silo);
 }

@@ -8,13 +8,13 @@ namespace OrleansGrid.Grains.Graphs.Kind;
 /// Carries out a stored import. New devices are written in batches, and sleep until a bid, a read, a neighbour or a round needs them.
 /// The others are changed by their grains. Every step can be repeated.
 /// </summary>
-internal sealed class GraphImport(Listings listings, GraphCatalog catalog, IGrainFactory grains)
+internal sealed class GraphImport(Listings listings, SwitchboardClient switchboards, IGrainFactory grains)
 {
     private const int DevicesAtOnce = 10_000;
 
     public async Task ApplyAsync(string market, ChangeStamp stamp, IAsyncEnumerable<Step[]> steps)
     {
-        (await catalog.GetAsync(market)).Locked(watch => watch.NoteGap());
+        await switchboards.Here.NoteGapAsync(market);
         var changedByGrain = new List<string>();
         await foreach (DeviceChange[] changes in steps.SelectMany(Step.DevicesOf).Chunk(DevicesAtOnce))
         {
