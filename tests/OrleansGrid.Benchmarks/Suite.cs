@@ -8,13 +8,13 @@ namespace OrleansGrid.Benchmarks;
 /// <summary>The benchmarks by name.</summary>
 internal static class Suite
 {
-    /// <summary>These share a market for each mechanism, since it takes longer to load than they take to run.</summary>
+    /// <summary>These share a market for each mechanism, since it takes longer to load than they take to run. Those that read live outcomes come last.</summary>
     private static readonly (string Name, Func<LoadedMarket, Plan, Task> Run)[] OnLoadedMarket =
     [
         ("memory", DeviceMemory.RunAsync),
-        ("one-bid", OneBid.RunAsync),
-        ("bids", BidRate.RunAsync),
         ("close", RoundClose.RunAsync),
+        ("bids", BidRate.RunAsync),
+        ("one-bid", OneBid.RunAsync),
     ];
 
     private static readonly (string Name, Func<Plan, Task> Run)[] OnTheirOwn =

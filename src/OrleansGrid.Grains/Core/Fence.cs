@@ -26,13 +26,14 @@ internal struct Fence()
 
     public static async Task SendAsync(Func<Task> write)
     {
+        // Nearly every write passes at once, and is spared the cost of the retries.
         try
         {
-            await WhileOvertaken.RunAsync(() => TrySendAsync(write));
+            await TrySendAsync(write);
         }
         catch (OvertakenException)
         {
-            throw new RefusedException(Refusal.Unavailable, "", "other writes kept getting ahead of this one; try again");
+            await SendAgainAsync(write);
         }
     }
 
@@ -48,6 +49,18 @@ internal struct Fence()
 
     /// <summary>Notes a write that came another way.</summary>
     public void Raise() => _latest = Math.Max(_latest, Now);
+
+    private static async Task SendAgainAsync(Func<Task> write)
+    {
+        try
+        {
+            await WhileOvertaken.RunAsync(() => TrySendAsync(write));
+        }
+        catch (OvertakenException)
+        {
+            throw new RefusedException(Refusal.Unavailable, "", "other writes kept getting ahead of this one; try again");
+        }
+    }
 
     private static async Task TrySendAsync(Func<Task> write)
     {

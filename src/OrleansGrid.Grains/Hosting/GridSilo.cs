@@ -113,6 +113,7 @@ internal static class GridSilo
             .AddSingleton<GraphImport>()
             .AddSingleton<SwitchboardClient>()
             .AddSingleton<SiloCensus>()
+            .AddSingleton<Attention>()
             .AddSingleton<GraphCatalog>()
             .AddSingleton<PeerStore>()
             .AddSingleton<PeerOperations>()
@@ -167,6 +168,7 @@ internal static class GridSilo
             .AddKeyedSingleton<IControllable, SiloMemory>(SiloMemory.Name)
             .AddSingleton<IMarketMemory>(provider => provider.GetRequiredService<MarketCatalog>())
             .AddSingleton<IMarketMemory>(provider => provider.GetRequiredService<GraphCatalog>())
+            .AddSingleton<IMarketMemory>(provider => provider.GetRequiredService<Attention>())
             .AddSingleton<IMarketMemory>(provider => provider.GetRequiredService<AlarmLog>());
 
     private static IServiceCollection AddOutgoing(this IServiceCollection services) =>

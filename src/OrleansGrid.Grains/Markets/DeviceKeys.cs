@@ -71,10 +71,8 @@ internal sealed class DeviceKeys(MarketCatalog catalog, IRowStore rows)
     }
 
     /// <summary>Whether the key has not been replaced, nor its device removed. That is always the device's to say.</summary>
-    public async Task<bool> StillHoldsAsync(KeyHolder holder, string key)
-    {
-        return await catalog.FindAsync(holder.Market) is { } market && await market.Device(holder.Device).HasKeyAsync(Hash(key));
-    }
+    public async Task<bool> StillHoldsAsync(KeyHolder holder, string hash) =>
+        await catalog.FindAsync(holder.Market) is { } market && await market.Device(holder.Device).HasKeyAsync(hash);
 
     /// <summary>Drops what is known of the keys that were issued in a market. It reads all of the service's.</summary>
     public async Task ForgetAsync(string market)

@@ -22,6 +22,7 @@ internal sealed class Trail(IRowStore rows)
     private const string Name = "trail";
     private const string Entries = "entry|";
     private const string Failures = "failed|";
+    private const int DigitsOfHundredths = 14;
 
     private readonly string _silo = Guid.NewGuid().ToString("N")[..12];
     private long _count;
@@ -63,5 +64,7 @@ internal sealed class Trail(IRowStore rows)
     // No market's id begins so, and deleting a market takes all that begins with its id.
     private static string OwnerOf(string? market) => $"_trail|{market}";
 
-    private static Partition PartitionOf(string? market, string place) => Keys.Bucket(Table.Markets, OwnerOf(market), Name, Keys.BucketOf(place));
+    // Entries of the same hundredth of a second share a partition, so that a flush of many touches few pages.
+    private static Partition PartitionOf(string? market, string place) =>
+        Keys.Bucket(Table.Markets, OwnerOf(market), Name, Keys.BucketOf(place[..DigitsOfHundredths]));
 }

@@ -75,7 +75,7 @@ internal sealed class AccessCheck(
         }
 
         // The budget comes before the holder's own word, so that a flood never reaches its grain.
-        return budget.SpendAsDevice(key) ?? await RefusalOfHolderAsync(context, holder, key, hashText);
+        return budget.SpendAsDevice(key) ?? await RefusalOfHolderAsync(context, holder, hashText);
     }
 
     private Problem? RefusalOf(HttpContext context, OperatorIdentity identity)
@@ -104,7 +104,7 @@ internal sealed class AccessCheck(
             : null;
     }
 
-    private async Task<Problem?> RefusalOfHolderAsync(HttpContext context, KeyHolder holder, string key, string hash)
+    private async Task<Problem?> RefusalOfHolderAsync(HttpContext context, KeyHolder holder, string hash)
     {
         if (holder.Meter is { } limit)
         {
@@ -117,7 +117,7 @@ internal sealed class AccessCheck(
             return await signIns.CheckAsync(holder, hash) is null ? Problem.UnknownKey : await reach.RefusalOfPersonAsync(context, holder);
         }
 
-        context.Features.Set(new KeyCheck(() => keys.StillHoldsAsync(holder, key)));
-        return await keys.StillHoldsAsync(holder, key) ? Reach.RefusalOfDevice(context, holder) : Problem.UnknownKey;
+        context.Features.Set(new KeyCheck(() => keys.StillHoldsAsync(holder, hash)));
+        return await keys.StillHoldsAsync(holder, hash) ? Reach.RefusalOfDevice(context, holder) : Problem.UnknownKey;
     }
 }

@@ -62,7 +62,7 @@ internal sealed class ChargerSignIn(StationDirectory stations, DeviceKeys keys, 
     {
         if (caller.Station is not { } before)
         {
-            return await keys.StillHoldsAsync(new KeyHolder(caller.Market, caller.Name), caller.Key);
+            return await keys.StillHoldsAsync(new KeyHolder(caller.Market, caller.Name), DeviceKeys.Hash(caller.Key));
         }
 
         return await stations.FindAsync(caller.Market, caller.Name) is { } station

@@ -5,9 +5,9 @@ namespace OrleansGrid.Benchmarks.Load;
 
 /// <summary>
 /// PUT requests as fast as they are answered, each with a path and a body drawn at random.
-/// Each connection has paths of its own, so the last body that a path took is known.
+/// Each path has a key, and each connection has paths of its own, so the last body that a path took is known.
 /// </summary>
-internal sealed record HttpLoad(int Port, string Key, string[] Paths, string[] Bodies, TimeSpan Length, int Seed)
+internal sealed record HttpLoad(int Port, string[] Keys, string[] Paths, string[] Bodies, TimeSpan Length, int Seed)
 {
     public const int Connections = 64;
 
@@ -31,8 +31,8 @@ internal sealed record HttpLoad(int Port, string Key, string[] Paths, string[] B
     {
         HttpLoad load = await benchmark.HearAsync<HttpLoad>();
         var service = new IPEndPoint(IPAddress.Loopback, load.Port);
-        string headers = $"Host: {service}\r\nAuthorization: Bearer {load.Key}\r\nContent-Type: application/json\r\n";
-        byte[][] heads = [.. load.Paths.Select(path => Encoding.ASCII.GetBytes($"PUT {path} HTTP/1.1\r\n{headers}"))];
+        string headers = $"Host: {service}\r\nContent-Type: application/json\r\n";
+        byte[][] heads = [.. load.Paths.Zip(load.Keys, (path, key) => Encoding.ASCII.GetBytes($"PUT {path} HTTP/1.1\r\n{headers}Authorization: Bearer {key}\r\n"))];
         byte[][] tails = [.. load.Bodies.Select(body => Encoding.ASCII.GetBytes($"Content-Length: {body.Length}\r\n\r\n{body}"))];
         List<BareConnection> connections = await Enumerable.Range(0, Connections).MapAsync(_ => BareConnection.OpenAsync(service));
         benchmark.Say(Cue.Ready);

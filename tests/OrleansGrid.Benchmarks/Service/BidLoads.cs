@@ -7,7 +7,11 @@ internal enum Traffic
     /// <summary>To one empty grain for each connection.</summary>
     EmptyCalls,
 
+    /// <summary>Each with its device's own key.</summary>
     Bids,
+
+    /// <summary>With the operator's key, so each is also stored in the trail.</summary>
+    OperatorsBids,
 }
 
 internal sealed record LoadFigures(int Requests, double Rate, TimeSpan P99)
@@ -17,28 +21,30 @@ internal sealed record LoadFigures(int Requests, double Rate, TimeSpan P99)
 }
 
 /// <summary>Bids and their baseline, sent to a market from another process.</summary>
-internal sealed class BidLoads(LoadedMarket market) : IDisposable
+internal sealed class BidLoads(LoadedMarket market, string[] deviceKeys) : IDisposable
 {
     private static readonly int[] Bids = [.. Enumerable.Range(1, GeneratedGraphs.MaxBid)];
 
     private readonly LoadProcess _sender = LoadProcess.Start(LoadKind.Http);
     private int _runs;
 
-    /// <summary>A run lasts until the outcomes have caught up, so a backlog counts against its rate. The market notes each acknowledged bid.</summary>
+    /// <summary>A run lasts until no device is busy, so a backlog counts against its rate. The market notes each acknowledged bid.</summary>
     public async Task<LoadFigures> RunAsync(Traffic traffic, TimeSpan length)
     {
         (IEnumerable<string> paths, IEnumerable<string> bodies) =
-            traffic == Traffic.Bids
+            traffic != Traffic.EmptyCalls
                 ? (
                     market.Devices.Select(device => $"/v1/markets/{BenchService.MarketId}/devices/{device.Id}/bid"),
                     Bids.Select(bid => $$"""{"bid":{{bid}}}""")
                 )
                 : (Enumerable.Range(0, HttpLoad.Connections).Select(grain => $"{BaselineRoutes.Empty}{grain}"), [""]);
 
+        string[] keys = traffic == Traffic.Bids ? deviceKeys : [.. paths.Select(_ => BenchService.OperatorKey)];
+
         // With the same seed, a run would repeat the last one's bids, and change little.
-        var load = new HttpLoad(market.Service.Url.Port, BenchService.OperatorKey, [.. paths], [.. bodies], length, Seed: ++_runs);
+        var load = new HttpLoad(market.Service.Url.Port, keys, [.. paths], [.. bodies], length, Seed: ++_runs);
         (HttpLoadResult result, TimeSpan time) = await load.RunAsync(_sender, () => market.StillAsync());
-        if (traffic == Traffic.Bids)
+        if (traffic != Traffic.EmptyCalls)
         {
             Array.ForEach(result.Acknowledged, put => market.NoteBid(put.Path, Bids[put.Body]));
         }

@@ -40,6 +40,11 @@ internal sealed class LoadedMarket(BenchService service, MarketInfo info, Market
         return market;
     }
 
+    public async Task<string[]> IssueKeysAsync() => [.. await _devices.MapAsync(device => service.Grid.Keys.IssueAsync(info, device.Id))];
+
+    /// <summary>For some tens of seconds after this, devices act on each bid at once.</summary>
+    public Task ReadLiveAsync() => service.Grid.Graphs.DeviceAsync(info, _devices[0].Id);
+
     public void NoteBid(int device, decimal bid) => _devices[device] = _devices[device] with { Bid = bid };
 
     public Task BidAtRandomAsync() => RebidAsync(_random.Next(_devices.Length));
@@ -69,7 +74,7 @@ internal sealed class LoadedMarket(BenchService service, MarketInfo info, Market
         return (await info.CloseRoundAsync(++_rounds), Stopwatch.GetElapsedTime(start));
     }
 
-    /// <summary>Once the devices are still, a round must need no further signal, and must equal <c>solve</c>.</summary>
+    /// <summary>Once the devices of a market that is being read are still, a round must need no further signal, and must equal <c>solve</c>.</summary>
     public async Task CloseAndCheckAsync()
     {
         long signals = Signals;

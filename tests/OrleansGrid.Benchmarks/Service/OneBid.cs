@@ -28,8 +28,10 @@ internal static class OneBid
         );
     }
 
-    private static async Task<TimeSpan> MeanAsync(LoadedMarket market, int bids) =>
-        await Timing.OfAsync(async () =>
+    private static async Task<TimeSpan> MeanAsync(LoadedMarket market, int bids)
+    {
+        await market.ReadLiveAsync();
+        return await Timing.OfAsync(async () =>
         {
             for (int bid = 0; bid < bids; bid++)
             {
@@ -37,4 +39,5 @@ internal static class OneBid
                 await market.StillAsync();
             }
         }) / bids;
+    }
 }

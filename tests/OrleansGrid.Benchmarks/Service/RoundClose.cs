@@ -38,7 +38,6 @@ internal static class RoundClose
     {
         int rowsBefore = await OutcomeRowsAsync(market);
         await market.RebidSomeAsync(newBids);
-        await market.StillAsync();
         (Round round, TimeSpan time) = await market.CloseAsync();
         return new Close(time, await OutcomeRowsAsync(market) - rowsBefore, await market.CheckAsync(round));
     }

@@ -29,6 +29,7 @@ internal sealed partial class Conversation(GraphMarket market, string id, IWatch
     private int _jobs;
     private bool _isDue;
     private bool _bids;
+    private bool _isPutOff;
     private bool _hasGivenUp;
     private bool _hasChanged;
     private bool _hasNewInputs;
@@ -51,18 +52,19 @@ internal sealed partial class Conversation(GraphMarket market, string id, IWatch
 
     private Lock Lock => market.Switchboard.Lock;
 
-    private bool IsSure => !_isDue && _node.IsSure;
+    private bool IsSure => !_isDue && !_isPutOff && _node.IsSure;
 
     public void Begin(DeviceFields? inputs)
     {
         lock (Lock)
         {
-            SetInputs(inputs);
+            SetInputs(inputs, canWait: false);
             market.Switchboard.Connect(this);
         }
     }
 
-    public void SetInputs(DeviceFields? inputs)
+    /// <summary>Inputs that <paramref name="canWait"/> are acted on at once only if somebody is reading the market.</summary>
+    public void SetInputs(DeviceFields? inputs, bool canWait)
     {
         long? ticks = inputs?.Device.Bid is { } bid ? market.Mechanism.Ticks(bid, market.Info.Rules) : null;
         lock (Lock)
@@ -75,7 +77,15 @@ internal sealed partial class Conversation(GraphMarket market, string id, IWatch
                 market.Changes.NoteNewInputs();
             }
 
-            DecideSoon();
+            if (!canWait || market.Switchboard.IsAttended)
+            {
+                DecideSoon();
+            }
+            else if (!_isPutOff)
+            {
+                _isPutOff = true;
+                market.Switchboard.PutOff(this);
+            }
         }
     }
 
@@ -109,12 +119,12 @@ internal sealed partial class Conversation(GraphMarket market, string id, IWatch
         }
     }
 
-    /// <summary>Tries again with the neighbours that were given up on.</summary>
-    public void ResumeDeliveries()
+    /// <summary>Acts on a bid that was put off, and tries again with the neighbours that were given up on.</summary>
+    public void Resume()
     {
         lock (Lock)
         {
-            if (_hasGivenUp)
+            if (_isPutOff || _hasGivenUp)
             {
                 _hasGivenUp = false;
                 DecideSoon();
@@ -160,7 +170,7 @@ internal sealed partial class Conversation(GraphMarket market, string id, IWatch
 
     public void TakeTurn()
     {
-        _isDue = false;
+        (_isDue, _isPutOff) = (false, false);
         if (!HasEnded)
         {
             _node.Decide();
@@ -192,7 +202,7 @@ internal sealed partial class Conversation(GraphMarket market, string id, IWatch
                 Moved();
             }
 
-            return _jobs > 0;
+            return _jobs > 0 || _isPutOff;
         }
     }
 

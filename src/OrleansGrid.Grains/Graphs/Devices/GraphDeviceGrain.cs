@@ -204,7 +204,8 @@ internal sealed class GraphDeviceGrain(
         }
         else if (inputs != _inputs)
         {
-            _conversation.SetInputs(_inputs = inputs);
+            bool isOnlyABid = inputs?.Links == _inputs?.Links;
+            _conversation.SetInputs(_inputs = inputs, canWait: isOnlyABid);
         }
 
         long? heldIn = State.IsHeldIn(_epoch) ? State.Cut!.Epoch : null;
@@ -290,7 +291,7 @@ internal sealed class GraphDeviceGrain(
         for (Task? move = null; ; )
         {
             Conversation conversation = await JoinAsync(epoch);
-            conversation.ResumeDeliveries();
+            conversation.Resume();
             TimeSpan left = patience - time.GetElapsedTime(start);
             T? found = read(conversation);
             if (found is not null || left <= TimeSpan.Zero)

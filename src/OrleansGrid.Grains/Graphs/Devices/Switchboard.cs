@@ -6,20 +6,29 @@ namespace OrleansGrid.Grains.Graphs.Devices;
 /// first, so the signals of a large market's start would otherwise hold up older calls until they timed out.
 /// </summary>
 /// <remarks>Callers hold <see cref="Lock"/>, which guards every conversation here. It is held for one turn at a time.</remarks>
-internal sealed class Switchboard : IThreadPoolWorkItem
+internal sealed class Switchboard(TimeProvider time) : IThreadPoolWorkItem
 {
+    /// <summary>How long after a call of <see cref="Attend"/> new bids are still acted on at once.</summary>
+    public static readonly TimeSpan AttentionSpan = TimeSpan.FromSeconds(40);
+
     private const int TurnsAtOnce = 16;
 
     private readonly Dictionary<string, Conversation> _connected = [];
     private readonly Queue<Conversation> _due = new();
+    private HashSet<Conversation> _putOff = [];
+    private long? _attendedAt;
     private bool _isWorking;
 
     public Lock Lock { get; } = new();
+
+    /// <summary>Whether somebody has lately read a live outcome of the market, through any silo.</summary>
+    public bool IsAttended => _attendedAt is { } start && time.GetElapsedTime(start) < AttentionSpan;
 
     public void Connect(Conversation conversation) => _connected[conversation.Id] = conversation;
 
     public void Disconnect(Conversation conversation)
     {
+        _putOff.Remove(conversation);
         if (Find(conversation.Id) == conversation)
         {
             _connected.Remove(conversation.Id);
@@ -28,6 +37,33 @@ internal sealed class Switchboard : IThreadPoolWorkItem
 
     /// <summary>Null for a device that sleeps, or is on another silo.</summary>
     public Conversation? Find(string device) => _connected.GetValueOrDefault(device);
+
+    /// <summary>Keeps a new bid from the neighbours until a reader or a round needs it, so that all that come meanwhile cost one turn.</summary>
+    public void PutOff(Conversation conversation) => _putOff.Add(conversation);
+
+    /// <summary>Returns whether any bid had been put off.</summary>
+    public bool Attend()
+    {
+        _attendedAt = time.GetTimestamp();
+        return CatchUp();
+    }
+
+    /// <inheritdoc cref="Attend"/>
+    public bool CatchUp()
+    {
+        if (_putOff.Count == 0)
+        {
+            return false;
+        }
+
+        (HashSet<Conversation> waiting, _putOff) = (_putOff, []);
+        foreach (Conversation conversation in waiting)
+        {
+            conversation.Resume();
+        }
+
+        return true;
+    }
 
     public void QueueTurn(Conversation conversation)
     {

@@ -12,7 +12,14 @@ internal interface ISwitchboardService : IGrainService
     [Alias("Tell")]
     Task<Receipt?[]> TellAsync(string market, [Immutable] Letter[] letters);
 
-    /// <summary>From here on, a write to any device of this silo comes after the epoch's cut.</summary>
+    /// <inheritdoc cref="Switchboard.Attend"/>
+    [Alias("Attend")]
+    Task<bool> AttendAsync(string market);
+
+    [Alias("IsBusy")]
+    Task<bool> IsBusyAsync(string market);
+
+    /// <summary>It first acts on the bids that were put off. From here on, a write to any device of this silo comes after the epoch's cut.</summary>
     [Alias("Tally")]
     Task<SiloTally> TallyAsync(string market, long epoch);
 
@@ -47,10 +54,25 @@ internal sealed class SwitchboardService(GrainId id, Silo silo, ILoggerFactory l
         });
     }
 
+    public async Task<bool> AttendAsync(string market)
+    {
+        Switchboard switchboard = (await catalog.GetAsync(market)).Switchboard;
+        lock (switchboard.Lock)
+        {
+            return switchboard.Attend();
+        }
+    }
+
+    public async Task<bool> IsBusyAsync(string market) => (await catalog.GetAsync(market)).Info.Counters.BusyDevices > 0;
+
     public async Task<SiloTally> TallyAsync(string market, long epoch)
     {
         GraphMarket here = await catalog.GetAsync(market);
-        return here.Locked(watch => watch.TallyFor(epoch, here.Info.Counters.BusyDevices));
+        lock (here.Switchboard.Lock)
+        {
+            here.Switchboard.CatchUp();
+            return here.Changes.TallyFor(epoch, here.Info.Counters.BusyDevices);
+        }
     }
 
     public async Task TakeChangesAsync(string market, long epoch) => (await catalog.GetAsync(market)).Locked(watch => watch.TakeChanges(epoch));

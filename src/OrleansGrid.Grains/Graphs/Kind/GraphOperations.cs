@@ -5,11 +5,12 @@ using OrleansGrid.Grains.Markets;
 namespace OrleansGrid.Grains.Graphs.Kind;
 
 /// <summary>Reading a graph market's devices and rounds.</summary>
-internal sealed class GraphOperations(RoundStore store, OutcomeStore outcomes, IGrainFactory grains)
+internal sealed class GraphOperations(RoundStore store, OutcomeStore outcomes, Attention attention, IGrainFactory grains)
 {
     public async Task<GraphDeviceStatus> DeviceAsync(MarketInfo market, string device)
     {
         long epoch = await market.AwaitTopologyAsync(Ids.Require("device", device));
+        await attention.CatchUpAsync(market.Id);
         return await Retries.WhileLeaving.RunAsync(() => grains.GraphDevice(market.Id, device).StatusAsync(epoch));
     }
 
