@@ -20,6 +20,7 @@ internal static class Suite
     private static readonly (string Name, Func<Plan, Task> Run)[] OnTheirOwn =
     [
         ("million", MillionDevices.RunAsync),
+        ("crossing", CrossingSignals.RunAsync),
         ("solve", InMemory(SolveCost.Run)),
         ("pricing", InMemory(PricingSpeedup.Run)),
         ("charging", ChargingCost.RunAsync),

@@ -33,11 +33,16 @@ public sealed class FaultTests(ITestOutputHelper output)
     {
         await using var cluster = new FaultyCluster(firstSeed);
 
-        IReadOnlyCollection<string> failures = await RunAsync(cluster, firstSeed, SeedsInGroup, kills: true);
+        Scenario[] scenarios = ScenariosOf(cluster, firstSeed, SeedsInGroup);
+
+        IReadOnlyCollection<string> failures = await RunAsync(cluster, scenarios, kills: true);
 
         output.WriteLine(string.Join(", ", cluster.Injected.OrderBy(fault => fault.Key).Select(fault => $"{fault.Key}: {fault.Value}")));
+        int roundsOfChanges = scenarios.OfType<GraphScenario>().Sum(scenario => scenario.RoundsOfChanges);
+        output.WriteLine($"rounds that stored only changes: {roundsOfChanges}");
         Assert.True(failures.Count == 0, string.Join("\n\n", failures.Take(3)));
         Assert.Equal(8, cluster.Injected.Count);
+        Assert.NotEqual(0, roundsOfChanges);
     }
 
     [Fact]
@@ -45,13 +50,10 @@ public sealed class FaultTests(ITestOutputHelper output)
     {
         await using var cluster = new FaultyCluster(0) { BreakLedgerIdempotence = true };
 
-        Assert.Contains(await RunAsync(cluster, 0, 25, kills: false), failure => failure.Contains("The ledger has", StringComparison.Ordinal));
+        Assert.Contains(await RunAsync(cluster, ScenariosOf(cluster, 0, 25), kills: false), failure => failure.Contains("The ledger has", StringComparison.Ordinal));
     }
 
-    private static async Task<IReadOnlyCollection<string>> RunAsync(FaultyCluster cluster, int firstSeed, int seeds, bool kills)
-    {
-        var failures = new ConcurrentDictionary<int, string>();
-        Scenario[] scenarios =
+    private static Scenario[] ScenariosOf(FaultyCluster cluster, int firstSeed, int seeds) =>
         [
             .. Enumerable
                 .Range(firstSeed, seeds)
@@ -61,6 +63,10 @@ public sealed class FaultTests(ITestOutputHelper output)
                         : new GraphScenario(cluster, seed, name)
                 ),
         ];
+
+    private static async Task<IReadOnlyCollection<string>> RunAsync(FaultyCluster cluster, Scenario[] scenarios, bool kills)
+    {
+        var failures = new ConcurrentDictionary<int, string>();
         Task EachAsync(Func<Scenario, Task> act) =>
             scenarios
                 .Where(scenario => !failures.ContainsKey(scenario.Seed))
@@ -72,7 +78,7 @@ public sealed class FaultTests(ITestOutputHelper output)
                     }
                 });
 
-        var random = new Random(firstSeed);
+        var random = new Random(scenarios[0].Seed);
         (int killAt, int missedGate) = (random.Next(1, Steps), 2 * random.Next(2, Steps / 2));
         await cluster.StartAsync();
         cluster.IsFaulty = true;

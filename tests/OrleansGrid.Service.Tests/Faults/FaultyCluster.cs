@@ -41,6 +41,9 @@ internal sealed class FaultyCluster : IAsyncDisposable
 
     public System.Collections.Concurrent.ConcurrentDictionary<string, int> Injected { get; } = new();
 
+    /// <summary>One for each silo.</summary>
+    public IReadOnlyList<Grid> Grids => [.. _members.Select(member => member.Grid)];
+
     public async Task StartAsync()
     {
         await _cluster.DeployAsync();
@@ -113,7 +116,7 @@ internal sealed class FaultyCluster : IAsyncDisposable
     private void Configure(ISiloBuilder silo)
     {
         var killed = new CancellationTokenSource();
-        silo.UseGrid(new ClusterStorage(_storage.Rows), new GridOptions { Clock = Clock });
+        silo.UseGrid(new SharedRows(_storage.Rows), new GridOptions { Clock = Clock });
         silo.ConfigureLogging(logging => logging.ClearProviders().SetMinimumLevel(LogLevel.None));
         silo.Configure<SiloMessagingOptions>(messaging => messaging.ResponseTimeout = TimeSpan.FromSeconds(10));
         silo.Services.AddSingleton(killed);
@@ -145,6 +148,19 @@ internal sealed class FaultyCluster : IAsyncDisposable
         }
     }
 
+    private static Func<Task> RepeatOf(IIncomingGrainCallContext call)
+    {
+        if (call.Grain is ISwitchboardService silo)
+        {
+            (string market, Letter[] letters) = ((string)call.Request.GetArgument(0)!, (Letter[])call.Request.GetArgument(1)!);
+            return () => silo.TellAsync(market, letters);
+        }
+
+        var envelope = (Envelope)call.Request.GetArgument(0)!;
+        IGraphDeviceGrain receiver = ((IGraphDeviceGrain)call.Grain).AsReference<IGraphDeviceGrain>();
+        return () => receiver.TellAsync(envelope).AsTask();
+    }
+
     private async Task DeliverAsync(IIncomingGrainCallContext call)
     {
         bool isSignal = call.MethodName == nameof(IGraphDeviceGrain.TellAsync);
@@ -153,12 +169,11 @@ internal sealed class FaultyCluster : IAsyncDisposable
         if (isSignal && Strikes("message repeated", oneIn: 30))
         {
             // A copy that comes late, after newer ones.
-            var envelope = (Envelope)call.Request.GetArgument(0)!;
-            IGraphDeviceGrain receiver = ((IGraphDeviceGrain)call.Grain).AsReference<IGraphDeviceGrain>();
-            Task.Delay(20).ContinueWith(_ => receiver.TellAsync(envelope).AsTask(), TaskScheduler.Default).Unwrap().Ignore();
+            Func<Task> repeat = RepeatOf(call);
+            Task.Delay(20).ContinueWith(_ => repeat(), TaskScheduler.Default).Unwrap().Ignore();
         }
 
-        if (Strikes("grain deactivated", oneIn: 200))
+        if (call.Grain is Grain && Strikes("grain deactivated", oneIn: 200))
         {
             call.TargetContext.Deactivate(new DeactivationReason(DeactivationReasonCode.ApplicationRequested, "Injected fault."));
         }
@@ -185,14 +200,4 @@ internal sealed class FaultyCluster : IAsyncDisposable
     }
 
     private sealed record Member(InProcessSiloHandle Handle, Grid Grid, CancellationTokenSource Killed);
-
-    /// <summary>The test cluster brings its own membership, and the hooks bring grain state.</summary>
-    private sealed class ClusterStorage(IRowStore rows) : IGridStorage
-    {
-        public IRowStore Rows => rows;
-
-        public void Configure(ISiloBuilder silo) => silo.AddReminders().Services.AddSingleton<IReminderTable>(new RowReminderTable(rows));
-
-        public ValueTask DisposeAsync() => ValueTask.CompletedTask;
-    }
 }

@@ -1,3 +1,4 @@
+using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Graphs.Outcomes;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Mechanisms;
@@ -14,14 +15,17 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
     private readonly List<History.Write> _unfinishedChanges = [];
     private int _steps;
 
+    public int RoundsOfChanges { get; private set; }
+
     private static IEnumerable<string> Ids => Enumerable.Range(0, Devices).Select(i => $"d{i}");
 
     public override async Task BeginAsync()
     {
-        Market market = RandomMarkets.Graph(Seed, mechanism, mechanism == "independent-set" && Seed % 2 == 0 ? "degree" : "bid", Devices);
+        Market market = RandomMarkets.Graph(Seed, mechanism, mechanism is "independent-set" or "vertex-cover" && Seed % 2 == 0 ? "degree" : "bid", Devices);
+        market = TakesPenalties(market.Rules) ? market.WithPenalties(Seed) : market;
         History.Write write = _history.Begin([
             .. market.Devices.Select(device => (device.Id, (string?)BidText(device.Bid))),
-            .. market.Links.Select(link => (LinkKey(link.A, link.B), (string?)"linked")),
+            .. market.Links.Select(link => (LinkKey(link.A, link.B), (string?)LinkText(link))),
         ]);
         await ImportAsync(market);
         (write.End, write.Acknowledged) = (_history.Now(), true);
@@ -34,22 +38,23 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
             BidAsync(new Random(Random.Next()), parity: 0),
             BidAsync(new Random(Random.Next()), parity: 1),
             ChangeTopologyAsync(new Random(Random.Next())),
-            step % 6 == Seed % 6 ? CloseAsync() : Task.CompletedTask,
+            step % 6 == Seed % 6 ? CloseTwiceAsync() : Task.CompletedTask,
             step % 6 == Seed / 6 % 6 ? SettleAsync() : Task.CompletedTask
         );
     }
 
     public override async Task CheckAsync()
     {
+        await CheckLiveOutcomesAsync();
         await CloseAsync();
         var payments = new List<(string, long, decimal)>();
         foreach ((int index, (long from, long to, List<OutcomeRow> rows)) in _rounds.Index())
         {
-            Link[] ends = [.. rows.SelectMany(row => row.Links.Select(other => new Link(row.Id, other)))];
-            Assert.True(ends.All(link => ends.Contains(new Link(link.B, link.A))), $"Round {index + 1} has half a link.");
+            Link[] ends = [.. rows.SelectMany(row => EndsOf(row.Id, row.Links, row.Penalties))];
+            Assert.True(ends.All(link => ends.Contains(new Link(link.B, link.A, link.Penalty))), $"Round {index + 1} has half a link.");
 
             Dictionary<string, string?> seen = rows.Select(row => (row.Id, (string?)BidText(row.Bid)))
-                .Union(ends.Select(link => (LinkKey(link.A, link.B), (string?)"linked")))
+                .Union(ends.Select(link => (LinkKey(link.A, link.B), (string?)LinkText(link))))
                 .ToDictionary();
             Assert.True(
                 _history.CouldHaveBeen(seen, from, to),
@@ -69,6 +74,13 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
 
     private static string BidText(decimal? bid) => bid is { } some ? FormattableString.Invariant($"{Amount.Trim(some)}") : "none";
 
+    private static bool TakesPenalties(MarketRules rules) => rules is { Mechanism: "vertex-cover", Score: "bid" };
+
+    private static IEnumerable<Link> EndsOf(string device, string[] links, IReadOnlyDictionary<string, decimal>? penalties) =>
+        links.Select(other => new Link(device, other, penalties?.TryGetValue(other, out decimal penalty) == true ? penalty : null));
+
+    private static string LinkText(Link link) => $"linked at {BidText(link.Penalty)}";
+
     private static string LinkKey(string a, string b) => string.CompareOrdinal(a, b) < 0 ? $"{a}-{b}" : $"{b}-{a}";
 
     private async Task BidAsync(Random random, int parity)
@@ -85,7 +97,7 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
     private async Task ChangeTopologyAsync(Random random)
     {
         string[] pair = [.. Ids.OrderBy(_ => random.Next()).Take(2)];
-        (var link, decimal bid) = (new Link(pair[0], pair[1]), random.Bid(Market.Rules));
+        (var link, decimal bid) = (new Link(pair[0], pair[1], TakesPenalties(Market.Rules) ? random.Penalty(Market.Rules) : null), random.Bid(Market.Rules));
         (History.Write write, Func<Silo, Task> change) = random.Next(10) switch
         {
             0 => (
@@ -94,7 +106,7 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
             ),
             < 4 => (_history.Begin((link.A, BidText(bid))), silo => silo.Grid.Topology.PutDeviceAsync(silo.Market, new Device(link.A) { Bid = bid })),
             < 6 => (_history.Begin((LinkKey(link.A, link.B), null)), silo => silo.Grid.Topology.RemoveLinkAsync(silo.Market, link)),
-            _ => (_history.Begin((LinkKey(link.A, link.B), "linked")), silo => silo.Grid.Topology.PutLinkAsync(silo.Market, link)),
+            _ => (_history.Begin((LinkKey(link.A, link.B), LinkText(link))), silo => silo.Grid.Topology.PutLinkAsync(silo.Market, link)),
         };
         await AttemptAsync(write, change);
 
@@ -124,10 +136,35 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
         }
     }
 
+    /// <summary>They are right before any round has asked the devices, so no lost signal waits for one.</summary>
+    private async Task CheckLiveOutcomesAsync()
+    {
+        List<DeviceFields> devices = await ReadAllAsync((silo, page) => silo.Grid.Devices.ListAsync(silo.Market, page));
+        var market = new Market(Market.Rules)
+        {
+            Devices = [.. devices.Select(fields => fields.Device)],
+            Links = [.. devices.SelectMany(fields => EndsOf(fields.Device.Id, fields.Links, fields.Penalties))],
+        };
+        await Eventually.PassesAsync(async () =>
+            Assert.Equal(
+                Solver.Solve(market).Devices,
+                await market.Devices.MapAsync(device => InsistAsync(async silo => (await silo.Grid.Graphs.DeviceAsync(silo.Market, device.Id)).Outcome))
+            )
+        );
+    }
+
+    /// <summary>Little changes between the two, so the second can store only that.</summary>
+    private async Task CloseTwiceAsync()
+    {
+        await CloseAsync();
+        await CloseAsync();
+    }
+
     private async Task CloseAsync()
     {
         (long number, long from) = (_rounds.Count + 1, _history.Now());
-        await InsistAsync(silo => silo.Market.CloseRoundAsync(number));
+        Round round = await InsistAsync(silo => silo.Market.CloseRoundAsync(number));
+        RoundsOfChanges += round.Since is null ? 0 : 1;
         _rounds.Add((from, _history.Now(), await OutcomesAsync(number)));
     }
 

@@ -6,9 +6,9 @@ namespace OrleansGrid.Service.Tests.Graphs;
 public sealed class DeactivationTests
 {
     [Theory]
-    [InlineData("independent-set", nameof(IGraphDeviceGrain.TellAsync))]
-    [InlineData("dominating-set", nameof(IGraphDeviceGrain.ViewAsync))]
-    public async Task A_device_that_must_leave_while_a_read_waits_on_its_neighbour_answers_from_its_next_activation(string mechanism, string held)
+    [InlineData("independent-set")]
+    [InlineData("dominating-set")]
+    public async Task A_device_that_must_leave_while_a_read_waits_on_its_neighbour_answers_from_its_next_activation(string mechanism)
     {
         await using TestService service = await new TestService().StartAsync();
         Market market = SampleMarkets.Graph(mechanism, "bid", 2, i => i + 1, [(0, 1)]);
@@ -20,7 +20,7 @@ public sealed class DeactivationTests
         service.Hooks.OnCall = async call =>
         {
             _ = Hooks.IsFor(call, "device", nameof(IGraphDeviceGrain.StatusAsync)) && reader.TrySetResult(call.TargetContext);
-            if (Hooks.IsFor(call, "device", held) && Interlocked.Increment(ref calls) == 1)
+            if (Hooks.IsFor(call, "device", nameof(IGraphDeviceGrain.TellAsync)) && Interlocked.Increment(ref calls) == 1)
             {
                 // The neighbour answers only once the reader has gone, as it would if the two were leaving together.
                 IGrainContext leaving = await reader.Task;

@@ -5,7 +5,7 @@ using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Service.Tests.Graphs;
 
-/// <summary>Counts grain calls between devices. None of this depends on time.</summary>
+/// <summary>Counts the signals between devices, and the reads that find a price. None of this depends on time.</summary>
 public sealed class LocalityTests(ITestOutputHelper output)
 {
     public static TheoryData<string, string> HardShapes =>
@@ -33,7 +33,8 @@ public sealed class LocalityTests(ITestOutputHelper output)
         var told = new ConcurrentQueue<string>();
         service.Hooks.OnCall = call =>
         {
-            if (call.MethodName == nameof(IGraphDeviceGrain.TellAsync))
+            // A round visits the device that bid, and those that have heard anything since the last.
+            if (Hooks.IsFor(call, "device", nameof(IGraphDeviceGrain.RecordAsync)))
             {
                 told.Enqueue(call.TargetId.Key.ToString()!.Split('|')[1]);
             }
@@ -44,14 +45,14 @@ public sealed class LocalityTests(ITestOutputHelper output)
         await api.PutAsync($"/devices/{device}/bid", new { bid });
         await api.PutAsync("/rounds/2");
 
-        Assert.Equal(reached, told.Order());
+        Assert.Equal(reached.Append(device).Order(), told.Order());
     }
 
     [Theory]
     [MemberData(nameof(HardShapes))]
     public async Task A_hard_shape_clears_without_a_flood(string mechanism, string shape)
     {
-        const int CallsAllowedForEachEnd = 12;
+        const int MessagesAllowedForEachEnd = 12;
         Market market = shape switch
         {
             "path" => SampleMarkets.Graph(mechanism, "bid", 10_000, i => i + 1, Enumerable.Range(1, 9_999).Select(i => (i - 1, i)), maxBid: 10_000),
@@ -74,12 +75,13 @@ public sealed class LocalityTests(ITestOutputHelper output)
             ),
         };
         await using TestService service = await new TestService().StartAsync();
-        var calls = new Counter(service);
+        Api api = await service.ImportAsync(market);
 
-        Assert.Equal(Solver.Solve(market).Devices, await (await service.ImportAsync(market)).CloseAsync(1, market));
+        Assert.Equal(Solver.Solve(market).Devices, await api.CloseAsync(1, market));
 
-        output.WriteLine($"{mechanism} {shape}: {calls.Count / (2.0 * market.Links.Count):0.0} calls for each end of a link");
-        Assert.InRange(calls.Count, market.Links.Count, 2 * market.Links.Count * CallsAllowedForEachEnd);
+        long messages = MessagesOf(await service.InfoAsync(api));
+        output.WriteLine($"{mechanism} {shape}: {messages / (2.0 * market.Links.Count):0.0} messages for each end of a link");
+        Assert.InRange(messages, market.Links.Count, 2 * market.Links.Count * MessagesAllowedForEachEnd);
     }
 
     [Theory]
@@ -114,27 +116,17 @@ public sealed class LocalityTests(ITestOutputHelper output)
             );
 
         await AtRestAsync();
-        var calls = new Counter(service);
+        long before = market.Counters.Signals;
         for (int bid = 0; bid < Bids; bid++)
         {
+            // While somebody reads, each bid is acted on by itself.
+            await service.Grid.Graphs.DeviceAsync(market, "d0");
             await DeviceOperations.SetBidAsync(market, $"d{random.Next(devices)}", random.Next(101));
         }
 
         await AtRestAsync();
-        return (double)calls.Count / Bids;
+        return (double)(market.Counters.Signals - before) / Bids;
     }
 
-    private sealed class Counter
-    {
-        private int _count;
-
-        public Counter(TestService service) =>
-            service.Hooks.OnCall = call =>
-            {
-                Interlocked.Add(ref _count, call.MethodName is nameof(IGraphDeviceGrain.TellAsync) or nameof(IGraphDeviceGrain.ViewAsync) ? 1 : 0);
-                return call.Invoke();
-            };
-
-        public int Count => _count;
-    }
+    private static long MessagesOf(MarketInfo market) => market.Counters.Signals + market.Counters.Views;
 }

@@ -155,6 +155,7 @@ public sealed class RoundTests(SharedService shared) : IClassFixture<SharedServi
         Api api = await service.ImportAsync(SampleMarkets.Pair);
         await api.PutAsync("/rounds/1");
         service.Clock.MoveTo(SampleMarkets.Evening.AddDays(80));
+        await service.DeactivateAllAsync();
         await api.PutAsync("/rounds/2");
         service.Clock.MoveTo(SampleMarkets.Evening.AddDays(91));
 

@@ -13,6 +13,7 @@ internal static class SampleMarkets
             { "independent-set", "degree" },
             { "slots", "bid" },
             { "vertex-cover", "bid" },
+            { "vertex-cover", "degree" },
             { "dominating-set", "bid" },
         };
 

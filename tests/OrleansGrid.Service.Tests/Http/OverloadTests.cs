@@ -3,6 +3,7 @@ using OrleansGrid.Formats.Documents;
 using OrleansGrid.Grains.Graphs.Devices;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Mechanisms;
+using OrleansGrid.Server.Access;
 
 namespace OrleansGrid.Service.Tests.Http;
 
@@ -36,6 +37,18 @@ public sealed class OverloadTests
         Assert.NotNull(refused.Headers.RetryAfter);
         Assert.True(replies.Count(reply => reply.IsOk) >= 5);
         await other.GetAsync("/devices/b");
+    }
+
+    [Fact]
+    public async Task A_key_that_rests_gets_back_the_budget_of_every_second_of_it()
+    {
+        var budget = new RequestBudget(TestService.Defaults with { DeviceRequestsPerSecond = 100 });
+        int Spend() => Enumerable.Range(0, 10_000).TakeWhile(_ => budget.SpendAsDevice("key") is null).Count();
+        Assert.InRange(Spend(), 500, 9_999);
+
+        await Task.Delay(TimeSpan.FromSeconds(2.1), TestContext.Current.CancellationToken);
+
+        Assert.InRange(Spend(), 200, 9_999);
     }
 
     [Fact]

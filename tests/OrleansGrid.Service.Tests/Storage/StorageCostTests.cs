@@ -1,3 +1,4 @@
+using OrleansGrid.Grains.Graphs.Outcomes;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Mechanisms;
 using OrleansGrid.Storage.Rows;
@@ -10,19 +11,25 @@ public sealed class StorageCostTests(ITestOutputHelper output)
     private static readonly DateTimeOffset Evening = SampleMarkets.Evening;
 
     [Fact]
-    public async Task A_bid_is_one_row_and_a_round_one_for_each_device_and_two_for_each_payment()
+    public async Task A_bid_is_one_row_and_a_round_one_for_each_device_that_changed_and_two_for_each_payment()
     {
         await using TestService service = await new TestService().StartAsync();
         MarketInfo market = await ImportLatticeAsync(service, devices: 1_000);
-        await market.CloseRoundAsync(1);
 
-        RowWrite[] bid = await WritesOfAsync(service, "a bid", () => DeviceOperations.SetBidAsync(market, "d1", 5));
-        RowWrite[] round = await WritesOfAsync(service, "a round of 1,000 devices", () => market.CloseRoundAsync(2));
+        RowWrite[] full = await WritesOfAsync(service, "a full round of 1,000 devices", () => market.CloseRoundAsync(1));
+        RowWrite[] bids = await WritesOfAsync(service, "ten bids", () =>
+            Enumerable.Range(0, 10).EachAsync(i => DeviceOperations.SetBidAsync(market, $"d{i * 97}", 50.5m))
+        );
+        RowWrite[] next = await WritesOfAsync(service, "the round after them", () => market.CloseRoundAsync(2));
 
-        int payments = (await service.Grid.Graphs.OutcomesAsync(market, 2, new PageRequest(null, 1_000))).Items.Count(row => row.Payment != 0);
-        output.WriteLine($"{payments} of them paid");
-        Assert.Single(bid);
-        Assert.InRange(round.Length - 1_000 - (2 * payments), 0, 5);
+        IReadOnlyList<OutcomeRow> before = (await service.Grid.Graphs.OutcomesAsync(market, 1, new PageRequest(null, 1_000))).Items;
+        IReadOnlyList<OutcomeRow> after = (await service.Grid.Graphs.OutcomesAsync(market, 2, new PageRequest(null, 1_000))).Items;
+        int changed = before.Zip(after).Count(pair => (pair.First.ToResult(), pair.First.Bid) != (pair.Second.ToResult(), pair.Second.Bid));
+        (int paidFirst, int paidNext) = (before.Count(row => row.Payment != 0), after.Count(row => row.Payment != 0));
+        output.WriteLine($"{paidFirst} paid in the first, and {paidNext} in the second, where {changed} rows changed");
+        Assert.Equal(10, bids.Length);
+        Assert.InRange(full.Length - 1_000 - (2 * paidFirst), 0, 5);
+        Assert.InRange(next.Length - changed - (2 * paidNext), 0, 5);
     }
 
     [Fact]

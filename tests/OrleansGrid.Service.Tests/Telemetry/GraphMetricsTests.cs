@@ -14,7 +14,10 @@ public sealed class GraphMetricsTests(SharedService shared) : IClassFixture<Shar
     public async Task A_device_is_busy_until_its_neighbour_has_its_signal()
     {
         Api api = await _service.ImportAsync(SampleMarkets.Pair);
-        await api.PutAsync("/rounds/1");
+        await api.LiveAsync("b");
+        
+        // Only a signal to a neighbour that sleeps is a call, which can be held up.
+        await _service.DeactivateAllAsync();
         var release = new TaskCompletionSource();
         _service.Hooks.OnCall = async call =>
         {
@@ -25,7 +28,7 @@ public sealed class GraphMetricsTests(SharedService shared) : IClassFixture<Shar
         await api.PutAsync("/devices/b/bid", new { bid = 10 });
         double whileHeld = (await Scrape.OfAsync(_service)).One("devices_busy", api.Market);
         release.SetResult();
-        await api.PutAsync("/rounds/2");
+        await api.PutAsync("/rounds/1");
 
         Assert.Equal((1, 0), (whileHeld, (await Scrape.OfAsync(_service)).One("devices_busy", api.Market)));
     }
