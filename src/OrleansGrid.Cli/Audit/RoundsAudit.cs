@@ -51,7 +51,9 @@ internal sealed class RoundsAudit(RemoteMarket remote, MarketRules rules, AuditR
         MarketResult result = Solver.Solve(market);
         if ((round.Penalties ?? 0) != (result.Penalties ?? 0))
         {
-            report.Findings.Add($"round {round.Number}: its summary has penalties of {round.Penalties ?? 0}, and its inputs give {result.Penalties ?? 0}");
+            report.Findings.Add(
+                $"round {round.Number}: its summary has penalties of {round.Penalties ?? 0}, and its inputs give {result.Penalties ?? 0}"
+            );
         }
 
         return [.. result.Devices!.Select(row => new OutcomeRow(row.Id, row.Selected, row.Slot, row.Payment, null, []))];
@@ -75,7 +77,9 @@ internal sealed class RoundsAudit(RemoteMarket remote, MarketRules rules, AuditR
 
         var market = new Market(rules) { Devices = [.. rows.Select(row => new Device(row.Id) { Bid = row.Bid })], Links = [.. ends] };
         MarketCheck.Validate(market);
-        List<OutcomeRow> solved = rules.TrustsPeers ? new PeerRoundAudit(remote.Id, round.Number, rules, rows, report).Run(market) : Solve(market, round);
+        List<OutcomeRow> solved = rules.TrustsPeers
+            ? new PeerRoundAudit(remote.Id, round.Number, rules, rows, report).Run(market)
+            : Solve(market, round);
         var compared = rows.Zip(solved, (row, again) => (Row: row.ToResult(), Again: again.ToResult()));
         report.Findings.AddRange(
             compared

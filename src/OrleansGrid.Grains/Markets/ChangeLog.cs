@@ -18,7 +18,7 @@ internal sealed class ChangeLog(IRowStore rows, GridOptions options)
     public Task StageAsync(string market, string stage, string section, IEnumerable<Step> steps) =>
         rows.CommitAllAsync(
             PartitionOf(market),
-            Chunks(steps).Select((chunk, index) => RowWrite.Put($"{stage}|{section}|{Keys.Sortable(index)}", chunk))
+            Chunks(steps).Select((chunk, index) => new RowWrite(WriteKind.Put, $"{stage}|{section}|{Keys.Sortable(index)}", chunk))
         );
 
     /// <summary>A change with these steps, staged if they are too many for the market's own state.</summary>
@@ -49,27 +49,37 @@ internal sealed class ChangeLog(IRowStore rows, GridOptions options)
 
     private static Partition PartitionOf(string market) => new(Table.Markets, Keys.Join(market, "staged"));
 
-    private static IEnumerable<List<Step>> Chunks(IEnumerable<Step> steps)
+    /// <summary>The steps in order, as stored lists. A large step has one to itself, packed as tightly as its limit assumes.</summary>
+    private static IEnumerable<byte[]> Chunks(IEnumerable<Step> steps)
     {
-        var chunk = new List<Step>();
+        var chunk = new List<byte[]>();
         int bytes = 0;
         foreach (Step step in steps)
         {
-            chunk.Add(step);
-            bytes += ServiceLimits.RequireFits(
-                step,
-                step.Device is { } device ? $"device \"{device.Id}\"" : $"limit \"{step.PutLimit?.Id ?? step.Site?.Root}\""
-            );
-            if (bytes >= ChunkBytes)
+            byte[] json = StoredFormat.JsonOf(step);
+            if (bytes + json.Length > ChunkBytes && chunk.Count > 0)
             {
-                yield return chunk;
+                yield return StoredFormat.WriteList(chunk);
                 (chunk, bytes) = ([], 0);
             }
+
+            if (json.Length > ChunkBytes)
+            {
+                ServiceLimits.RequireFits(
+                    step,
+                    step.Device is { } device ? $"device \"{device.Id}\"" : $"limit \"{step.PutLimit?.Id ?? step.Site?.Root}\""
+                );
+                yield return StoredFormat.Write(new[] { step });
+                continue;
+            }
+
+            chunk.Add(json);
+            bytes += json.Length;
         }
 
         if (chunk.Count > 0)
         {
-            yield return chunk;
+            yield return StoredFormat.WriteList(chunk);
         }
     }
 }

@@ -38,5 +38,6 @@ internal sealed class ImportedGraph
             District = _districts[place],
         };
 
-    private Dictionary<string, decimal> PenaltiesOf(string device) => _penalties.TryGetValue(device, out Dictionary<string, decimal>? own) ? own : _penalties[device] = [];
+    private Dictionary<string, decimal> PenaltiesOf(string device) =>
+        _penalties.TryGetValue(device, out Dictionary<string, decimal>? own) ? own : _penalties[device] = [];
 }

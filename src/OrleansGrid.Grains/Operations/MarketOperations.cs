@@ -1,4 +1,3 @@
-using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Upkeep;
 

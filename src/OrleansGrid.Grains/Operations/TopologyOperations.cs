@@ -33,7 +33,11 @@ internal sealed class TopologyOperations(StationOperations stations, AccountOper
         return ChangeAsync(market, EndAt(link.A, link.B), EndAt(link.B, link.A));
 
         DeviceChange EndAt(string device, string neighbour) =>
-            new(device) { Link = [neighbour], Penalties = link.Penalty is { } penalty ? new Dictionary<string, decimal> { [neighbour] = penalty } : null };
+            new(device)
+            {
+                Link = [neighbour],
+                Penalties = link.Penalty is { } penalty ? new Dictionary<string, decimal> { [neighbour] = penalty } : null,
+            };
     }
 
     public Task RemoveLinkAsync(MarketInfo market, Link link)

@@ -32,7 +32,7 @@ internal sealed class IndependentSetRounds : RoundAlgorithm
         }
 
         long ticks = 0;
-        for (int awaited = node.Degree - selection.RivalsAhead; awaited > 0; )
+        for (int awaited = node.Degree - selection.RivalsAhead; awaited > 0;)
         {
             yield return Wait.ForMessage;
             foreach ((int port, Blame blame) in node.Take<Blame>())

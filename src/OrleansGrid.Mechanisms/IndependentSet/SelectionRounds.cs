@@ -29,7 +29,7 @@ internal sealed class SelectionRounds(Node node, Ties ties)
         }
 
         bool decided = false;
-        for (int activeAhead = RivalsAhead; !decided || activeAhead > 0; )
+        for (int activeAhead = RivalsAhead; !decided || activeAhead > 0;)
         {
             foreach ((int port, Decision decision) in node.Take<Decision>().Where(entry => Rivals[entry.Port].IsAheadOf(Own)))
             {

@@ -14,7 +14,8 @@ internal static class ApiDocument
 
     public static RouteHandlerBuilder Takes<TBody>(this RouteHandlerBuilder route) => route.WithMetadata(new Body(typeof(TBody), IsRequired: true));
 
-    public static RouteHandlerBuilder MayTake<TBody>(this RouteHandlerBuilder route) => route.WithMetadata(new Body(typeof(TBody), IsRequired: false));
+    public static RouteHandlerBuilder MayTake<TBody>(this RouteHandlerBuilder route) =>
+        route.WithMetadata(new Body(typeof(TBody), IsRequired: false));
 
     public static RouteHandlerBuilder Lists<TItem>(this RouteHandlerBuilder route, bool csv = false) =>
         route.WithMetadata(new Paged(csv)).Produces<ListOf<TItem>>();

@@ -12,31 +12,39 @@ internal sealed record RoundView(long Number, DateTimeOffset ClosedAt, long Part
     public decimal? Penalties { get; init; }
 
     public static RoundView Of(Round round) =>
-        new(round.Number, round.ClosedAt, round.Participants, round.Selected, round.Total) { Penalties = round.Penalties == 0 ? null : round.Penalties };
+        new(round.Number, round.ClosedAt, round.Participants, round.Selected, round.Total)
+        {
+            Penalties = round.Penalties == 0 ? null : round.Penalties,
+        };
 }
 
 internal static class RoundRoutes
 {
-    private static readonly CsvColumns<OutcomeRow> OutcomesCsv = new("outcomes.csv", ["device", "bid", "selected", "slot", "payment"], row =>
-        [row.Id, row.Bid, row.Selected, row.Slot, row.Payment]
+    private static readonly CsvColumns<OutcomeRow> OutcomesCsv = new(
+        "outcomes.csv",
+        ["device", "bid", "selected", "slot", "payment"],
+        row => [row.Id, row.Bid, row.Selected, row.Slot, row.Payment]
     );
 
     public static void Map(RouteGroupBuilder market)
     {
         market
-            .MapGet("/rounds", (Call call) =>
-                call.Request.ListAsync(async page => (await call.Grid.Graphs.RoundsAsync(call.Market, page)).Select(RoundView.Of))
+            .MapGet(
+                "/rounds",
+                (Call call) => call.Request.ListAsync(async page => (await call.Grid.Graphs.RoundsAsync(call.Market, page)).Select(RoundView.Of))
             )
             .Lists<RoundView>()
             .Is("ListRounds", "A graph market's closed rounds.");
         market
-            .MapPut("/rounds/{round}", async (Call call, string round) =>
-                RoundView.Of(await call.Market.CloseRoundAsync(Call.NumberOf("round", round)))
+            .MapPut(
+                "/rounds/{round}",
+                async (Call call, string round) => RoundView.Of(await call.Market.CloseRoundAsync(Call.NumberOf("round", round)))
             )
             .Is("CloseRound", "Closes a round, counted from 1, and answers when it is final and in the ledger.");
         market
-            .MapGet("/rounds/{round}", async (Call call, string round) =>
-                RoundView.Of(await call.Market.GetRoundAsync(Call.NumberOf("round", round)))
+            .MapGet(
+                "/rounds/{round}",
+                async (Call call, string round) => RoundView.Of(await call.Market.GetRoundAsync(Call.NumberOf("round", round)))
             )
             .Is("GetRound", "A closed round.");
         market

@@ -13,7 +13,13 @@ internal sealed class MarketInstruments(GridMeter meter, MarketCatalog catalog, 
     {
         Count("bids", "{bid}", "Bids stored, with each booking or change of a charging session.", _ => true, counted => counted.Bids);
         Count("signals", "{message}", "Messages between neighbouring devices.", rules => !rules.IsCharging, counted => counted.Signals);
-        Count("signals.crossing", "{message}", "Those that went to another silo.", rules => !rules.IsCharging, counted => counted.SignalsToOtherSilos);
+        Count(
+            "signals.crossing",
+            "{message}",
+            "Those that went to another silo.",
+            rules => !rules.IsCharging,
+            counted => counted.SignalsToOtherSilos
+        );
         CountCharging("gates.missed", "{gate}", "Slots that a site lost to an outage while a car waited.", counted => counted.MissedGates);
         CountCharging("bills", "{bill}", "Bills posted.", counted => counted.Billed.Bills);
         CountCharging("energy.asked", "J", "Energy that billed charging sessions asked for.", counted => counted.Billed.AskedKwh * JoulesPerKwh);

@@ -20,21 +20,26 @@ internal sealed class StoredFormat : IGrainStorageSerializer
         IgnoreReadOnlyProperties = true,
     };
 
-    public static byte[] Write<T>(T value)
+    public static byte[] Write<T>(T value) => Pack(JsonOf(value), CompressionLevel.Optimal);
+
+    public static byte[] JsonOf<T>(T value) => JsonSerializer.SerializeToUtf8Bytes(value, Json);
+
+    /// <summary>A list of values that are JSON already, for a row that is soon deleted, and so is packed in haste.</summary>
+    public static byte[] WriteList(IReadOnlyList<byte[]> items)
     {
-        byte[] json = JsonSerializer.SerializeToUtf8Bytes(value, Json);
-        if (json.Length <= LargestPlainBytes)
+        using var json = new MemoryStream();
+        using (var writer = new Utf8JsonWriter(json))
         {
-            return json;
+            writer.WriteStartArray();
+            foreach (byte[] item in items)
+            {
+                writer.WriteRawValue(item, skipInputValidation: true);
+            }
+
+            writer.WriteEndArray();
         }
 
-        using var packed = new MemoryStream();
-        using (var gzip = new GZipStream(packed, CompressionLevel.Optimal))
-        {
-            gzip.Write(json);
-        }
-
-        return packed.ToArray();
+        return Pack(json.ToArray(), CompressionLevel.Fastest);
     }
 
     public static T Read<T>(ReadOnlySpan<byte> bytes)
@@ -57,4 +62,20 @@ internal sealed class StoredFormat : IGrainStorageSerializer
     public BinaryData Serialize<T>(T? input) => new(Write(input));
 
     public T Deserialize<T>(BinaryData input) => Read<T>(input.ToMemory().Span);
+
+    private static byte[] Pack(byte[] json, CompressionLevel level)
+    {
+        if (json.Length <= LargestPlainBytes)
+        {
+            return json;
+        }
+
+        using var packed = new MemoryStream();
+        using (var gzip = new GZipStream(packed, level))
+        {
+            gzip.Write(json);
+        }
+
+        return packed.ToArray();
+    }
 }

@@ -32,7 +32,10 @@ internal sealed record HttpLoad(int Port, string[] Keys, string[] Paths, string[
         HttpLoad load = await benchmark.HearAsync<HttpLoad>();
         var service = new IPEndPoint(IPAddress.Loopback, load.Port);
         string headers = $"Host: {service}\r\nContent-Type: application/json\r\n";
-        byte[][] heads = [.. load.Paths.Zip(load.Keys, (path, key) => Encoding.ASCII.GetBytes($"PUT {path} HTTP/1.1\r\n{headers}Authorization: Bearer {key}\r\n"))];
+        byte[][] heads =
+        [
+            .. load.Paths.Zip(load.Keys, (path, key) => Encoding.ASCII.GetBytes($"PUT {path} HTTP/1.1\r\n{headers}Authorization: Bearer {key}\r\n")),
+        ];
         byte[][] tails = [.. load.Bodies.Select(body => Encoding.ASCII.GetBytes($"Content-Length: {body.Length}\r\n\r\n{body}"))];
         List<BareConnection> connections = await Enumerable.Range(0, Connections).MapAsync(_ => BareConnection.OpenAsync(service));
         benchmark.Say(Cue.Ready);

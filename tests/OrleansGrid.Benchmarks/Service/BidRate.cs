@@ -27,7 +27,12 @@ internal static class BidRate
 
         void Compare(string what, LoadFigures bids, LoadFigures empty)
         {
-            Report.AtLeast($"{market.Mechanism}: {what} / empty calls", bids.Rate / empty.Rate, target, $"{bids.Rate:N0} against {empty.Rate:N0} a second");
+            Report.AtLeast(
+                $"{market.Mechanism}: {what} / empty calls",
+                bids.Rate / empty.Rate,
+                target,
+                $"{bids.Rate:N0} against {empty.Rate:N0} a second"
+            );
             Report.AtMost($"{market.Mechanism}: their p99 / empty calls'", bids.P99 / empty.P99, 10, Report.Times(bids.P99, empty.P99));
         }
 

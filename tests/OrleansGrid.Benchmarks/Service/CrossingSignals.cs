@@ -7,7 +7,6 @@ using OrleansGrid.Grains.Hosting;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Operations;
 using OrleansGrid.Storage.Embedded;
-using OrleansGrid.Testing;
 
 namespace OrleansGrid.Benchmarks.Service;
 
@@ -53,13 +52,23 @@ internal static class CrossingSignals
 
         var before = Sent.By(silos);
         var random = new Random(2);
-        Device[] devices = [.. document.Devices.Select(device => random.Next(10) == 0 ? device with { Bid = GeneratedGraphs.NextBid(random) } : device)];
+        Device[] devices =
+        [
+            .. document.Devices.Select(device => random.Next(10) == 0 ? device with { Bid = GeneratedGraphs.NextBid(random) } : device),
+        ];
         await devices.Except(document.Devices).EachAsync(device => DeviceOperations.SetBidAsync(silos[0], device.Id, device.Bid));
         Round round = await silos[0].CloseRoundAsync(2);
         var after = Sent.By(silos);
 
-        List<DeviceResult> stored = await Paging.AllAsync(page => grids[0].Graphs.OutcomesAsync(silos[0], round.Number, page)).Select(row => row.ToResult()).ToListAsync();
-        Check.Same([.. Solver.Solve(document with { Devices = devices }).Devices!.OrderBy(row => row.Id, StringComparer.Ordinal)], stored, "a round on three silos");
+        List<DeviceResult> stored = await Paging
+            .AllAsync(page => grids[0].Graphs.OutcomesAsync(silos[0], round.Number, page))
+            .Select(row => row.ToResult())
+            .ToListAsync();
+        Check.Same(
+            [.. Solver.Solve(document with { Devices = devices }).Devices!.OrderBy(row => row.Id, StringComparer.Ordinal)],
+            stored,
+            "a round on three silos"
+        );
         await cluster.Silos.ToArray().EachAsync(cluster.KillSiloAsync);
         return new Sent(after.Signals - before.Signals, after.Crossing - before.Crossing, after.Messages - before.Messages);
     }
@@ -67,7 +76,11 @@ internal static class CrossingSignals
     private sealed record Sent(long Signals, long Crossing, long Messages)
     {
         public static Sent By(List<MarketInfo> silos) =>
-            new(silos.Sum(silo => silo.Counters.Signals), silos.Sum(silo => silo.Counters.SignalsToOtherSilos), silos.Sum(silo => silo.Counters.SignalMessages));
+            new(
+                silos.Sum(silo => silo.Counters.Signals),
+                silos.Sum(silo => silo.Counters.SignalsToOtherSilos),
+                silos.Sum(silo => silo.Counters.SignalMessages)
+            );
     }
 
     private sealed class RandomDirector : IPlacementDirector

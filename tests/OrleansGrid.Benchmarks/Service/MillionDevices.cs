@@ -21,7 +21,12 @@ internal static class MillionDevices
         int bytes = await MeanRowBytesAsync(market);
         await using BenchService empty = await BenchService.StartAsync();
         TimeSpan bare = await BareWrites.TimeAsync(empty, "devices", devices, bytes);
-        Report.AtMost("import / bare write of its rows", market.ImportTime / bare, 5, $"{Report.Times(market.ImportTime, bare)}; {bytes} bytes a row");
+        Report.AtMost(
+            "import / bare write of its rows",
+            market.ImportTime / bare,
+            5,
+            $"{Report.Times(market.ImportTime, bare)}; {bytes} bytes a row"
+        );
     }
 
     private static async Task<int> MeanRowBytesAsync(LoadedMarket market)

@@ -32,12 +32,12 @@ internal static class OneBid
     {
         await market.ReadLiveAsync();
         return await Timing.OfAsync(async () =>
-        {
-            for (int bid = 0; bid < bids; bid++)
             {
-                await market.BidAtRandomAsync();
-                await market.StillAsync();
-            }
-        }) / bids;
+                for (int bid = 0; bid < bids; bid++)
+                {
+                    await market.BidAtRandomAsync();
+                    await market.StillAsync();
+                }
+            }) / bids;
     }
 }

@@ -24,14 +24,24 @@ internal static class RoundClose
         (Close afterAll, Close afterFew) = (Close.Median(runs.Select(run => run.All)), Close.Median(runs.Select(run => run.Few)));
         TimeSpan bare = runs.Select(run => run.Bare).Median();
         string name = market.Mechanism;
-        Report.AtMost($"{name}: close / bare calls and rows", afterAll.Time / bare, name == Plan.IndependentSet ? 5 : 25, Report.Times(afterAll.Time, bare));
+        Report.AtMost(
+            $"{name}: close / bare calls and rows",
+            afterAll.Time / bare,
+            name == Plan.IndependentSet ? 5 : 25,
+            Report.Times(afterAll.Time, bare)
+        );
         Report.AtMost(
             $"{name}: close after 1% of bids / after all",
             afterFew.Time / afterAll.Time,
             1 / 3.0,
             $"{Report.Times(afterFew.Time, afterAll.Time)}; {afterFew.Payments:N0} payments"
         );
-        Report.AtMost($"{name}: its outcome rows / those after all", (double)afterFew.Rows / afterAll.Rows, 0.1, $"{afterFew.Rows:N0} against {afterAll.Rows:N0}");
+        Report.AtMost(
+            $"{name}: its outcome rows / those after all",
+            (double)afterFew.Rows / afterAll.Rows,
+            0.1,
+            $"{afterFew.Rows:N0} against {afterAll.Rows:N0}"
+        );
     }
 
     private static async Task<Close> CloseAfterAsync(LoadedMarket market, int newBids)

@@ -50,7 +50,10 @@ public sealed class FaultTests(ITestOutputHelper output)
     {
         await using var cluster = new FaultyCluster(0) { BreakLedgerIdempotence = true };
 
-        Assert.Contains(await RunAsync(cluster, ScenariosOf(cluster, 0, 25), kills: false), failure => failure.Contains("The ledger has", StringComparison.Ordinal));
+        Assert.Contains(
+            await RunAsync(cluster, ScenariosOf(cluster, 0, 25), kills: false),
+            failure => failure.Contains("The ledger has", StringComparison.Ordinal)
+        );
     }
 
     private static Scenario[] ScenariosOf(FaultyCluster cluster, int firstSeed, int seeds) =>

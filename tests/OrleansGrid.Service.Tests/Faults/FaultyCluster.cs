@@ -6,7 +6,6 @@ using OrleansGrid.Grains.Graphs.Devices;
 using OrleansGrid.Grains.Hosting;
 using OrleansGrid.Grains.Operations;
 using OrleansGrid.Server.Http;
-using OrleansGrid.Storage;
 using OrleansGrid.Storage.Embedded;
 using OrleansGrid.Storage.Rows;
 
@@ -91,9 +90,9 @@ internal sealed class FaultyCluster : IAsyncDisposable
     /// <summary>A failure that the API would answer with 503, as opposed to a refusal or a bug.</summary>
     public static bool IsFault(Exception e) => e is RefusedException { Kind: Refusal.Unavailable } || ProblemReplies.IsPassing(e);
 
-    public async Task KillAndReplaceASiloAsync()
+    public async Task KillAndReplaceASiloAsync(int? index = null)
     {
-        Member victim = Pick(_members);
+        Member victim = index is { } chosen ? _members[chosen] : Pick(_members);
         _members = [.. _members.Where(member => member != victim)];
         Count("silo killed");
         await victim.Killed.CancelAsync();

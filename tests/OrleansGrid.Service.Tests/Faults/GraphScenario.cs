@@ -21,7 +21,12 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
 
     public override async Task BeginAsync()
     {
-        Market market = RandomMarkets.Graph(Seed, mechanism, mechanism is "independent-set" or "vertex-cover" && Seed % 2 == 0 ? "degree" : "bid", Devices);
+        Market market = RandomMarkets.Graph(
+            Seed,
+            mechanism,
+            mechanism is "independent-set" or "vertex-cover" && Seed % 2 == 0 ? "degree" : "bid",
+            Devices
+        );
         market = TakesPenalties(market.Rules) ? market.WithPenalties(Seed) : market;
         History.Write write = _history.Begin([
             .. market.Devices.Select(device => (device.Id, (string?)BidText(device.Bid))),
@@ -97,7 +102,10 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
     private async Task ChangeTopologyAsync(Random random)
     {
         string[] pair = [.. Ids.OrderBy(_ => random.Next()).Take(2)];
-        (var link, decimal bid) = (new Link(pair[0], pair[1], TakesPenalties(Market.Rules) ? random.Penalty(Market.Rules) : null), random.Bid(Market.Rules));
+        (var link, decimal bid) = (
+            new Link(pair[0], pair[1], TakesPenalties(Market.Rules) ? random.Penalty(Market.Rules) : null),
+            random.Bid(Market.Rules)
+        );
         (History.Write write, Func<Silo, Task> change) = random.Next(10) switch
         {
             0 => (
@@ -148,7 +156,9 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
         await Eventually.PassesAsync(async () =>
             Assert.Equal(
                 Solver.Solve(market).Devices,
-                await market.Devices.MapAsync(device => InsistAsync(async silo => (await silo.Grid.Graphs.DeviceAsync(silo.Market, device.Id)).Outcome))
+                await market.Devices.MapAsync(device =>
+                    InsistAsync(async silo => (await silo.Grid.Graphs.DeviceAsync(silo.Market, device.Id)).Outcome)
+                )
             )
         );
     }

@@ -116,7 +116,10 @@ public sealed class ChangedRoundTests(SharedService shared, Azurite azurite) : I
         await graph.CheckRoundAsync(3);
         var rows = (IRowStore)service.Services.GetService(typeof(IRowStore))!;
         IReadOnlyList<Partition> partitions = Keys.EachBucket(Table.Rounds, graph.Info.Id, "outcomes");
-        Assert.Equal(graph.Market.Devices.Count, await Paging.AllAsync(page => rows.PageAsync(partitions, KeyRange.All, page)).CountAsync(TestContext.Current.CancellationToken));
+        Assert.Equal(
+            graph.Market.Devices.Count,
+            await Paging.AllAsync(page => rows.PageAsync(partitions, KeyRange.All, page)).CountAsync(TestContext.Current.CancellationToken)
+        );
 
         Task PassAsync(int days)
         {
@@ -132,7 +135,8 @@ public sealed class ChangedRoundTests(SharedService shared, Azurite azurite) : I
         string market = (await service.ImportAsync(SampleMarkets.Pair)).Market;
         await service.Api.In(market).PutAsync("/rounds/1");
         await service.Api.In(market).PutAsync("/devices/b/bid", new { bid = 6 });
-        service.Hooks.OnCommit = (partition, writes, commit) => partition.Table == Table.Ledger ? throw new IOException("On purpose.") : commit(writes);
+        service.Hooks.OnCommit = (partition, writes, commit) =>
+            partition.Table == Table.Ledger ? throw new IOException("On purpose.") : commit(writes);
         (await service.Api.In(market).TryAsync("PUT", "/rounds/2")).AssertProblem(503);
 
         await service.RestartAsync(() => service.Hooks.OnCommit = null);

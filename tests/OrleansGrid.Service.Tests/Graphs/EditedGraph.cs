@@ -79,7 +79,11 @@ internal sealed class EditedGraph(TestService service, Api api, MarketInfo info,
     {
         await Enumerable.Range(1, _rounds.Count).EachAsync(CheckRoundAsync);
         Assert.Equal(
-            _rounds.SelectMany((round, index) => Solver.Solve(round).Devices!.Where(row => row.Payment != 0).Select(row => (row.Id, index + 1L, row.Payment))).Order(),
+            _rounds
+                .SelectMany(
+                    (round, index) => Solver.Solve(round).Devices!.Where(row => row.Payment != 0).Select(row => (row.Id, index + 1L, row.Payment))
+                )
+                .Order(),
             (await api.LedgerAsync()).Order()
         );
     }
@@ -112,7 +116,8 @@ internal sealed class EditedGraph(TestService service, Api api, MarketInfo info,
         }
     }
 
-    private static decimal? PenaltyOf(OutcomeRow row, string other) => row.Penalties?.TryGetValue(other, out decimal penalty) == true ? penalty : null;
+    private static decimal? PenaltyOf(OutcomeRow row, string other) =>
+        row.Penalties?.TryGetValue(other, out decimal penalty) == true ? penalty : null;
 
     private Task AddAsync(Device device)
     {
@@ -138,5 +143,6 @@ internal sealed class EditedGraph(TestService service, Api api, MarketInfo info,
         return service.Grid.Topology.RemoveLinkAsync(info, link);
     }
 
-    private IEnumerable<Link> LinksBut(Link one) => Market.Links.Where(link => (link.A, link.B) != (one.A, one.B) && (link.B, link.A) != (one.A, one.B));
+    private IEnumerable<Link> LinksBut(Link one) =>
+        Market.Links.Where(link => (link.A, link.B) != (one.A, one.B) && (link.B, link.A) != (one.A, one.B));
 }

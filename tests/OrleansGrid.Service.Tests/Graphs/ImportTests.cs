@@ -7,7 +7,13 @@ namespace OrleansGrid.Service.Tests.Graphs;
 /// <summary>An import writes new devices past their grains.</summary>
 public sealed class ImportTests(SharedService shared) : IClassFixture<SharedService>
 {
-    private static readonly Market Path = SampleMarkets.Graph("independent-set", "bid", 3_000, i => i % 97, Enumerable.Range(1, 2_999).Select(i => (i - 1, i)));
+    private static readonly Market Path = SampleMarkets.Graph(
+        "independent-set",
+        "bid",
+        3_000,
+        i => i % 97,
+        Enumerable.Range(1, 2_999).Select(i => (i - 1, i))
+    );
 
     private readonly TestService _service = shared.Service;
 
@@ -84,7 +90,9 @@ public sealed class ImportTests(SharedService shared) : IClassFixture<SharedServ
     public async Task An_import_whose_batch_fails_is_finished_before_anything_is_read(bool isFirstImport, bool afterWriting)
     {
         Market market = Path with { Devices = [.. Path.Devices.Take(200)], Links = [.. Path.Links.Take(199)] };
-        string id = isFirstImport ? $"failed-{afterWriting}" : (await _service.ImportAsync(market with { Devices = [new Device("d0")], Links = [] })).Market;
+        string id = isFirstImport
+            ? $"failed-{afterWriting}"
+            : (await _service.ImportAsync(market with { Devices = [new Device("d0")], Links = [] })).Market;
         _service.Hooks.FailOnce((partition, _) => partition.Key == $"{id}|devices|7", afterWriting);
 
         await Assert.ThrowsAsync<IOException>(() => _service.Grid.Markets.ImportAsync(id, market));

@@ -7,13 +7,20 @@ namespace OrleansGrid.Service.Tests.Graphs;
 /// <summary>When signals are sent in a cluster of three silos, and where to.</summary>
 public sealed class SiloSignalTests
 {
+    /// <summary>Every other device is selected, and a low bid at its head turns them all over.</summary>
+    private static readonly Market FallingPath = SampleMarkets.Graph(
+        "independent-set",
+        "bid",
+        90,
+        i => 100 - i,
+        Enumerable.Range(1, 89).Select(i => (i - 1, i))
+    );
+
     [Fact]
     public async Task A_bid_sends_nothing_while_nobody_reads_and_the_first_read_has_its_effect_from_two_silos_away()
     {
-        // On a falling path every other device is selected, and a low bid at its head turns them all over.
-        Market path = SampleMarkets.Graph("independent-set", "bid", 90, i => 100 - i, Enumerable.Range(1, 89).Select(i => (i - 1, i)));
         await using var cluster = new FaultyCluster(seed: 0);
-        MarketInfo[] silos = await StartAsync(cluster, path);
+        MarketInfo[] silos = await StartAsync(cluster, FallingPath);
         long signals = silos.Sum(silo => silo.Counters.Signals);
 
         await DeviceOperations.SetBidAsync(silos[0], "d0", 1);
@@ -21,8 +28,24 @@ public sealed class SiloSignalTests
         DeviceResult last = (await cluster.Grids[1].Graphs.DeviceAsync(silos[1], "d89")).Outcome;
 
         Assert.Equal(0, sentUnread);
-        Assert.False(Solver.Solve(path).Devices![89].Selected);
+        Assert.False(Solver.Solve(FallingPath).Devices![89].Selected);
         Assert.True(last.Selected);
+    }
+
+    [Fact]
+    public async Task A_bid_that_a_killed_silo_had_put_off_still_reaches_the_live_outcomes_with_no_round()
+    {
+        await using var cluster = new FaultyCluster(seed: 0);
+        MarketInfo[] silos = await StartAsync(cluster, FallingPath);
+        await DeviceOperations.SetBidAsync(silos[0], "d0", 1);
+
+        await cluster.KillAndReplaceASiloAsync(Array.FindIndex(silos, silo => silo.Counters.Bids == 1));
+
+        await Eventually.PassesAsync(async () =>
+            Assert.True(
+                (await cluster.InsistAsync(async grid => await grid.Graphs.DeviceAsync(await grid.Markets.GetAsync("m"), "d89"))).Outcome.Selected
+            )
+        );
     }
 
     [Fact]

@@ -38,6 +38,7 @@ public sealed class WatchTests(SharedService shared) : IClassFixture<SharedServi
         foreach (Func<Task> change in changes)
         {
             await stream.ArmAsync();
+            await api.LiveAsync("a");
             Assert.False(stream.Woken.IsCompleted);
             await change();
             await stream.Woken.WaitAsync(Eventually.Patience, Stop);

@@ -17,8 +17,10 @@ public sealed class StorageCostTests(ITestOutputHelper output)
         MarketInfo market = await ImportLatticeAsync(service, devices: 1_000);
 
         RowWrite[] full = await WritesOfAsync(service, "a full round of 1,000 devices", () => market.CloseRoundAsync(1));
-        RowWrite[] bids = await WritesOfAsync(service, "ten bids", () =>
-            Enumerable.Range(0, 10).EachAsync(i => DeviceOperations.SetBidAsync(market, $"d{i * 97}", 50.5m))
+        RowWrite[] bids = await WritesOfAsync(
+            service,
+            "ten bids",
+            () => Enumerable.Range(0, 10).EachAsync(i => DeviceOperations.SetBidAsync(market, $"d{i * 97}", 50.5m))
         );
         RowWrite[] next = await WritesOfAsync(service, "the round after them", () => market.CloseRoundAsync(2));
 
@@ -72,15 +74,18 @@ public sealed class StorageCostTests(ITestOutputHelper output)
             return market.PostedThroughAsync();
         }
 
-        await WritesOfAsync(service, $"booking {Cars} cars", () =>
-            chargers
-                .Index()
-                .EachAsync(car =>
-                    service.Grid.Sessions.BookAsync(
-                        market,
-                        new ChargingSession("tonight", car.Item.Id, Evening, Evening.AddMinutes(15), 20, car.Index / 100m)
+        await WritesOfAsync(
+            service,
+            $"booking {Cars} cars",
+            () =>
+                chargers
+                    .Index()
+                    .EachAsync(car =>
+                        service.Grid.Sessions.BookAsync(
+                            market,
+                            new ChargingSession("tonight", car.Item.Id, Evening, Evening.AddMinutes(15), 20, car.Index / 100m)
+                        )
                     )
-                )
         );
         RowWrite[] gate = await WritesOfAsync(service, "their gate", () => GateAsync(0));
         await WritesOfAsync(service, "billing them", () => GateAsync(15));

@@ -15,7 +15,7 @@ public sealed class GraphMetricsTests(SharedService shared) : IClassFixture<Shar
     {
         Api api = await _service.ImportAsync(SampleMarkets.Pair);
         await api.LiveAsync("b");
-        
+
         // Only a signal to a neighbour that sleeps is a call, which can be held up.
         await _service.DeactivateAllAsync();
         var release = new TaskCompletionSource();

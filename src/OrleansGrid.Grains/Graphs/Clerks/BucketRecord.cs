@@ -1,5 +1,3 @@
-using OrleansGrid.Grains.Graphs.Outcomes;
-
 namespace OrleansGrid.Grains.Graphs.Clerks;
 
 /// <summary>
@@ -12,7 +10,8 @@ internal sealed class BucketRecord
     private string[] _suspects;
     private string? _nextPage;
 
-    private BucketRecord(long attempt, SortedList<string, RowSummary> rows, string[] suspects) => (Attempt, _rows, _suspects) = (attempt, rows, suspects);
+    private BucketRecord(long attempt, SortedList<string, RowSummary> rows, string[] suspects) =>
+        (Attempt, _rows, _suspects) = (attempt, rows, suspects);
 
     public long Attempt { get; }
 

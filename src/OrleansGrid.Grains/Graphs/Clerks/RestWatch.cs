@@ -22,7 +22,11 @@ internal sealed class RestWatch(string market, long epoch, IGrainFactory grains,
     public async Task<Census?> OfSilosAsync(Census before)
     {
         Census? census = await silos.FirstAsync(market, epoch);
-        for (int idle = 0; census?.IsUnbrokenSince(before) == true && idle < TalliesBeforeResend && HasTimeLeft; idle = census?.IsBusy == true ? 0 : idle + 1)
+        for (
+            int idle = 0;
+            census?.IsUnbrokenSince(before) == true && idle < TalliesBeforeResend && HasTimeLeft;
+            idle = census?.IsBusy == true ? 0 : idle + 1
+        )
         {
             if (census.IsAtRest)
             {

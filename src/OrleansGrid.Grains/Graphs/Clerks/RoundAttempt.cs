@@ -61,8 +61,9 @@ internal sealed class RoundAttempt(string market, IGrainFactory grains, SiloCens
             return null;
         }
 
-        List<Recorded?> pages = await grains.AskClerksAsync<IClerkGrain, Recorded?>(market, (clerk, after) =>
-            clerk.RecordChangesAsync(last, cut.Attempt, atRest.Silos, after)
+        List<Recorded?> pages = await grains.AskClerksAsync<IClerkGrain, Recorded?>(
+            market,
+            (clerk, after) => clerk.RecordChangesAsync(last, cut.Attempt, atRest.Silos, after)
         );
         if (pages.Contains(null) || (await silos.AgainAsync(market, cut.Attempt))?.IsStillSince(atRest) != true)
         {
@@ -85,7 +86,10 @@ internal sealed class RoundAttempt(string market, IGrainFactory grains, SiloCens
     {
         ulong inputs = (await rest.OfDevicesAsync()).Inputs;
         Census? census = await silos.TakeChangesAsync(market, cut.Attempt);
-        List<Recorded> pages = await grains.AskClerksAsync<IClerkGrain, Recorded>(market, (clerk, after) => clerk.RecordAsync(cut.Number, cut.Attempt, after));
+        List<Recorded> pages = await grains.AskClerksAsync<IClerkGrain, Recorded>(
+            market,
+            (clerk, after) => clerk.RecordAsync(cut.Number, cut.Attempt, after)
+        );
         Recorded recorded = pages.Aggregate((a, b) => a + b);
         return recorded.Inputs == inputs ? new RecordedRound(Add(cut, recorded), census) : null;
     }

@@ -8,7 +8,9 @@ internal sealed record Census(MembershipVersion Membership, SiloAddress[] Silos,
     public bool IsBusy => Array.Exists(Tallies, tally => tally.Busy > 0);
 
     public bool IsAtRest =>
-        !IsBusy && Array.TrueForAll(Tallies, tally => tally.Unsure == 0) && Tallies.Aggregate(0UL, (sum, tally) => unchecked(sum + tally.Balance)) == 0;
+        !IsBusy
+        && Array.TrueForAll(Tallies, tally => tally.Unsure == 0)
+        && Tallies.Aggregate(0UL, (sum, tally) => unchecked(sum + tally.Balance)) == 0;
 
     public long NewInputs => Tallies.Sum(tally => (long)tally.NewInputs);
 

@@ -110,12 +110,15 @@ internal sealed partial class Conversation(GraphMarket market, string id, IWatch
         }
     }
 
-    public void Resend()
+    public void Resend(Func<string, bool> isForNeighbour)
     {
         lock (Lock)
         {
-            Array.ForEach(_node.Ports, port => _node.Outrun(port, port.SayingVersion));
-            DecideSoon();
+            foreach (Port port in _node.Ports.Where(port => isForNeighbour(port.Id)))
+            {
+                _node.Outrun(port, port.SayingVersion);
+                DecideSoon();
+            }
         }
     }
 

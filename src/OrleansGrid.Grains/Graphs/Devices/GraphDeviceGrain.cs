@@ -21,6 +21,14 @@ internal sealed class GraphDeviceGrain(
     private static readonly TimeSpan ReadPatience = TimeSpan.FromSeconds(20);
     private static readonly TimeSpan ThawCheckPeriod = TimeSpan.FromSeconds(5);
 
+    // A market that is being deleted answers that it is not found.
+    private static readonly Polly.ResiliencePipeline WhileWakeFails = Retries.When(
+        tried => tried.Outcome.Exception is not (null or RefusedException { Kind: Refusal.NotFound }),
+        mostRetries: 20,
+        TimeSpan.FromMilliseconds(20),
+        TimeSpan.FromSeconds(5)
+    );
+
     private GraphMarket? _market;
     private Conversation? _conversation;
     private DeviceFields? _inputs;
@@ -47,7 +55,8 @@ internal sealed class GraphDeviceGrain(
         bool owesNeighbours = _conversation?.End() == true || Stored.InDoubt || State.IsHeldIn(_epoch);
         if (owesNeighbours && reason.ReasonCode != DeactivationReasonCode.ShuttingDown)
         {
-            this.AsReference<IGraphDeviceGrain>().WakeAsync(_epoch).Ignore();
+            IGraphDeviceGrain next = this.AsReference<IGraphDeviceGrain>();
+            Task.Run(() => WhileWakeFails.RunAsync(() => next.WakeAsync(_epoch)), CancellationToken.None).Ignore();
         }
 
         return Task.CompletedTask;
@@ -88,7 +97,10 @@ internal sealed class GraphDeviceGrain(
             throw Unavailable("is still being imported");
         }
 
-        return (await JoinAsync(_epoch)).Hear(envelope) with { Silo = _market!.Silo };
+        return (await JoinAsync(_epoch)).Hear(envelope) with
+        {
+            Silo = _market!.Silo,
+        };
     }
 
     public async Task<GraphDeviceStatus> StatusAsync(long epoch)
@@ -106,7 +118,7 @@ internal sealed class GraphDeviceGrain(
         await (_writeBeforeCut ?? Task.CompletedTask);
         if (resend)
         {
-            (await JoinAsync(epoch)).Resend();
+            (await JoinAsync(epoch)).Resend(_ => true);
         }
 
         return await WaitAsync(epoch, TallyIfAtRest, TallyPatience) ?? new Tally(1, 0, 0);
@@ -288,7 +300,7 @@ internal sealed class GraphDeviceGrain(
         where T : class
     {
         long start = time.GetTimestamp();
-        for (Task? move = null; ; )
+        for (Task? move = null; ;)
         {
             Conversation conversation = await JoinAsync(epoch);
             conversation.Resume();

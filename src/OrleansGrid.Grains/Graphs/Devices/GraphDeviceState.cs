@@ -33,7 +33,10 @@ internal sealed record GraphDeviceState : DeviceState
     /// <summary>Refuses a change that would leave the device more links than can be stored.</summary>
     public void RequireRoomFor(DeviceChange change)
     {
-        if (Links.Length + change.Link.Length > ServiceLimits.LinksOfDevice && Linked(change).Links.Length is var degree and > ServiceLimits.LinksOfDevice)
+        if (
+            Links.Length + change.Link.Length > ServiceLimits.LinksOfDevice
+            && Linked(change).Links.Length is var degree and > ServiceLimits.LinksOfDevice
+        )
         {
             throw RefusedException.Invalid(
                 "links",

@@ -18,7 +18,7 @@ internal sealed class GraphMarket(MarketInfo info, IGrainFactory grains, Switchb
     /// <inheritdoc cref="SwitchboardClient.Own"/>
     public string Silo => silos.Own;
 
-    public Switchboard Switchboard { get; } = new(time);
+    public Switchboard Switchboard { get; } = new(time, silos.Membership);
 
     public ChangeWatch Changes { get; } = new();
 

@@ -6,7 +6,7 @@ namespace OrleansGrid.Grains.Graphs.Devices;
 /// first, so the signals of a large market's start would otherwise hold up older calls until they timed out.
 /// </summary>
 /// <remarks>Callers hold <see cref="Lock"/>, which guards every conversation here. It is held for one turn at a time.</remarks>
-internal sealed class Switchboard(TimeProvider time) : IThreadPoolWorkItem
+internal sealed class Switchboard(TimeProvider time, long firstMembership) : IThreadPoolWorkItem
 {
     /// <summary>How long after a call of <see cref="Attend"/> new bids are still acted on at once.</summary>
     public static readonly TimeSpan AttentionSpan = TimeSpan.FromSeconds(40);
@@ -17,6 +17,7 @@ internal sealed class Switchboard(TimeProvider time) : IThreadPoolWorkItem
     private readonly Queue<Conversation> _due = new();
     private HashSet<Conversation> _putOff = [];
     private long? _attendedAt;
+    private long _membership = firstMembership;
     private bool _isWorking;
 
     public Lock Lock { get; } = new();
@@ -41,14 +42,25 @@ internal sealed class Switchboard(TimeProvider time) : IThreadPoolWorkItem
     /// <summary>Keeps a new bid from the neighbours until a reader or a round needs it, so that all that come meanwhile cost one turn.</summary>
     public void PutOff(Conversation conversation) => _putOff.Add(conversation);
 
-    /// <summary>Returns whether any bid had been put off.</summary>
-    public bool Attend()
+    /// <summary>Returns whether the live outcomes may have been behind. <paramref name="membership"/> is the cluster's version.</summary>
+    public bool Attend(long membership)
     {
         _attendedAt = time.GetTimestamp();
-        return CatchUp();
+        bool hasClusterChanged = membership > _membership;
+        if (hasClusterChanged)
+        {
+            // A silo that has gone may have held bids that it never told of. A signal wakes their devices elsewhere.
+            _membership = membership;
+            foreach (Conversation conversation in _connected.Values)
+            {
+                conversation.Resend(neighbour => Find(neighbour) is null);
+            }
+        }
+
+        return CatchUp() || hasClusterChanged;
     }
 
-    /// <inheritdoc cref="Attend"/>
+    /// <summary>Returns whether any bid had been put off.</summary>
     public bool CatchUp()
     {
         if (_putOff.Count == 0)

@@ -14,7 +14,7 @@ internal interface ISwitchboardService : IGrainService
 
     /// <inheritdoc cref="Switchboard.Attend"/>
     [Alias("Attend")]
-    Task<bool> AttendAsync(string market);
+    Task<bool> AttendAsync(string market, long membership);
 
     [Alias("IsBusy")]
     Task<bool> IsBusyAsync(string market);
@@ -45,21 +45,24 @@ internal sealed class SwitchboardService(GrainId id, Silo silo, ILoggerFactory l
     public async Task<Receipt?[]> TellAsync(string market, Letter[] letters)
     {
         Switchboard switchboard = (await catalog.GetAsync(market)).Switchboard;
-        return Array.ConvertAll(letters, letter =>
-        {
-            lock (switchboard.Lock)
+        return Array.ConvertAll(
+            letters,
+            letter =>
             {
-                return switchboard.Find(letter.To)?.Hear(letter.Envelope);
+                lock (switchboard.Lock)
+                {
+                    return switchboard.Find(letter.To)?.Hear(letter.Envelope);
+                }
             }
-        });
+        );
     }
 
-    public async Task<bool> AttendAsync(string market)
+    public async Task<bool> AttendAsync(string market, long membership)
     {
         Switchboard switchboard = (await catalog.GetAsync(market)).Switchboard;
         lock (switchboard.Lock)
         {
-            return switchboard.Attend();
+            return switchboard.Attend(membership);
         }
     }
 
@@ -85,10 +88,14 @@ internal sealed class SwitchboardService(GrainId id, Silo silo, ILoggerFactory l
             : null;
 }
 
-internal sealed class SwitchboardClient(IServiceProvider services, ILocalSiloDetails local) : GrainServiceClient<ISwitchboardService>(services)
+internal sealed class SwitchboardClient(IServiceProvider services, ILocalSiloDetails local, IClusterMembershipService cluster)
+    : GrainServiceClient<ISwitchboardService>(services)
 {
     /// <summary>This silo, as a receipt names it.</summary>
     public string Own { get; } = local.SiloAddress.ToParsableString();
+
+    /// <summary>It rises whenever a silo comes or goes.</summary>
+    public long Membership => cluster.CurrentSnapshot.Version.Value;
 
     public ISwitchboardService Here => On(local.SiloAddress);
 

@@ -38,10 +38,12 @@ internal sealed record Tally(int Unsure, ulong Balance, ulong Inputs)
     public static ulong OfInputs(string device, decimal? bid, string[] links, IReadOnlyDictionary<string, decimal>? penalties) =>
         links.Aggregate(
             Rank.Of(FormattableString.Invariant($"{device} {bid}"), seed: 0),
-            (digest, link) => Rank.Of(penalties?.TryGetValue(link, out decimal penalty) == true ? FormattableString.Invariant($"{link} {penalty}") : link, digest)
+            (digest, link) =>
+                Rank.Of(penalties?.TryGetValue(link, out decimal penalty) == true ? FormattableString.Invariant($"{link} {penalty}") : link, digest)
         );
 
-    public static ulong OfInputs(DeviceFields? fields) => fields is null ? 0 : OfInputs(fields.Device.Id, fields.Device.Bid, fields.Links, fields.Penalties);
+    public static ulong OfInputs(DeviceFields? fields) =>
+        fields is null ? 0 : OfInputs(fields.Device.Id, fields.Device.Bid, fields.Links, fields.Penalties);
 
     private static ulong OfSignal(ulong fromRank, ulong toRank, long version) =>
         XxHash3.HashToUInt64(MemoryMarshal.AsBytes<ulong>([fromRank, toRank, unchecked((ulong)version)]));

@@ -23,7 +23,9 @@ internal sealed class Attention(IClusterMembershipService membership, Switchboar
         Renewal Renew() => new(cluster.Version, time.GetTimestamp(), new Lazy<Task>(() => AttendAsync(market, cluster).WaitAsync(Patience, time)));
 
         bool IsCurrent(Renewal last) =>
-            last.Membership == cluster.Version && time.GetElapsedTime(last.At) < RenewAfter && last.CaughtUp is not { IsValueCreated: true, Value.IsFaulted: true };
+            last.Membership == cluster.Version
+            && time.GetElapsedTime(last.At) < RenewAfter
+            && last.CaughtUp is not { IsValueCreated: true, Value.IsFaulted: true };
     }
 
     public void Forget(string market) => _renewals.TryRemove(market, out _);
@@ -35,7 +37,7 @@ internal sealed class Attention(IClusterMembershipService membership, Switchboar
         [
             .. cluster.Members.Values.Where(member => member.Status == SiloStatus.Active).Select(member => switchboards.On(member.SiloAddress)),
         ];
-        bool isBehind = (await silos.MapAsync(silo => silo.AttendAsync(market))).Contains(true);
+        bool isBehind = (await silos.MapAsync(silo => silo.AttendAsync(market, cluster.Version.Value))).Contains(true);
         while (isBehind && time.GetElapsedTime(start) < Patience)
         {
             await Task.Delay(Pause, time);

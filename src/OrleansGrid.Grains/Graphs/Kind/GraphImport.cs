@@ -16,21 +16,32 @@ internal sealed class GraphImport(Listings listings, SwitchboardClient switchboa
     {
         await switchboards.Here.NoteGapAsync(market);
         var changedByGrain = new List<string>();
-        await foreach (DeviceChange[] changes in steps.SelectMany(Step.DevicesOf).Chunk(DevicesAtOnce))
+        Task writing = Task.CompletedTask;
+        try
         {
-            List<Found> found = await changes.MapAsync(change => FindAsync(market, change, stamp));
-            Found[] known = [.. found.Where(each => !each.IsNew)];
-            await known.EachAsync(each => grains.GraphDevice(market, each.Change.Id).ApplyAsync(each.Change, stamp));
-            changedByGrain.AddRange(known.Select(each => each.Change.Id));
-            await listings.PutAllAsync(
-                market,
-                found.Where(each => each.IsNew || each.GetsDistrict).Select(each => (each.Change.Id, ListingOf(each, stamp)))
-            );
+            await foreach (DeviceChange[] changes in steps.SelectMany(Step.DevicesOf).Chunk(DevicesAtOnce))
+            {
+                List<Found> found = await changes.MapAsync(change => FindAsync(market, change, stamp));
+                Found[] known = [.. found.Where(each => !each.IsNew)];
+                await known.EachAsync(each => grains.GraphDevice(market, each.Change.Id).ApplyAsync(each.Change, stamp));
+                changedByGrain.AddRange(known.Select(each => each.Change.Id));
+
+                // These are written while the next are read.
+                await writing;
+                writing = Task.Run(() => ListAsync(market, found, stamp));
+            }
+        }
+        finally
+        {
+            await writing;
         }
 
         // They start together. One by one, each could overturn the outcomes of all before it.
         await changedByGrain.EachAsync(device => grains.GraphDevice(market, device).WakeAsync(stamp.Epoch));
     }
+
+    private Task ListAsync(string market, List<Found> found, ChangeStamp stamp) =>
+        listings.PutAllAsync(market, found.Where(each => each.IsNew || each.GetsDistrict).Select(each => (each.Change.Id, ListingOf(each, stamp))));
 
     // A known device's grain has just stored a state of its own, so its first state is needed no longer.
     private static Listing ListingOf(Found found, ChangeStamp stamp) =>

@@ -60,7 +60,11 @@ internal sealed class OutcomeStore(IRowStore rows)
 
         // Two rows more than the page usually show both that its last device has no newer row, and that another device follows.
         IAsyncEnumerable<Row> stored = Paging.AllAsync(page => rows.PageAsync(partitions, range, page with { Limit = request.Limit + 2 }));
-        List<OutcomeRow> found = await NewestAsync(stored, round.Attempt).Select(OutcomeOf).OfType<OutcomeRow>().Take(request.Limit + 1).ToListAsync();
+        List<OutcomeRow> found = await NewestAsync(stored, round.Attempt)
+            .Select(OutcomeOf)
+            .OfType<OutcomeRow>()
+            .Take(request.Limit + 1)
+            .ToListAsync();
         return found.Count > request.Limit ? new(found[..request.Limit], PlaceOf(round, found[request.Limit - 1].Id)) : new(found, null);
     }
 
@@ -93,9 +97,11 @@ internal sealed class OutcomeStore(IRowStore rows)
     private static OutcomeRow? OutcomeOf(Row? row) => row is null || IsRemoval(row.Key) ? null : row.As<OutcomeRow>();
 
     // A full round's key also ends so, for a device with the id "removed".
-    private static bool IsRemoval(string key) => key.Contains(BeforeAttempt, StringComparison.Ordinal) && key.EndsWith(Removed, StringComparison.Ordinal);
+    private static bool IsRemoval(string key) =>
+        key.Contains(BeforeAttempt, StringComparison.Ordinal) && key.EndsWith(Removed, StringComparison.Ordinal);
 
-    private static string PrefixOf(Round round) => round.Since is { } full ? PrefixOf(full.Number, full.Attempt) : PrefixOf(round.Number, round.Attempt);
+    private static string PrefixOf(Round round) =>
+        round.Since is { } full ? PrefixOf(full.Number, full.Attempt) : PrefixOf(round.Number, round.Attempt);
 
     private static string PrefixOf(long round, long attempt) => $"{Keys.Sortable(round)}|{attempt}|";
 

@@ -73,14 +73,17 @@ internal sealed class RoundGrain(
             return null;
         }
 
-        return await closes.TimeAsync(Market, async () =>
-        {
-            RecordedRound recorded = await AttemptAsync(number, RoundToBuildOn(head));
-            await store.CommitAsync(Market, recorded.Round, head, eTag);
-            _lastCommitted = recorded;
-            await FinishPostingAsync();
-            return recorded.Round;
-        });
+        return await closes.TimeAsync(
+            Market,
+            async () =>
+            {
+                RecordedRound recorded = await AttemptAsync(number, RoundToBuildOn(head));
+                await store.CommitAsync(Market, recorded.Round, head, eTag);
+                _lastCommitted = recorded;
+                await FinishPostingAsync();
+                return recorded.Round;
+            }
+        );
     }
 
     public async Task RecoverAsync()
