@@ -68,7 +68,8 @@ internal abstract class ShardGrain : Grain, IShardGrain
         Stamp stamp;
         do
         {
-            if (_stamp is not { Epoch.IsFaulted: false })
+            // Orleans ends a call that it could not place in time as cancelled, not as faulted.
+            if (_stamp is null or { Epoch: { IsCompleted: true, IsCompletedSuccessfully: false } })
             {
                 _stamp = new Stamp(GrainFactory.Grain<IMarketGrain>(Market).OpenAsync());
             }

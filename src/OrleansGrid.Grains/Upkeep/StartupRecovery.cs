@@ -24,7 +24,7 @@ internal sealed partial class StartupRecovery(
             List<string> markets = await Paging.AllAsync(catalog.ListAsync).ToListAsync(stoppingToken);
             await markets.EachAsync(market => grains.Grain<IUpkeepGrain>(market).RecoverAsync()).WaitAsync(stoppingToken);
         }
-        catch (Exception e) when (e is not OperationCanceledException)
+        catch (Exception e) when (e is not OperationCanceledException || !stoppingToken.IsCancellationRequested)
         {
             LogUnfinished(e);
         }

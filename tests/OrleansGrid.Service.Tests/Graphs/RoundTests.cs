@@ -79,6 +79,22 @@ public sealed class RoundTests(SharedService shared) : IClassFixture<SharedServi
         Assert.Equal(2, (decimal)(await api.GetAsync("/devices/a"))["bid"]!);
     }
 
+    [Theory]
+    [InlineData(typeof(IOException))]
+    [InlineData(typeof(OperationCanceledException))]
+    public async Task A_shard_that_could_not_learn_the_epoch_asks_again_for_the_next_bid(Type failure)
+    {
+        Api api = await _service.ImportAsync(SampleMarkets.Pair);
+        _service.Hooks.OnCall = call =>
+            Hooks.IsFor(call, "market", "OpenAsync") ? throw (Exception)Activator.CreateInstance(failure)! : call.Invoke();
+        (await api.TryAsync("PUT", "/devices/a/bid", new { bid = 1 })).AssertProblem(503);
+        _service.Hooks.OnCall = null;
+
+        await api.PutAsync("/devices/a/bid", new { bid = 2 });
+
+        Assert.Equal(2, (decimal)(await api.GetAsync("/devices/a"))["bid"]!);
+    }
+
     [Fact]
     public async Task Closing_a_round_many_times_at_once_closes_it_once()
     {

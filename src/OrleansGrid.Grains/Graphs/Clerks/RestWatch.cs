@@ -22,17 +22,15 @@ internal sealed class RestWatch(string market, long epoch, IGrainFactory grains,
     public async Task<Census?> OfSilosAsync(Census before)
     {
         Census? census = await silos.FirstAsync(market, epoch);
-        for (
-            int idle = 0;
-            census?.IsUnbrokenSince(before) == true && idle < TalliesBeforeResend && HasTimeLeft;
-            idle = census?.IsBusy == true ? 0 : idle + 1
-        )
+        int idleLooks = 0;
+        while (census?.IsUnbrokenSince(before) == true && idleLooks < TalliesBeforeResend && HasTimeLeft)
         {
             if (census.IsAtRest)
             {
                 return census;
             }
 
+            idleLooks = census.IsBusy ? 0 : idleLooks + 1;
             await Task.Delay(CensusPause, time);
             census = await silos.AgainAsync(market, epoch);
         }

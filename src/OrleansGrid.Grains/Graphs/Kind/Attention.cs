@@ -25,7 +25,7 @@ internal sealed class Attention(IClusterMembershipService membership, Switchboar
         bool IsCurrent(Renewal last) =>
             last.Membership == cluster.Version
             && time.GetElapsedTime(last.At) < RenewAfter
-            && last.CaughtUp is not { IsValueCreated: true, Value.IsFaulted: true };
+            && last.CaughtUp is not { IsValueCreated: true, Value: { IsCompleted: true, IsCompletedSuccessfully: false } };
     }
 
     public void Forget(string market) => _renewals.TryRemove(market, out _);
