@@ -63,8 +63,17 @@ public sealed class CoverCommandTests : IDisposable
         Assert.DoesNotContain("uncovered", run.Output);
     }
 
+    [Fact]
+    public async Task Another_mechanism_leaves_a_column_of_penalties_out_and_says_so()
+    {
+        Run run = await Run.Successful("solve", Links, "--json");
+
+        Assert.Equal((await Run.Successful("solve", Links, "--link-columns", "from,to", "--json")).Output, run.Output);
+        Assert.Contains("the others are not used", run.Error);
+    }
+
     [Theory]
-    [InlineData("solve", "only vertex-cover takes penalties, and this market is independent-set")]
+    [InlineData("solve --link-columns from,to,penalty", "only vertex-cover takes penalties, and this market is independent-set")]
     [InlineData("solve --mechanism vertex-cover --score degree", "the score degree covers every link and takes no penalties")]
     [InlineData("simulate --mechanism vertex-cover --model consistent", "peers cannot run \"vertex-cover\"")]
     [InlineData("simulate --mechanism vertex-cover --model consistent --score degree --link-columns from,to", "peers cannot run \"vertex-cover\"")]

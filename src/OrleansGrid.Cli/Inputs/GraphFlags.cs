@@ -44,7 +44,7 @@ internal sealed class GraphFlags
             _ => MarketFormat.Dimacs,
         };
 
-    public BidderGraph Read(string path, string text, MarketFormat format, ParseResult parsed, TextFlags files)
+    public BidderGraph Read(string path, string text, MarketFormat format, ParseResult parsed, TextFlags files, bool findsPenalties)
     {
         if (format != MarketFormat.Edges && parsed.GetValue(_linkColumns) is not null)
         {
@@ -64,7 +64,7 @@ internal sealed class GraphFlags
                 {
                     MarketFormat.Metis => MetisReader.Read(text, notes),
                     MarketFormat.Dimacs => DimacsReader.Read(text, notes),
-                    _ => EdgeListReader.Read(text, parsed.GetValue(_linkColumns), notes, files.DecimalMark(parsed)),
+                    _ => EdgeListReader.Read(text, parsed.GetValue(_linkColumns), notes, files.DecimalMark(parsed), findsPenalties),
                 }
         );
         files.Use.DecimalMark |= parsed.GetValue(_bids) is not null || graph.HasPenalties;

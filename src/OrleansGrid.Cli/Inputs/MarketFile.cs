@@ -39,8 +39,11 @@ internal sealed class MarketFile
         string path = PathIn(parsed)!;
         string text = Text.ReadTable(path, InputKind.Graph, parsed);
         MarketFormat format = Wording.InFile(path, () => FormatOf(path, text, parsed));
+        bool findsPenalties = Rules.Mechanism(parsed) == VertexCoverMechanism.MechanismName;
         Market market =
-            format == MarketFormat.Document ? FromDocument(text, parsed) : WithRules(Graph.Read(path, text, format, parsed, Text), format, parsed);
+            format == MarketFormat.Document
+                ? FromDocument(text, parsed)
+                : WithRules(Graph.Read(path, text, format, parsed, Text, findsPenalties), format, parsed);
 
         // Where FILE is optional, the command reads other files after it.
         if (_file.Arity.MinimumNumberOfValues > 0)

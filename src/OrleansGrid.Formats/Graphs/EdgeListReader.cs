@@ -10,10 +10,11 @@ internal static partial class EdgeListReader
 {
     public const string Flag = "--link-columns";
 
-    public static BidderGraph Read(string text, string? columns, Notes notes, char? decimalMark = null)
+    /// <summary>Unless it <paramref name="findsPenalties"/> by their heading, only <paramref name="columns"/> can name them.</summary>
+    public static BidderGraph Read(string text, string? columns, Notes notes, char? decimalMark = null, bool findsPenalties = true)
     {
         (List<CsvRow> rows, char separator) = ColumnPair.RowsOf(text);
-        (ColumnPair pair, int? penaltyAt) = ColumnsOf(rows, columns, notes);
+        (ColumnPair pair, int? penaltyAt) = ColumnsOf(rows, columns, notes, findsPenalties);
         pair = pair.WithoutTotal(row => row[pair.Second].Length > 0, notes);
         PenaltyColumn? penalties = penaltyAt is { } column ? new PenaltyColumn(pair, column, decimalMark, separator) : null;
         var graph = new BidderGraph();
@@ -72,12 +73,12 @@ internal static partial class EdgeListReader
     public static bool HasHeader(List<CsvRow> rows) => KnownHeader(rows) is not null;
 
     /// <summary>The flag names all that is read, so two names leave a column of penalties out.</summary>
-    private static (ColumnPair Ends, int? Penalty) ColumnsOf(List<CsvRow> rows, string? columns, Notes notes)
+    private static (ColumnPair Ends, int? Penalty) ColumnsOf(List<CsvRow> rows, string? columns, Notes notes, bool findsPenalties)
     {
         if (columns is null)
         {
             ColumnPair found = KnownHeader(rows) ?? PenaltyColumn.EndsBefore(rows) ?? Unheaded(rows, notes);
-            return (found, PenaltyColumn.Headed(found));
+            return (found, findsPenalties ? PenaltyColumn.Headed(found) : null);
         }
 
         if (columns.Split(',', StringSplitOptions.TrimEntries) is not [var first, var second, var penalty])

@@ -10,7 +10,7 @@ namespace OrleansGrid.Mechanisms.VertexCover;
 /// </summary>
 internal sealed class VertexCoverMechanism : GraphMechanism
 {
-    private const string MechanismName = "vertex-cover";
+    public const string MechanismName = "vertex-cover";
 
     public override string Name => MechanismName;
 
