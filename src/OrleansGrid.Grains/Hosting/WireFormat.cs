@@ -24,6 +24,9 @@ internal sealed class WireFormat : IGeneralizedCopier
             TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { NameEachKindOfSignal } },
         };
         services.AddSingleton<IGeneralizedCopier, WireFormat>();
+
+        // Without this, a failure such as a row's conflict would reach another silo as a fault of the serializer.
+        services.Configure<ExceptionSerializationOptions>(exceptions => exceptions.SupportedNamespacePrefixes.Add("OrleansGrid"));
         services.Configure<TypeManifestOptions>(manifest =>
         {
             foreach ((string alias, Type type) in MessageAliases.All)

@@ -147,6 +147,8 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
     /// <summary>They are right before any round has asked the devices, so no lost signal waits for one.</summary>
     private async Task CheckLiveOutcomesAsync()
     {
+        // A shard that is held asks the market again, which first finishes any change that failed.
+        await InsistAsync(silo => ShardGrain.HoldAllAsync(silo.Market.Devices, silo.Market.Id));
         List<DeviceFields> devices = await ReadAllAsync((silo, page) => silo.Grid.Devices.ListAsync(silo.Market, page));
         var market = new Market(Market.Rules)
         {

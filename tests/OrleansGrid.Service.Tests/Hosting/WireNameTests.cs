@@ -1,9 +1,12 @@
 using System.Reflection;
+using System.Runtime.CompilerServices;
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Metadata;
+using Orleans.Serialization;
 using Orleans.Serialization.TypeSystem;
 using OrleansGrid.Grains.Operations;
 using OrleansGrid.Mechanisms.Graphs;
+using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Service.Tests.Hosting;
 
@@ -23,6 +26,25 @@ public sealed class WireNameTests(SharedService shared) : IClassFixture<SharedSe
 
     [Fact]
     public void Every_name_of_this_generation_is_still_there() => Assert.Empty(File.ReadAllLines(Pinned).Except(Names()));
+
+    [Fact]
+    public void Every_failure_of_the_product_reaches_another_silo_as_itself()
+    {
+        Serializer serializer = shared.Service.Services.GetRequiredService<Serializer>();
+        Type[] failures =
+        [
+            .. new[] { typeof(Grid), typeof(RowConflictException), typeof(Signal), typeof(OrleansGrid.Charging.Site) }
+                .SelectMany(sample => sample.Assembly.GetTypes())
+                .Where(type => type.IsSubclassOf(typeof(Exception))),
+        ];
+
+        Assert.Contains(typeof(RowConflictException), failures);
+        Assert.All(failures, type =>
+        {
+            var sent = (Exception)RuntimeHelpers.GetUninitializedObject(type);
+            Assert.IsType(type, serializer.Deserialize<Exception>(serializer.SerializeToArray(sent)));
+        });
+    }
 
     [Fact(Explicit = true)]
     public void Write_the_names_of_this_generation()
