@@ -120,12 +120,16 @@ internal sealed class FaultyCluster : IAsyncDisposable
         silo.Configure<SiloMessagingOptions>(messaging => messaging.ResponseTimeout = TimeSpan.FromSeconds(10));
         silo.Services.AddSingleton(killed);
 
+        // A silo that cannot read its storage as it starts only exits, to be started again.
+        bool hasStarted = false;
+        silo.AddStartupTask((_, _) => Task.FromResult(hasStarted = true), ServiceLifecycleStage.Last);
+
         // A killed silo's threads run on in this process, so its calls and its storage are cut off, as death would.
         silo.AddOutgoingGrainCallFilter(call => killed.IsCancellationRequested ? throw new SiloUnavailableException() : call.Invoke());
         new Hooks
         {
             OnCall = call => killed.IsCancellationRequested ? throw new SiloUnavailableException() : DeliverAsync(call),
-            OnRead = _ => FailIf(killed.IsCancellationRequested || Strikes("read failed", oneIn: 500)),
+            OnRead = _ => FailIf(killed.IsCancellationRequested || (hasStarted && Strikes("read failed", oneIn: 500))),
             OnCommit = async (partition, writes, commit) =>
             {
                 FailIf(killed.IsCancellationRequested || Strikes("write failed before", oneIn: 100));

@@ -89,8 +89,10 @@ public sealed class AccountTests(SharedService shared) : PeopleTests(shared)
 
         string seenByNew = seenMidCharge + await AllSeenAsync(next, [.. RoutesOfDevice("a"), .. RoutesOfAccount("new")]);
         string seenByOld = await AllSeenAsync(old, [.. RoutesOfDevice("a", "ocpp-2"), .. RoutesOfAccount("old")]);
-        Assert.All(["0.77", "ocpp-1", "Olga", "coast", "\"old\""], word => Assert.DoesNotContain(word, seenByNew, StringComparison.Ordinal));
-        Assert.All(["0.55", "ocpp-2", "Nils", "\"new\""], word => Assert.DoesNotContain(word, seenByOld, StringComparison.Ordinal));
+
+        // A bid is looked for with all its digits, since a tenant's own cost can begin with the same ones.
+        Assert.All([@"0\.770*\b", "ocpp-1", "Olga", "coast", "\"old\""], pattern => Assert.DoesNotMatch(pattern, seenByNew));
+        Assert.All([@"0\.550*\b", "ocpp-2", "Nils", "\"new\""], pattern => Assert.DoesNotMatch(pattern, seenByOld));
         Assert.Equal((box.DeliveredKwh - oldKwh) * Price, (await next.StatementAsync("a")).Unsettled, 3);
         Assert.Null((await next.GetAsync("/devices/a/bills?limit=1"))["next"]);
         await Site.AssertAllWellAsync();
