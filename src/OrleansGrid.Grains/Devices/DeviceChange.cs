@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace OrleansGrid.Grains.Devices;
 
 /// <summary>All that one change of topology does to one device.</summary>
@@ -6,8 +8,10 @@ internal sealed record DeviceChange(string Id)
     public Device? Put { get; init; }
 
     /// <summary>Whether <see cref="Put"/> leaves a standing bid alone.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool KeepBid { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Remove { get; init; }
 
     public string[] Link { get; init; } = [];

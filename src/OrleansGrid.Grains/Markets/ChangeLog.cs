@@ -11,15 +11,30 @@ internal sealed class ChangeLog(IRowStore rows, GridOptions options)
     private const int ChunksInPage = 8;
     private const int InlineBytes = 16 * 1024;
 
+    // Writing and parsing JSON is most of an import, so both use every core.
+    private const int StepsInShare = 2_000;
+    private const int SharesAtOnce = 16;
+
     private static readonly TimeSpan AbandonedAfter = TimeSpan.FromDays(1);
 
     public string NewStage() => $"{StageTime(options.Clock.GetUtcNow())}.{Guid.NewGuid():N}";
 
-    public Task StageAsync(string market, string stage, string section, IEnumerable<Step> steps) =>
-        rows.CommitAllAsync(
-            PartitionOf(market),
-            Chunks(steps).Select((chunk, index) => new RowWrite(WriteKind.Put, $"{stage}|{section}|{Keys.Sortable(index)}", chunk))
-        );
+    public async Task StageAsync(string market, string stage, string section, IEnumerable<Step> steps)
+    {
+        int stored = 0;
+        foreach (Step[][] shares in steps.Chunk(StepsInShare).Chunk(SharesAtOnce))
+        {
+            List<byte[][]> packed = await shares.MapAsync(share => Task.Run(() => Chunks(share).ToArray()));
+            RowWrite[] writes =
+            [
+                .. packed
+                    .SelectMany(chunks => chunks)
+                    .Select((chunk, place) => new RowWrite(WriteKind.Put, $"{stage}|{section}|{Keys.Sortable(stored + place)}", chunk)),
+            ];
+            await rows.CommitAllAsync(PartitionOf(market), writes);
+            stored += writes.Length;
+        }
+    }
 
     /// <summary>A change with these steps, staged if they are too many for the market's own state.</summary>
     public async Task<Change> KeepAsync(string market, long number, Step[] steps)
@@ -34,8 +49,17 @@ internal sealed class ChangeLog(IRowStore rows, GridOptions options)
         return new Change(number) { Stage = stage };
     }
 
-    public IAsyncEnumerable<Step[]> ReadAsync(string market, string stage) =>
-        rows.AllAsync(PartitionOf(market), KeyRange.Prefix(stage), ChunksInPage).Select(row => row.As<Step[]>());
+    public async IAsyncEnumerable<Step[]> ReadAsync(string market, string stage)
+    {
+        await foreach (IReadOnlyList<Row> page in rows.PagesAsync(PartitionOf(market), KeyRange.Prefix(stage), ChunksInPage))
+        {
+            Task<Step[]>[] parsing = [.. page.Select(row => Task.Run(row.As<Step[]>))];
+            foreach (Task<Step[]> steps in parsing)
+            {
+                yield return await steps;
+            }
+        }
+    }
 
     public IAsyncEnumerable<Step[]> ReadAsync(string market, Change change) =>
         change.Stage is { } stage ? ReadAsync(market, stage) : new[] { change.Steps }.ToAsyncEnumerable();

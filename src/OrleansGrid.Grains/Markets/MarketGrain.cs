@@ -74,7 +74,7 @@ internal sealed class MarketGrain : Grain, IMarketGrain
         await FinishChangeAsync();
         Step[] steps =
         [
-            .. await PlanAsync(Settings.Market.Rules, new[] { wanted }.ToAsyncEnumerable()),
+            .. await Devices.PlanAsync(Id, Settings.Market.Rules, new[] { wanted }.ToAsyncEnumerable()),
             .. wanted.Where(step => step.Device is not null),
         ];
         await CommitAsync(Settings, await _log.KeepAsync(Id, NextChange(), steps));
@@ -97,7 +97,8 @@ internal sealed class MarketGrain : Grain, IMarketGrain
                     TimeZone = settings.TimeZone ?? present?.TimeZone,
                 }
             );
-            await _log.StageAsync(Id, stage, ChangeLog.Planned, await PlanAsync(settings.Rules, _log.ReadAsync(Id, stage)));
+            List<Step> planned = await _kinds.Of(settings.Rules).Devices.PlanImportAsync(Id, settings.Rules, _log.ReadAsync(Id, stage));
+            await _log.StageAsync(Id, stage, ChangeLog.Planned, planned);
         }
         catch (RefusedException)
         {
@@ -149,8 +150,6 @@ internal sealed class MarketGrain : Grain, IMarketGrain
     }
 
     private long NextChange() => (State.Change?.Number ?? 0) + 1;
-
-    private Task<List<Step>> PlanAsync(MarketRules rules, IAsyncEnumerable<Step[]> wanted) => _kinds.Of(rules).Devices.PlanAsync(Id, rules, wanted);
 
     private async Task CommitAsync(MarketSettings settings, Change change)
     {

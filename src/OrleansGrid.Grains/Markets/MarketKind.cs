@@ -12,14 +12,17 @@ internal interface IMarketDevices
     /// <summary>Refuses a bid that is within the market's rules, and that this kind has no place for.</summary>
     void RequireBiddable(MarketRules rules, string device, decimal? bid);
 
-    /// <summary>Refuses a valid document that the service cannot take. It has only the charging sessions that are still to come.</summary>
-    void RequireImportable(Market document, DateTimeOffset now);
+    /// <summary>Refuses a device of a valid document, if even an empty market could not take it.</summary>
+    void RequireImportable(MarketRules rules, DeviceChange device, DateTimeOffset now);
 
     /// <summary>
     /// Checks a change against the market as it is, and changes nothing. Once it passes, no step can be refused.
     /// Returns the steps that must come before the devices' own.
     /// </summary>
     Task<List<Step>> PlanAsync(string market, MarketRules rules, IAsyncEnumerable<Step[]> wanted);
+
+    /// <summary>The same for the steps of a document whose devices have passed <see cref="RequireImportable"/>.</summary>
+    Task<List<Step>> PlanImportAsync(string market, MarketRules rules, IAsyncEnumerable<Step[]> wanted);
 
     /// <summary>Carries out a stored change. Every step can be repeated, so after a failure it starts again from the top.</summary>
     Task ApplyAsync(string market, MarketRules rules, ChangeStamp stamp, Func<IAsyncEnumerable<Step[]>> readSteps);

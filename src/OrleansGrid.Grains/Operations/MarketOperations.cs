@@ -1,3 +1,4 @@
+using OrleansGrid.Grains.Devices;
 using OrleansGrid.Grains.Markets;
 using OrleansGrid.Grains.Upkeep;
 
@@ -59,21 +60,26 @@ internal sealed class MarketOperations(MarketCatalog catalog, MarketKinds kinds,
         var graph = new ImportedGraph(document, MarketCheck.ValidLinkEnds(document));
         DateTimeOffset now = options.Clock.GetUtcNow();
         ChargingSession[] toCome = [.. document.Sessions.Where(session => session.Depart > now)];
-        kinds.Of(document.Rules).Devices.RequireImportable(document with { Sessions = toCome }, now);
-
         ILookup<string, ChargingSession> sessions = toCome.ToLookup(session => session.Device);
+        IMarketDevices devices = kinds.Of(document.Rules).Devices;
         IEnumerable<Step> steps = document
             .Limits.Select(limit => new Step { PutLimit = limit })
             .Concat(Step.LotsOf(document.Tariff).Select(prices => new Step { PutPrices = prices }))
-            .Concat(document.Devices.Select((device, place) => new Step { Device = graph.ChangeOf(place) with { Book = [.. sessions[device.Id]] } }));
+            .Concat(document.Devices.Select(CheckedStepOf));
 
         await catalog.RequireNotBeingRemovedAsync(market);
-        string stage = log.NewStage();
-        await log.StageAsync(market, stage, ChangeLog.Wanted, steps);
+        string stage = await StageAsync(market, steps);
         Market settings = document with { Devices = [], Links = [], Limits = [], Sessions = [], Tariff = [] };
         await Fence.SendAsync(() => grains.Grain<IMarketGrain>(market).ImportAsync(settings, stage));
         await ScheduleAsync(market);
         return new ImportSummary(document.Devices.Count, graph.Links, document.Limits.Count, toCome.Length, document.Sessions.Count - toCome.Length);
+
+        Step CheckedStepOf(Device device, int place)
+        {
+            DeviceChange change = graph.ChangeOf(place) with { Book = [.. sessions[device.Id]] };
+            devices.RequireImportable(document.Rules, change, now);
+            return new Step { Device = change };
+        }
     }
 
     /// <summary>Deletes all of a market but its trail. Only its id, given once more, confirms that.</summary>
@@ -84,6 +90,21 @@ internal sealed class MarketOperations(MarketCatalog catalog, MarketKinds kinds,
                 "confirm",
                 $"this deletes market {Problems.Quote(market)} for good, with its ledger and invoices; to go on, add ?confirm={market}"
             );
+
+    private async Task<string> StageAsync(string market, IEnumerable<Step> steps)
+    {
+        string stage = log.NewStage();
+        try
+        {
+            await log.StageAsync(market, stage, ChangeLog.Wanted, steps);
+            return stage;
+        }
+        catch (RefusedException)
+        {
+            await log.DiscardAsync(market, stage);
+            throw;
+        }
+    }
 
     private Task ScheduleAsync(string market) => grains.Grain<IUpkeepGrain>(market).ScheduleAsync();
 }

@@ -25,17 +25,14 @@ internal sealed class ChargingDevices(LimitDirectory limits, TariffStore tariffs
         }
     }
 
-    public void RequireImportable(Market document, DateTimeOffset now) =>
+    public void RequireImportable(MarketRules rules, DeviceChange device, DateTimeOffset now) =>
         SiteRefusals.Check(() =>
         {
-            foreach (IGrouping<string, ChargingSession> own in document.Sessions.GroupBy(session => session.Device))
+            BookingLimits.RequireRoom(device.Id, device.Book, open: [], now);
+            foreach (ChargingSession session in device.Book)
             {
-                BookingLimits.RequireRoom(own.Key, [.. own], open: [], now);
-                foreach (ChargingSession session in own)
-                {
-                    BookingLimits.RequireShortEnough(session, document.Rules);
-                    BookingLimits.RequireWithinHorizon(session, BookingLimits.ImportHorizonDays, now);
-                }
+                BookingLimits.RequireShortEnough(session, rules);
+                BookingLimits.RequireWithinHorizon(session, BookingLimits.ImportHorizonDays, now);
             }
         });
 
@@ -73,6 +70,8 @@ internal sealed class ChargingDevices(LimitDirectory limits, TariffStore tariffs
         TariffPeriod[] news = prices.Count == 0 ? [] : await tariffs.NewsInAsync(market, rules, prices);
         return [.. forest.Steps(), .. Step.LotsOf(news).Select(lot => new Step { Prices = lot })];
     }
+
+    public Task<List<Step>> PlanImportAsync(string market, MarketRules rules, IAsyncEnumerable<Step[]> wanted) => PlanAsync(market, rules, wanted);
 
     public async Task ApplyAsync(string market, MarketRules rules, ChangeStamp stamp, Func<IAsyncEnumerable<Step[]>> readSteps)
     {

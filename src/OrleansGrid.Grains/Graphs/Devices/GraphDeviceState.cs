@@ -26,7 +26,7 @@ internal sealed record GraphDeviceState : DeviceState
     public GraphDeviceState Linked(DeviceChange change) =>
         this with
         {
-            Links = change.Remove ? [] : [.. Links.Union(change.Link).Except(change.Unlink).Order(StringComparer.Ordinal)],
+            Links = change.Remove ? [] : LinksAfter(change),
             Penalties = change.Remove ? null : PenaltiesAfter(change),
         };
 
@@ -64,6 +64,15 @@ internal sealed record GraphDeviceState : DeviceState
         }
 
         return IsHeldIn(epoch) ? Cut : new InputsAtCut(epoch, Latest);
+    }
+
+    // An import comes here once for each device, so sorting finds the repeats, without a set.
+    private string[] LinksAfter(DeviceChange change)
+    {
+        string[] both = [.. Links, .. change.Link];
+        Array.Sort(both, StringComparer.Ordinal);
+        IEnumerable<string> distinct = both.Where((link, place) => place == 0 || link != both[place - 1]);
+        return [.. change.Unlink.Length == 0 ? distinct : distinct.Except(change.Unlink)];
     }
 
     private Dictionary<string, decimal>? PenaltiesAfter(DeviceChange change)

@@ -20,20 +20,26 @@ internal sealed class GraphDevices(GraphImport import, Listings listings, IGrain
         }
     }
 
-    public void RequireImportable(Market document, DateTimeOffset now)
+    public void RequireImportable(MarketRules rules, DeviceChange device, DateTimeOffset now)
     {
-        // What bounds a graph depends on the links that its devices already have, so planning checks it.
+        GraphDeviceState.Absent.RequireRoomFor(device);
+        if (rules.TrustsPeers)
+        {
+            PeerTopology.Require(device, present: null);
+        }
     }
+
+    /// <summary>In an empty market, a device has only the links that the document gives it, and those have been checked.</summary>
+    public async Task<List<Step>> PlanImportAsync(string market, MarketRules rules, IAsyncEnumerable<Step[]> wanted) =>
+        await listings.IsEmptyAsync(market) ? [] : await PlanAsync(market, rules, wanted);
 
     public async Task<List<Step>> PlanAsync(string market, MarketRules rules, IAsyncEnumerable<Step[]> wanted)
     {
         var unlinking = new List<Step>();
-        bool? isEmpty = null;
         await foreach (Step[] steps in wanted)
         {
             DeviceChange[] changes = Step.DevicesOf(steps);
-            isEmpty ??= changes.Length > Keys.Buckets && await listings.IsEmptyAsync(market);
-            List<DeviceFields?> before = await changes.MapAsync(change => CheckAsync(market, change, isEmpty.Value));
+            List<DeviceFields?> before = await changes.MapAsync(change => CheckAsync(market, change));
             foreach ((DeviceChange change, DeviceFields? present) in changes.Zip(before))
             {
                 if (rules.TrustsPeers)
@@ -66,9 +72,9 @@ internal sealed class GraphDevices(GraphImport import, Listings listings, IGrain
     }
 
     /// <summary>A device that is not listed does not exist, so there is no call to wake its grain.</summary>
-    private async Task<DeviceFields?> CheckAsync(string market, DeviceChange change, bool isMarketEmpty)
+    private async Task<DeviceFields?> CheckAsync(string market, DeviceChange change)
     {
-        if (change.Put is not null && (isMarketEmpty || await listings.FindAsync(market, change.Id) is null))
+        if (change.Put is not null && await listings.FindAsync(market, change.Id) is null)
         {
             GraphDeviceState.Absent.RequireRoomFor(change);
             return null;

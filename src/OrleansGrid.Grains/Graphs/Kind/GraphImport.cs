@@ -10,7 +10,7 @@ namespace OrleansGrid.Grains.Graphs.Kind;
 /// </summary>
 internal sealed class GraphImport(Listings listings, SwitchboardClient switchboards, IGrainFactory grains)
 {
-    private const int DevicesAtOnce = 10_000;
+    private const int DevicesAtOnce = 4_000;
 
     public async Task ApplyAsync(string market, ChangeStamp stamp, IAsyncEnumerable<Step[]> steps)
     {
