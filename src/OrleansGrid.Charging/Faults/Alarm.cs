@@ -19,6 +19,7 @@ internal sealed record Alarm(DateTimeOffset At, string Kind, string Subject, str
     public const string UtilityFailed = "utility-failed";
     public const string BadEvent = "bad-event";
     public const string WebhookFailed = "webhook-failed";
+    public const string LedgerConflict = "ledger-conflict";
 
     /// <summary>Only in a list of alarms.</summary>
     public string? Id { get; init; }

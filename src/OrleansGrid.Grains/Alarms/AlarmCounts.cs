@@ -22,6 +22,7 @@ internal sealed class AlarmCounts
         Alarm.MeterFailed,
         Alarm.FeedFailed,
         Alarm.WebhookFailed,
+        Alarm.LedgerConflict,
     ];
 
     private readonly ConcurrentDictionary<string, long> _counts = new(Kinds.Select(kind => KeyValuePair.Create(kind, 0L)));

@@ -1,4 +1,6 @@
+using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Schedule;
+using OrleansGrid.Grains.Alarms;
 
 namespace OrleansGrid.Grains.Ledger;
 
@@ -10,7 +12,7 @@ internal sealed record LedgerHead(Settlement Latest, long Corrections, string? E
 /// so that neither a settlement nor a statement reads more than its own. A person's is there a third time, for their invoices.
 /// Nothing here deletes an entry or changes its amount.
 /// </summary>
-internal sealed class LedgerStore(IRowStore rows)
+internal sealed class LedgerStore(IRowStore rows, AlarmLog alarms, GridOptions options)
 {
     public const string StartOfCorrections = Corrections;
 
@@ -22,13 +24,20 @@ internal sealed class LedgerStore(IRowStore rows)
     private const string Corrections = "correction|";
     private const string Settlements = "settlement|";
 
-    /// <summary>Posts the payments that are not 0. Posting one again writes the same bytes under the same key.</summary>
-    public Task PostAsync(string market, IEnumerable<LedgerEntry> entries) =>
-        entries
+    /// <summary>Posts the payments that are not 0. An entry that is there stands, and a repeat that differs from it raises an alarm.</summary>
+    public async Task PostAsync(string market, IEnumerable<LedgerEntry> entries)
+    {
+        // The journal comes first, so that the accounts copy what stands there, wherever an earlier attempt broke off.
+        List<Posting[]> standing = await entries
             .Where(entry => entry.Amount != 0)
-            .SelectMany(CopiesOf)
+            .GroupBy(entry => Keys.BucketOf(entry.Device))
+            .MapAsync(bucket => AddToJournalAsync(market, bucket.Key, bucket));
+        await standing
+            .SelectMany(postings => postings)
+            .SelectMany(AccountCopiesOf)
             .GroupBy(copy => copy.Bucket, copy => copy.Write)
-            .EachAsync(bucket => rows.CommitAllAsync(Keys.Bucket(Table.Ledger, market, Entries, bucket.Key), bucket));
+            .EachAsync(bucket => rows.InsertAllAsync(Keys.Bucket(Table.Ledger, market, Entries, bucket.Key), bucket));
+    }
 
     /// <summary>The entries of the rounds after <paramref name="afterRound"/>, up to and including <paramref name="throughRound"/>.</summary>
     public async Task<Page<LedgerEntry>> JournalAsync(string market, long afterRound, long throughRound, PageRequest request)
@@ -130,16 +139,17 @@ internal sealed class LedgerStore(IRowStore rows)
 
     private static KeyRange RangeOfRounds(long afterRound, long throughRound) => new(StartOfRound(afterRound + 1), StartOfRound(throughRound + 1));
 
-    private static IEnumerable<(int Bucket, RowWrite Write)> CopiesOf(LedgerEntry entry)
+    private static IEnumerable<(int Bucket, RowWrite Write)> AccountCopiesOf(Posting posting)
     {
-        RowWrite inJournal = RowWrite.Put(Journal + KeyOf(entry), entry);
-        yield return (Keys.BucketOf(entry.Device), inJournal);
+        (LedgerEntry entry, RowWrite inJournal) = posting;
         yield return (Keys.BucketOf(entry.Device), inJournal with { Key = AccountOf(entry.Device) + KeyOf(entry) });
         if (entry.Account is { } account)
         {
             yield return (Keys.BucketOf(account), inJournal with { Key = PersonOf(account) + KeyOf(entry) });
         }
     }
+
+    private static Posting PostingOf(LedgerEntry entry) => new(entry, RowWrite.IfUnchanged(Journal + KeyOf(entry), entry, eTag: null));
 
     private static string[] KeysOfCorrection(LedgerEntry entry)
     {
@@ -162,4 +172,32 @@ internal sealed class LedgerStore(IRowStore rows)
     private static string NameKey(string name) => $"named|{name}";
 
     private static Partition Principal(string market) => new(Table.Ledger, Keys.Join(market, "principal"));
+
+    /// <summary>Returns what the journal then holds under the entries' ids.</summary>
+    private async Task<Posting[]> AddToJournalAsync(string market, int bucket, IEnumerable<LedgerEntry> entries)
+    {
+        Posting[] postings = [.. entries.Select(PostingOf)];
+        List<Row> present = await rows.InsertAllAsync(Keys.Bucket(Table.Ledger, market, Entries, bucket), postings.Select(each => each.InJournal));
+        Dictionary<string, LedgerEntry> earlier = present.ToDictionary(row => row.Key, row => row.As<LedgerEntry>());
+        return Array.ConvertAll(
+            postings,
+            posting => earlier.TryGetValue(posting.InJournal.Key, out LedgerEntry? first) ? KeepFirst(market, first, posting.Entry) : posting
+        );
+    }
+
+    private Posting KeepFirst(string market, LedgerEntry first, LedgerEntry repeat)
+    {
+        if (first.Amount != repeat.Amount || first.Account != repeat.Account)
+        {
+            string payer = first.Account == repeat.Account ? "" : ", for another person";
+            string detail = FormattableString.Invariant(
+                $"ledger entry {first.Id} has the amount {first.Amount}, and was posted again with {repeat.Amount}{payer}; the first stands"
+            );
+            alarms.Raise(market, new Alarm(options.Clock.GetUtcNow(), Alarm.LedgerConflict, first.Device, detail) { Topic = first.Id });
+        }
+
+        return PostingOf(first);
+    }
+
+    private readonly record struct Posting(LedgerEntry Entry, RowWrite InJournal);
 }

@@ -93,6 +93,12 @@ internal sealed class SqliteWriter : IAsyncDisposable
             return;
         }
 
+        if (batch.Writes.All(write => write.Kind == WriteKind.Insert))
+        {
+            batch.Conflict = InsertAllOrNone(batch.Partition, batch.Writes, batch.ETag);
+            return;
+        }
+
         // Checking first spares a savepoint: no other writer can come between.
         batch.Conflict = batch.Writes.FirstOrDefault(write => !Holds(batch.Partition, write));
         if (batch.Conflict is not null)
@@ -114,6 +120,26 @@ internal sealed class SqliteWriter : IAsyncDisposable
                         write.Value
                     );
         }
+    }
+
+    /// <summary>Returns the write whose row was there. That is rare, so undoing costs less than looking first.</summary>
+    private RowWrite? InsertAllOrNone(Partition partition, IReadOnlyList<RowWrite> writes, string eTag)
+    {
+        string area = partition.Table.ToString();
+        foreach ((int place, RowWrite write) in writes.Index())
+        {
+            if (_session.Execute("INSERT OR IGNORE INTO rows VALUES ($1, $2, $3, $4, $5)", area, partition.Key, write.Key, eTag, write.Value) == 0)
+            {
+                foreach (RowWrite inserted in writes.Take(place))
+                {
+                    _session.Execute($"DELETE FROM rows WHERE {ThisRow}", area, partition.Key, inserted.Key);
+                }
+
+                return write;
+            }
+        }
+
+        return null;
     }
 
     private bool Holds(Partition partition, RowWrite write) =>

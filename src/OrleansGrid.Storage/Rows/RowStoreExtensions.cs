@@ -3,6 +3,8 @@ namespace OrleansGrid.Storage.Rows;
 /// <summary>Reads and writes that take more than one page or batch.</summary>
 internal static class RowStoreExtensions
 {
+    private const int BatchesAtOnce = 8;
+
     public static async Task<T?> ReadAsync<T>(this IRowStore store, Partition partition, string key)
         where T : class => (await store.ReadAsync(partition, key))?.As<T>();
 
@@ -53,11 +55,23 @@ internal static class RowStoreExtensions
     /// <summary>Writes in as few batches as fit. Each batch is atomic; the whole is not.</summary>
     public static async Task CommitAllAsync(this IRowStore store, Partition partition, IEnumerable<RowWrite> writes)
     {
-        const int BatchesAtOnce = 8;
         foreach (List<RowWrite>[] batches in Batches(writes).Chunk(BatchesAtOnce))
         {
             await Task.WhenAll(batches.Select(batch => store.CommitAsync(partition, batch)));
         }
+    }
+
+    /// <summary>Writes the rows that are not there yet, and replaces none. Returns those that were there.</summary>
+    public static async Task<List<Row>> InsertAllAsync(this IRowStore store, Partition partition, IEnumerable<RowWrite> writes)
+    {
+        var present = new List<Row>();
+        foreach (List<RowWrite>[] batches in Batches(writes.Select(write => write with { Kind = WriteKind.Insert })).Chunk(BatchesAtOnce))
+        {
+            Row[][] found = await Task.WhenAll(batches.Select(batch => InsertMissingAsync(store, partition, batch)));
+            present.AddRange(found.SelectMany(rows => rows));
+        }
+
+        return present;
     }
 
     public static async Task DeleteAllAsync(this IRowStore store, Partition partition, KeyRange range)
@@ -65,6 +79,27 @@ internal static class RowStoreExtensions
         await foreach (IReadOnlyList<Row> page in store.PagesAsync(partition, range, RowLimits.WritesInBatch))
         {
             await store.CommitAsync(partition, [.. page.Select(row => RowWrite.Delete(row.Key))]);
+        }
+    }
+
+    private static async Task<Row[]> InsertMissingAsync(IRowStore store, Partition partition, List<RowWrite> batch)
+    {
+        try
+        {
+            await store.CommitAsync(partition, batch);
+            return [];
+        }
+        catch (RowConflictException)
+        {
+            Row?[] found = await Task.WhenAll(batch.Select(write => store.ReadAsync(partition, write.Key)));
+            Row[] present = [.. found.OfType<Row>()];
+            if (present.Length == 0)
+            {
+                throw;
+            }
+
+            List<RowWrite> missing = [.. batch.Where((_, place) => found[place] is null)];
+            return missing.Count == 0 ? present : [.. present, .. await InsertMissingAsync(store, partition, missing)];
         }
     }
 

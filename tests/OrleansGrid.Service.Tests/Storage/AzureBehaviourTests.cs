@@ -66,7 +66,7 @@ public sealed class AzureBehaviourTests(Azurite azurite)
                     : response;
             }
         );
-        var ledger = new LedgerStore(rows);
+        LedgerStore ledger = BareLedger.On(rows);
         var entry = LedgerEntry.ForDevice(1, SampleMarkets.Evening, "a", 5);
         Settlement settlement = await Settlement.None.NextAsync(new[] { entry }.ToAsyncEnumerable(), 1, 0, SampleMarkets.Evening);
 

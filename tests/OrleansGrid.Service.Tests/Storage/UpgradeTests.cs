@@ -6,7 +6,6 @@ using Microsoft.Extensions.Logging;
 using Orleans.Configuration;
 using OrleansGrid.Grains.Charging.Bills;
 using OrleansGrid.Grains.Hosting;
-using OrleansGrid.Grains.Ledger;
 using OrleansGrid.Storage.Embedded;
 using OrleansGrid.Storage.Rows;
 using OrleansGrid.Storage.Tables;
@@ -27,7 +26,7 @@ public sealed class UpgradeTests(Azurite azurite)
             var failing = new Hooks();
             failing.FailOnce((_, writes) => writes[0].Key.StartsWith("newest|", StringComparison.Ordinal), afterWriting: false);
             IRowStore rows = failing.Around(storage.Rows);
-            await Assert.ThrowsAsync<IOException>(() => new Upgrade(rows, new BillStore(rows, new LedgerStore(rows))).RunAsync(Stop));
+            await Assert.ThrowsAsync<IOException>(() => new Upgrade(rows, new BillStore(rows, BareLedger.On(rows))).RunAsync(Stop));
         }
 
         using (var database = new SqliteSession(Path.Combine(service.Folder, EmbeddedStorage.FileName), SqliteOpenMode.ReadOnly))

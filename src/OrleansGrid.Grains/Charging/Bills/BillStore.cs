@@ -13,16 +13,21 @@ internal sealed class BillStore(IRowStore rows, LedgerStore ledger)
     private const string Name = "bills";
     private const string ByDevice = "device|";
 
-    /// <summary>Stores bills and posts their payments. Doing so again changes nothing.</summary>
-    public Task PostAsync(string market, IReadOnlyCollection<Bill> bills) =>
-        Task.WhenAll(
-            ledger.PostAsync(market, bills.SelectMany(bill => LedgerEntry.ForStay(bill.Round, bill.At, bill.Stay, bill.Result))),
-            bills.GroupBy(bill => PartitionOf(market, bill.Stay.Session.Device)).EachAsync(bucket => StoreAsync(bucket.Key, bucket)),
+    /// <summary>Posts bills' payments and stores the bills. Doing so again changes nothing.</summary>
+    public async Task PostAsync(string market, IReadOnlyCollection<Bill> bills)
+    {
+        // The ledger comes first, so that it sees any repeat that differs from a stored bill.
+        await ledger.PostAsync(market, bills.SelectMany(bill => LedgerEntry.ForStay(bill.Round, bill.At, bill.Stay, bill.Result)));
+        await Task.WhenAll(
+            bills
+                .GroupBy(bill => PartitionOf(market, bill.Stay.Session.Device))
+                .EachAsync(bucket => rows.InsertAllAsync(bucket.Key, bucket.SelectMany(CopiesOf))),
             bills
                 .Where(bill => bill.Stay.Account is not null)
                 .GroupBy(bill => PartitionOf(market, bill.Stay.Account!))
                 .EachAsync(bucket => rows.CommitAllAsync(bucket.Key, bucket.Select(PersonsIndexOf)))
         );
+    }
 
     public async Task<Page<Bill>> OfRoundsAsync(string market, long first, long last, PageRequest request)
     {
@@ -66,7 +71,7 @@ internal sealed class BillStore(IRowStore rows, LedgerStore ledger)
             Bill bill = row.As<Bill>();
             if (erasure.From(bill.Stay) is var erased && erased != bill.Stay)
             {
-                await StoreAsync(partition, [bill with { Stay = erased }]);
+                await rows.CommitAsync(partition, CopiesOf(bill with { Stay = erased }));
             }
         }
     }
@@ -85,6 +90,12 @@ internal sealed class BillStore(IRowStore rows, LedgerStore ledger)
                 }
             });
 
+    private static RowWrite[] CopiesOf(Bill bill)
+    {
+        RowWrite byDevice = RowWrite.Put(ByDevice + bill.Stay.Key, bill);
+        return [byDevice with { Key = $"{RoundKey(bill.Round)}|{bill.Stay.Key}" }, byDevice, IndexOf(bill)];
+    }
+
     private static RowWrite IndexOf(Bill bill) =>
         RowWrite.Put($"{NewestKey(bill.Stay.Session.Device, bill.Round)}|{bill.Stay.Session.Id}|{bill.Stay.Part:D6}", ByDevice + bill.Stay.Key);
 
@@ -102,14 +113,4 @@ internal sealed class BillStore(IRowStore rows, LedgerStore ledger)
 
     private Task<Bill?> ReadAsync(string market, string stayKey) =>
         rows.ReadAsync<Bill>(PartitionOf(market, stayKey.Split('|')[0]), ByDevice + stayKey);
-
-    private Task StoreAsync(Partition partition, IEnumerable<Bill> bills) =>
-        rows.CommitAllAsync(
-            partition,
-            bills.SelectMany(bill =>
-            {
-                RowWrite byDevice = RowWrite.Put(ByDevice + bill.Stay.Key, bill);
-                return new[] { byDevice with { Key = $"{RoundKey(bill.Round)}|{bill.Stay.Key}" }, byDevice, IndexOf(bill) };
-            })
-        );
 }
