@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { test } from 'node:test';
+import { after, test } from 'node:test';
 import { follow, launch, openPage, PHONE, press, sees, signIn, submit } from './browser.js';
 import { startCharger, startService } from './service.js';
 import { assertSound } from './soundness.js';
@@ -10,11 +10,13 @@ import { assertSound } from './soundness.js';
 // The service begins about the tenth of next month, so that no month ends by chance.
 const DAYS_AHEAD = 40 - new Date().getUTCDate();
 
+const fresh = { env: { ORLEANSGRID_OPERATOR_KEY: undefined }, daysAhead: DAYS_AHEAD };
+const [service, browser] = await Promise.all([startService(['serve'], fresh), launch()]);
+after(() => Promise.all([browser.close(), service.stop()]));
+
 const valueOf = (page, label) => page.getByLabel(label, { exact: true }).inputValue();
 
 test('from an empty server to an issued invoice, by clicks alone', async t => {
-  const fresh = { env: { ORLEANSGRID_OPERATOR_KEY: undefined }, daysAhead: DAYS_AHEAD };
-  const [service, browser] = await Promise.all([startService(['serve'], fresh), launch()]);
   const page = await openPage(t, browser, await service.says(/To set up your site, open (\S+)/));
   await press(page, 'Sign in on this browser');
   await follow(page, 'Set up a site');
@@ -29,6 +31,7 @@ test('from an empty server to an issued invoice, by clicks alone', async t => {
   const login = await Promise.all(['Address', 'Identity', 'Password'].map(label => valueOf(connect, label)));
   await assertSound(page, 'journey charger');
   const charger = await startCharger(...login, '--sockets', '2', '--meter-port', '0');
+  t.after(() => charger.stop());
   await connect.locator('.light.on').waitFor();
 
   await follow(page, 'Next: Meter');
@@ -40,7 +43,6 @@ test('from an empty server to an issued invoice, by clicks alone', async t => {
   await submit(page, 'Add a person', { 'Name': 'Flat 3', 'Their socket': 'Bay 1, socket 1' });
   await press(page, 'Invite');
   const phone = await openPage(t, browser, await valueOf(page, 'Link'), { ...PHONE, locale: 'nb-NO' });
-  t.after(() => Promise.all([browser.close(), charger.stop(), service.stop()]));
   await press(phone, 'Sign in on this browser');
   await sees(phone, 'Your car is not plugged in');
   await sees(await submit(phone, 'Your charge on bay-1.1', { 'How much': 5 }), 'Saved');

@@ -1,7 +1,7 @@
 // Every page with nothing to show, with plenty, while it loads and when it cannot.
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { follow, launch, openPage, PHONE, press, sees, signIn, submit } from './browser.js';
+import { fill, follow, launch, openPage, PHONE, press, sees, signIn, submit } from './browser.js';
 import { OPERATOR_KEY, startService } from './service.js';
 import { assertReachableByKeyboard, assertSound } from './soundness.js';
 
@@ -64,6 +64,14 @@ async function checkEach(page, who, pages) {
     await assertReachableByKeyboard(page, address);
     await assertSound(page, `${who} ${address}`, { isTechnical: /heat-pumps|ledger|^$/.test(address) && who === 'operator' });
   }
+}
+
+async function whileReadsWait(page, act) {
+  const { promise: released, resolve: release } = withResolvers();
+  await page.route('**/v1/me', route => released.then(() => route.continue()));
+  await act();
+  release();
+  await page.unrouteAll({ behavior: 'wait' });
 }
 
 /** Holds each page's replies back, then fails them, then lets them through. */
@@ -207,6 +215,22 @@ test('all that was set up can be changed and removed', async t => {
   await submit(page, 'Delete the site', { Type: 'changes' });
   await sees(page, 'Sites and markets');
   assert.equal(await page.getByText('Elm Yard').count(), 0);
+});
+
+test('a choice changes its form at once, so that a slow service loses nothing that is typed next', async t => {
+  await newSite('slow');
+  const page = await signedIn(t, OPERATOR_KEY);
+  await page.goto(`${demo.url}/#/slow/setup/prices`);
+  await page.getByLabel('Prices come from').waitFor();
+  await whileReadsWait(page, () => fill(page, 'Prices', { 'Prices come from': 'nordpool', 'Area': 'NO3' }));
+  assert.equal(await page.getByLabel(/^\s*Area/).inputValue(), 'NO3');
+
+  await page.goto(`${demo.url}/#/slow/setup/meter`);
+  await page.getByLabel('Kind of meter').waitFor();
+  await whileReadsWait(page, () => submit(page, 'Meter', { 'Kind of meter': 'tasmota', 'Address': demo.url, 'Safe amps': 10 }));
+  await sees(page, 'Saved');
+  const { source } = await demo.call('GET', 'slow/limits/main/meter');
+  assert.deepEqual([source.preset, new URL(source.url).origin], ['tasmota', demo.url]);
 });
 
 test("a viewer is made in the console, and is offered no change, and a charger's frames are shown", async t => {

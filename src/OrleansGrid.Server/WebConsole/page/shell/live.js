@@ -95,7 +95,7 @@ async function load(screen) {
   }
 }
 
-function draw() {
+export function draw() {
   if (!shown) {
     return;
   }

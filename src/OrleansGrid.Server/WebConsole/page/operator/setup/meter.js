@@ -1,8 +1,8 @@
 import { html } from 'lit-html';
 import { keyed } from 'lit-html/directives/keyed.js';
 import { find, pathOf, send } from '../../shell/api.js';
-import { refresh } from '../../shell/live.js';
 import { card, empty, figures, light } from '../../parts/blocks.js';
+import { newChoice } from '../../parts/choice.js';
 import { copyField, moreFields, numberField, numberIn, selectField, textField, textIn } from '../../parts/fields.js';
 import { action, form, readingForm } from '../../parts/forms.js';
 import { amps } from '../../parts/words.js';
@@ -45,24 +45,16 @@ export function meterStep(market, limit) {
   /** @type {Limit[] | undefined} */
   let fuses;
   /** @type {string | undefined} */
-  let chosen;
-  /** @type {string | undefined} */
   let key;
-
-  /** @param {string} kind */
-  function choose(kind) {
-    chosen = kind;
-    refresh();
-  }
+  const { choose, show } = newChoice();
 
   /** @param {string} path */
   async function issueKey(path) {
     key = (await send('POST', `${path}/meter/keys`)).key;
   }
 
-  /** @param {string} path @param {Meter} [meter] */
-  function meterForm(path, meter) {
-    const kind = chosen ?? kindOf(meter);
+  /** @param {string} path @param {string} kind @param {Meter} [meter] */
+  function meterForm(path, kind, meter) {
     const source = kind === kindOf(meter) ? meter?.source : undefined;
 
     /** @param {Record<string, string>} fields */
@@ -109,6 +101,7 @@ export function meterStep(market, limit) {
     const path = pathOf(market.id, 'limits', fuse);
     /** @type {Meter | undefined} */
     const meter = await find(`${path}/meter`);
+    const settings = show(chosen => meterForm(path, chosen ?? kindOf(meter), meter));
     const remove = meter && action('Remove', () => send('DELETE', `${path}/meter`), 'With no meter, the cars may take the whole fuse. Remove it?');
     const posting = meter && !meter.source ? html`
       <p class="hint">It posts {"amps": [L1, L2, L3]} every few seconds, with its key as a bearer token.</p>
@@ -116,7 +109,7 @@ export function meterStep(market, limit) {
       ${action('Make a new key', () => issueKey(path), 'The key that it has now will stop working. Make a new one?')}` : '';
     return html`
       ${fuses.length > 1 ? fuseChooser(market, fuses, fuse) : ''}
-      <div class="columns even">${card('Meter', meterForm(path, meter), remove)}${readingCard(meter, posting)}</div>`;
+      <div class="columns even">${card('Meter', settings, remove)}${readingCard(meter, posting)}</div>`;
   };
 }
 

@@ -1,8 +1,8 @@
 import { html } from 'lit-html';
 import { keyed } from 'lit-html/directives/keyed.js';
 import { find, get, pathOf, send } from '../../shell/api.js';
-import { refresh } from '../../shell/live.js';
 import { card } from '../../parts/blocks.js';
+import { newChoice } from '../../parts/choice.js';
 import { moreFields, numberField, numberIn, selectField, textField, textIn } from '../../parts/fields.js';
 import { action, form } from '../../parts/forms.js';
 import { pricesCard } from '../live/prices.js';
@@ -26,17 +26,16 @@ const KINDS = {
   openadr: { name: "The utility's OpenADR server" },
 };
 
+/**
+ * The fees and the tax hold whatever the source is. Its area and address do not.
+ * @param {FeedSettings | undefined} saved @param {string} kind @returns {FeedSettings}
+ */
+const withKind = (saved, kind) => (kind === saved?.kind ? saved : { ...saved, kind, area: undefined, url: undefined, prices: undefined });
+
 /** @type {Step} */
 export function pricesStep(market) {
   const path = pathOf(market.id, 'tariff', 'feed');
-  /** @type {string | undefined} */
-  let chosen;
-
-  /** @param {string} kind */
-  function choose(kind) {
-    chosen = kind;
-    refresh();
-  }
+  const { choose, show } = newChoice();
 
   /** @param {FeedSettings} set */
   const feedForm = set => form('Prices', async fields => {
@@ -67,13 +66,10 @@ export function pricesStep(market) {
   return async () => {
     /** @type {[{ settings: FeedSettings, failure?: string } | undefined, Page<Price>]} */
     const [feed, prices] = await Promise.all([find(path), get(pathOf(market.id, 'prices'))]);
-    const kind = chosen ?? feed?.settings.kind ?? 'weekly';
-
-    // The fees and the tax hold whatever the source is. Its area and address do not.
-    const set = kind === feed?.settings.kind ? feed.settings : { ...feed?.settings, kind, area: undefined, url: undefined, prices: undefined };
+    const settings = show(chosen => feedForm(withKind(feed?.settings, chosen ?? feed?.settings.kind ?? 'weekly')));
     const remove = feed && action('Remove', () => send('DELETE', path), 'Stop adding prices? Those that are known stay.');
     return html`
-      ${card('Prices', html`${feed?.failure ? html`<p class="notice bad">The last try failed: <bdi>${feed.failure}</bdi></p>` : ''}${feedForm(set)}`, remove)}
+      ${card('Prices', html`${feed?.failure ? html`<p class="notice bad">The last try failed: <bdi>${feed.failure}</bdi></p>` : ''}${settings}`, remove)}
       ${prices.items.length > 0 ? pricesCard(market, prices.items) : ''}`;
   };
 }
