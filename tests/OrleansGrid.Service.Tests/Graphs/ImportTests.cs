@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
+using Microsoft.Extensions.DependencyInjection;
 using OrleansGrid.Grains.Graphs.Clerks;
 using OrleansGrid.Mechanisms;
+using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Service.Tests.Graphs;
 
@@ -43,6 +45,20 @@ public sealed class ImportTests(SharedService shared) : IClassFixture<SharedServ
         Assert.InRange(batches.Sum(), 3_000, 3_050);
         Market both = Path with { Devices = [.. before.Devices, .. Path.Devices] };
         Assert.Equal(Solver.Solve(both).Devices, await _service.Api.In(market).CloseAsync(1, both));
+    }
+
+    [Fact]
+    public async Task A_first_import_whose_last_device_has_too_many_links_leaves_nothing()
+    {
+        const int Last = 40_000;
+        IEnumerable<(int, int)> spokes = Enumerable.Range(0, ServiceLimits.LinksOfDevice + 1).Select(i => (i, Last));
+        Market star = SampleMarkets.Graph("independent-set", "bid", Last + 1, _ => 1, spokes);
+
+        RefusedException refusal = await Assert.ThrowsAsync<RefusedException>(() => _service.Grid.Markets.ImportAsync("star", star));
+
+        Assert.Contains("would have 5001 links", refusal.Message, StringComparison.Ordinal);
+        (await _service.Api.In("star").TryAsync("GET", "/devices")).AssertProblem(404, "star");
+        Assert.Empty(await _service.Services.GetRequiredService<IRowStore>().ScanAsync(new Partition(Table.Markets, "star|staged"), KeyRange.All, 1));
     }
 
     [Fact]

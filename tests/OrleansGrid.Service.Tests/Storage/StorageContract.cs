@@ -59,14 +59,18 @@ public abstract class StorageContract : IAsyncLifetime
         await Assert.ThrowsAsync<RowConflictException>(() => WriteAsync(9, second));
     }
 
-    [Fact]
-    public async Task A_conflict_late_in_a_batch_undoes_the_writes_before_it()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_conflict_late_in_a_batch_undoes_the_writes_before_it(bool areAllInserts)
     {
         await Rows.CommitAsync(Here, [RowWrite.Put("b", 1)]);
+        RowWrite first = areAllInserts ? RowWrite.IfUnchanged("a", 2, null) : RowWrite.Put("a", 2);
 
-        await Assert.ThrowsAsync<RowConflictException>(() => Rows.CommitAsync(Here, [RowWrite.Put("a", 2), RowWrite.IfUnchanged("b", 2, null)]));
+        await Assert.ThrowsAsync<RowConflictException>(() => Rows.CommitAsync(Here, [first, RowWrite.IfUnchanged("b", 2, null)]));
 
         Assert.Null(await Rows.ReadAsync(Here, "a"));
+        Assert.Equal(1, (await Rows.ReadAsync(Here, "b"))!.As<int>());
     }
 
     [Fact]

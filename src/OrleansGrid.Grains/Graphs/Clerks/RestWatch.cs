@@ -6,6 +6,7 @@ namespace OrleansGrid.Grains.Graphs.Clerks;
 /// <summary>Waits, after a cut, until a <see cref="Tally"/> proves that the auction has come to rest.</summary>
 internal sealed class RestWatch(string market, long epoch, IGrainFactory grains, SiloCensus silos, TimeProvider time)
 {
+    private const int MostIdleLooks = 5;
     private const int TalliesBeforeResend = 5;
     private const int FailedTalliesAllowed = 8;
 
@@ -23,7 +24,7 @@ internal sealed class RestWatch(string market, long epoch, IGrainFactory grains,
     {
         Census? census = await silos.FirstAsync(market, epoch);
         int idleLooks = 0;
-        while (census?.IsUnbrokenSince(before) == true && idleLooks < TalliesBeforeResend && HasTimeLeft)
+        while (census?.IsUnbrokenSince(before) == true && idleLooks < MostIdleLooks && HasTimeLeft)
         {
             if (census.IsAtRest)
             {

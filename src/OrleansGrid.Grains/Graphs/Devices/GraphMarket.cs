@@ -9,8 +9,6 @@ internal sealed class GraphMarket(MarketInfo info, IGrainFactory grains, Switchb
 {
     public MarketInfo Info => info;
 
-    public IGrainFactory Grains => grains;
-
     public TimeProvider Time => time;
 
     public ILogger Logger => logger;
