@@ -158,7 +158,9 @@ internal static class GridSilo
             .AddSingleton<Eraser>()
             .AddSingleton<AccountOperations>()
             .AddSingleton<InvoiceStore>()
+            .AddSingleton<InvoiceBases>()
             .AddSingleton<Drafts>()
+            .AddSingleton<InvoiceIssuer>()
             .AddSingleton<InvoiceOperations>()
             .AddSingleton<NamedOperators>()
             .AddSingleton<Trail>();

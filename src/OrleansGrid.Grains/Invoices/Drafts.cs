@@ -1,33 +1,13 @@
 using OrleansGrid.Charging.Billing;
-using OrleansGrid.Grains.Accounts;
 using OrleansGrid.Grains.Charging.Bills;
-using OrleansGrid.Grains.Charging.Sites;
 using OrleansGrid.Grains.Ledger;
 using OrleansGrid.Grains.Markets;
 
 namespace OrleansGrid.Grains.Invoices;
 
-/// <summary>What all of a market's invoices are made from at one moment. Its ledger is whole up to <c>ThroughRound</c>.</summary>
-internal sealed record InvoiceBasis(MarketInfo Market, Market Settings, InvoiceHead Head, long ThroughRound)
-{
-    public TimeZoneInfo Zone => Settings.Zone();
-
-    public DateOnly FirstOpenMonth => Head.ClosedThrough?.AddMonths(1) ?? Months.Containing(Market.TimeOfRound(0), Zone);
-
-    public Invoice Draft(Account account, DateOnly month, InvoiceLine[] lines) =>
-        new Invoice(account.Id, Months.IdOf(month), Settings.Currency, Settings.TimeZone ?? "UTC", lines)
-        {
-            Name = account.ShownName,
-            Note = account.Note,
-        }.AddedUp(Head.Settings);
-}
-
 /// <summary>Reads what is on no invoice yet. The amounts are the ledger's, and the bills give the times and the energy.</summary>
-internal sealed class Drafts(MarketCatalog catalog, InvoiceStore store, BillStore bills, LedgerStore ledger, IGrainFactory grains)
+internal sealed class Drafts(BillStore bills, LedgerStore ledger)
 {
-    public async Task<InvoiceBasis> BasisAsync(MarketInfo market) =>
-        new(market, await catalog.SettingsAsync(market), await store.HeadAsync(market.Id), await market.PostedThroughAsync());
-
     public async Task<OpenItems> ReadAsync(InvoiceBasis basis, string account, InvoiceMark mark)
     {
         (MarketInfo market, long through) = (basis.Market, Math.Max(basis.ThroughRound, mark.ThroughRound));
@@ -44,7 +24,7 @@ internal sealed class Drafts(MarketCatalog catalog, InvoiceStore store, BillStor
             {
                 Bill[] parts = [.. session.OrderBy(bill => bill.Stay.Part)];
                 var item = OpenItem.OfStay(parts, entries, market.Slots, basis.Zone);
-                return await GoesOnAsync(market, parts[^1]) ? item with { Month = null } : item;
+                return await GoesOnAsync(basis, parts[^1]) ? item with { Month = null } : item;
             });
 
         // A correction belongs with the round that it mends.
@@ -62,14 +42,14 @@ internal sealed class Drafts(MarketCatalog catalog, InvoiceStore store, BillStor
     }
 
     /// <summary>Whether a later part of the same charging session is to come. A bill is stored before its site drops it, so the site is asked first.</summary>
-    private async Task<bool> GoesOnAsync(MarketInfo market, Bill last)
+    private async Task<bool> GoesOnAsync(InvoiceBasis basis, Bill last)
     {
         (string device, string session) = (last.Stay.Session.Device, last.Stay.Session.Id);
         return last.Stay.EarlyEnd is { UnpluggedAt: null }
             && (
-                await grains.Site(market.Id, last.Root).HasUnbilledAsync(device, session)
+                await basis.HasUnbilledPartAsync(last)
                 || Array.Exists(
-                    await bills.OfSessionAsync(market.Id, device, session),
+                    await bills.OfSessionAsync(basis.Market.Id, device, session),
                     bill => bill.Stay.FirstPart == last.Stay.FirstPart && bill.Stay.Part > last.Stay.Part
                 )
             );

@@ -1,7 +1,5 @@
 using OrleansGrid.Charging.Schedule;
-using OrleansGrid.Grains.Accounts;
 using OrleansGrid.Grains.Markets;
-using OrleansGrid.Grains.Notices;
 
 namespace OrleansGrid.Grains.Invoices;
 
@@ -26,14 +24,10 @@ internal interface IInvoiceGrain : IGrainWithStringKey
 
 /// <remarks>It keeps nothing in memory, so a failed call leaves nothing to doubt.</remarks>
 [GrainType("invoices")]
-internal sealed class InvoiceGrain(
-    MarketCatalog catalog,
-    AccountDirectory accounts,
-    InvoiceStore store,
-    Drafts drafts,
-    Outbox outbox,
-    GridOptions options
-) : Grain, IInvoiceGrain, IRemindable
+internal sealed class InvoiceGrain(MarketCatalog catalog, InvoiceStore store, InvoiceBases bases, InvoiceIssuer issuer, GridOptions options)
+    : Grain,
+        IInvoiceGrain,
+        IRemindable
 {
     private const string Job = "issue";
     private const decimal JobMinutes = 5;
@@ -50,7 +44,7 @@ internal sealed class InvoiceGrain(
     {
         var wanted = new DateOnly(year, month, 1);
         MarketInfo market = await catalog.GetAsync(Market);
-        InvoiceBasis basis = await drafts.BasisAsync(market);
+        InvoiceBasis basis = await bases.OfAsync(market);
         if (wanted >= Months.Containing(options.Clock.GetUtcNow(), basis.Zone))
         {
             throw RefusedException.Conflict("month", $"{Months.NameOf(wanted)} is not over in the market's time zone, so its invoices are drafts");
@@ -63,10 +57,7 @@ internal sealed class InvoiceGrain(
             basis = basis with { Head = await store.PutHeadAsync(Market, basis.Head with { Wanted = wanted }) };
         }
 
-        while (basis.FirstOpenMonth <= wanted)
-        {
-            basis = basis with { Head = await CloseMonthAsync(basis) };
-        }
+        await issuer.IssueThroughAsync(basis, wanted);
     }
 
     public async Task IssueIfDueAsync()
@@ -91,43 +82,4 @@ internal sealed class InvoiceGrain(
     public Task EraseAsync(Erasure erasure) => store.EraseAsync(Market, erasure);
 
     public Task ReceiveReminder(string reminderName, TickStatus status) => IssueIfDueAsync();
-
-    private static Notice NoticeOf(Invoice invoice, DateOnly month)
-    {
-        string sentence = $"Invoice {invoice.Number} for {Months.NameOf(month)} comes to {new Money(invoice.Currency).Text(invoice.Total)}.";
-        return new Notice($"invoice|{invoice.Number}|{invoice.IssuedAt?.UtcTicks}", Notice.Invoice, invoice.IssuedAt!.Value, sentence)
-        {
-            Account = invoice.Account,
-            Data = new()
-            {
-                ["number"] = invoice.Number,
-                ["month"] = invoice.Month,
-                ["total"] = Amount.Trim(invoice.Total),
-                ["currency"] = invoice.Currency,
-            },
-        };
-    }
-
-    /// <summary>Each invoice is stored with its number and its account's mark, so a run that is cut short can start again from the top.</summary>
-    private async Task<InvoiceHead> CloseMonthAsync(InvoiceBasis basis)
-    {
-        (DateOnly month, InvoiceHead head) = (basis.FirstOpenMonth, basis.Head);
-        await foreach (Account account in accounts.AllAsync(Market))
-        {
-            Invoice? invoice = await store.FindAsync(Market, account.Id, month);
-            OpenItems? open = invoice is null ? await drafts.ReadAsync(basis, account.Id, await store.MarkAsync(Market, account.Id)) : null;
-            if (open?.LinesOf(month, firstOpen: month) is [_, ..] lines)
-            {
-                invoice = basis.Draft(account, month, lines) with { Number = head.LastNumber + 1, IssuedAt = options.Clock.GetUtcNow() };
-                head = await store.AddAsync(Market, head, invoice, open.MarkAfter(month));
-            }
-
-            if (invoice is not null)
-            {
-                await outbox.PostAsync(Market, [NoticeOf(invoice, month)]);
-            }
-        }
-
-        return await store.PutHeadAsync(Market, head with { ClosedThrough = month });
-    }
 }

@@ -4,7 +4,7 @@ using OrleansGrid.Grains.Markets;
 namespace OrleansGrid.Grains.Invoices;
 
 /// <summary>Reading, setting up and issuing invoices.</summary>
-internal sealed class InvoiceOperations(AccountDirectory accounts, InvoiceStore store, Drafts drafts, IGrainFactory grains)
+internal sealed class InvoiceOperations(AccountDirectory accounts, InvoiceStore store, InvoiceBases bases, Drafts drafts, IGrainFactory grains)
 {
     private const int LastDayOfEveryMonth = 28;
 
@@ -29,13 +29,13 @@ internal sealed class InvoiceOperations(AccountDirectory accounts, InvoiceStore 
     public async Task<Invoice> GetAsync(MarketInfo market, string account, DateOnly month)
     {
         Account found = await accounts.GetAsync(IdOf(market), account);
-        return await store.FindAsync(market.Id, account, month) ?? await InvoiceOfAsync(await drafts.BasisAsync(market), found, month);
+        return await store.FindAsync(market.Id, account, month) ?? await InvoiceOfAsync(await bases.OfAsync(market), found, month);
     }
 
     /// <summary>Every account's that has a line.</summary>
     public async Task<Page<Invoice>> OfMonthAsync(MarketInfo market, DateOnly month, PageRequest request)
     {
-        InvoiceBasis basis = await drafts.BasisAsync(market.RequireCharging("invoices"));
+        InvoiceBasis basis = await bases.OfAsync(market.RequireCharging("invoices"));
         return await accounts.PickAsync(
             market.Id,
             request,
