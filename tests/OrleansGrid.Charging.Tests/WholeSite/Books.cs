@@ -1,6 +1,8 @@
+using Microsoft.Extensions.Logging.Abstractions;
 using OrleansGrid.Charging.Billing;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Grains.Accounts;
+using OrleansGrid.Grains.Alarms;
 using OrleansGrid.Grains.Charging.Bills;
 using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Invoices;
@@ -25,12 +27,13 @@ internal sealed class Books
 
     public Books(World world, MarketInfo market, FaultyRows rows)
     {
-        (_world, _market, _ledger, _accounts, _invoices) = (world, market, new LedgerStore(rows), new AccountDirectory(rows), new InvoiceStore(rows));
-        Bills = new BillStore(rows, _ledger);
-
         // With no webhook, the outbox calls no grain.
         var outbox = new Outbox(rows, grains: null!);
-        _issuer = new InvoiceIssuer(_accounts, _invoices, new Drafts(Bills, _ledger), outbox, new GridOptions { Clock = new SiloClock(world) });
+        var options = new GridOptions { Clock = new SiloClock(world) };
+        (_world, _market, _accounts, _invoices) = (world, market, new AccountDirectory(rows), new InvoiceStore(rows));
+        _ledger = new LedgerStore(rows, new AlarmLog(rows, outbox, NullLogger<AlarmLog>.Instance), options);
+        Bills = new BillStore(rows, _ledger);
+        _issuer = new InvoiceIssuer(_accounts, _invoices, new Drafts(Bills, _ledger), outbox, options);
     }
 
     public BillStore Bills { get; }

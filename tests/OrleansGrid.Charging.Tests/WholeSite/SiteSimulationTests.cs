@@ -4,14 +4,14 @@ using OrleansGrid.Charging.Faults;
 
 namespace OrleansGrid.Charging.Tests.WholeSite;
 
-/// <summary>ORLEANSGRID_SITE_SEEDS=FIRST-LAST picks other seeds. A single one prints all that happens.</summary>
-public sealed class WholeSiteTests(ITestOutputHelper output)
+/// <summary>ORLEANSGRID_CORE_SEEDS=FIRST-LAST picks other seeds. A single one prints all that happens.</summary>
+public sealed class SiteSimulationTests(ITestOutputHelper output)
 {
     private const int QuickSeeds = 150;
 
     private static readonly int[] Seeds =
     [
-        .. (Environment.GetEnvironmentVariable("ORLEANSGRID_SITE_SEEDS") ?? $"0-{QuickSeeds - 1}")
+        .. (Environment.GetEnvironmentVariable("ORLEANSGRID_CORE_SEEDS") ?? $"0-{QuickSeeds - 1}")
             .Split('-')
             .Select(end => int.Parse(end, CultureInfo.InvariantCulture)),
     ];
