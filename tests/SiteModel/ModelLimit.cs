@@ -27,15 +27,18 @@ internal sealed class ModelLimit(LimitFacts facts, ModelSocket[] sockets, SiteFa
 
     public void Lift(CapFacts cap) => _caps.RemoveAll(known => known.Cap == cap);
 
+    /// <summary>Time is about to pass with things as they are.</summary>
+    public void Pass(DateTimeOffset now)
+    {
+        PhaseAmps total = Total();
+        double Left(int phase) => total[phase] > 0 ? Capped(knownSince: now, phase, now) - total[phase] : double.MaxValue;
+        _meter?.Read(new PhaseAmps(Left(0), Left(1), Left(2)), now);
+    }
+
     /// <summary>Its first overload, if that is now.</summary>
     public string? Check(DateTimeOffset now)
     {
-        PhaseAmps total = default;
-        foreach (ModelSocket socket in sockets)
-        {
-            total = socket.Health == SocketHealth.Disobedient ? total : total.Plus(socket.Amps);
-        }
-
+        PhaseAmps total = Total();
         for (int phase = 0; phase < PhaseAmps.Count && !_hasFailed; phase++)
         {
             if (total[phase] > 0 && Check(total[phase] - Tolerance, phase, now) is { } broken)
@@ -47,6 +50,17 @@ internal sealed class ModelLimit(LimitFacts facts, ModelSocket[] sockets, SiteFa
         }
 
         return null;
+    }
+
+    private PhaseAmps Total()
+    {
+        PhaseAmps total = default;
+        foreach (ModelSocket socket in sockets)
+        {
+            total = socket.Health == SocketHealth.Disobedient ? total : total.Plus(socket.Amps);
+        }
+
+        return total;
     }
 
     private string? Check(double amps, int phase, DateTimeOffset now)
@@ -83,7 +97,10 @@ internal sealed class ModelLimit(LimitFacts facts, ModelSocket[] sockets, SiteFa
     }
 
     /// <summary>The most that the chargers may have now, by what the service knew at any moment since a time.</summary>
-    private double Room(DateTimeOffset knownSince, int phase, DateTimeOffset now)
+    private double Room(DateTimeOffset knownSince, int phase, DateTimeOffset now) =>
+        Math.Max(0, Capped(knownSince, phase, now) - (_meter?.LeastSince(knownSince, phase, now) ?? 0));
+
+    private int Capped(DateTimeOffset knownSince, int phase, DateTimeOffset now)
     {
         int amps = facts.Amps;
         foreach ((CapFacts cap, DateTimeOffset knownAt) in _caps)
@@ -92,6 +109,6 @@ internal sealed class ModelLimit(LimitFacts facts, ModelSocket[] sockets, SiteFa
             amps = applies ? Math.Min(amps, cap.Amps) : amps;
         }
 
-        return Math.Max(0, amps - (_meter?.LeastSince(knownSince, phase, now) ?? 0));
+        return amps;
     }
 }

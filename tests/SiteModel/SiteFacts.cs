@@ -18,6 +18,8 @@ internal readonly record struct PhaseAmps(double L1, double L2, double L3)
     public static PhaseAmps OnEach(double amps) => new(amps, amps, amps);
 
     public PhaseAmps Plus(PhaseAmps more) => new(L1 + more.L1, L2 + more.L2, L3 + more.L3);
+
+    public PhaseAmps AtMost(PhaseAmps most) => new(Math.Min(L1, most.L1), Math.Min(L2, most.L2), Math.Min(L3, most.L3));
 }
 
 /// <summary>What holds for a whole site. The last three say how finely it is simulated.</summary>
@@ -30,7 +32,7 @@ internal sealed record SiteFacts(DateTimeOffset Start, TimeSpan Round)
     /// <summary>How long a cut can take to reach a charger that is in reach, and its car to follow.</summary>
     public TimeSpan TimeToCut { get; init; } = TimeSpan.FromSeconds(10);
 
-    /// <summary>How long a rise in the building's load can take to be seen for what it is, with a sound meter.</summary>
+    /// <summary>How long a sound meter may show an overload before the cuts that end it are made.</summary>
     public TimeSpan TimeToSeeLoad { get; init; } = TimeSpan.FromSeconds(15);
 
     /// <summary>The time between a charger's readings.</summary>

@@ -69,6 +69,11 @@ internal sealed class SiteModel
             {
                 _failures.Add(overload);
             }
+
+            if (time > Now)
+            {
+                limit.Pass(Now);
+            }
         }
 
         foreach (ModelSocket socket in _sockets.Values)

@@ -65,6 +65,9 @@ internal sealed record ConnectorReport(Device Device, string? Host, bool Plugged
     /// <summary>For a car that has left: when it really stopped, if that was heard of late.</summary>
     public DateTimeOffset? StoppedAt { get; init; }
 
+    /// <inheritdoc cref="Departure.IsMeterFinal"/>
+    public bool IsMeterFinal { get; init; }
+
     /// <summary>Whose that car is, in a report that opens or ends a charging session.</summary>
     public Owner Owner { get; init; } = Owner.Nobody;
 
@@ -93,6 +96,7 @@ internal sealed record ConnectorReport(Device Device, string? Host, bool Plugged
             Admission = null,
             Draw = null,
             Meter = left.Meter,
+            IsMeterFinal = left.IsMeterFinal,
             MayHaveQueue = true,
             Visit = left.Visit.Start,
             MustStore = true,

@@ -79,7 +79,8 @@ internal sealed class SiteControl(Connectors connectors, SiteSchedule schedule, 
         after = after with { Car = after.Car.Judged(after.Device, now) };
         if (!report.Plugged && (before.Plugged || report.Ends is not null) && !after.Watch.IsStopOfEarlierCar)
         {
-            after = after with { Watch = after.Watch with { AtStop = after.Watch.Latest } };
+            Odometer? atStop = report.IsMeterFinal && after.Watch.Latest is { } last ? last with { At = now } : after.Watch.Latest;
+            after = after with { Watch = after.Watch with { AtStop = atStop } };
         }
 
         bool asksOtherwise = AskedBy(before) != AskedBy(after);

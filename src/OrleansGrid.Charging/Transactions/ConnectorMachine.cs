@@ -608,10 +608,11 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
         if (State.Visit is { } visit)
         {
             DateTimeOffset? stoppedAt = visit.Transaction is null ? null : State.Transaction?.StoppedAt;
+            Odometer meter = State.MeterAt(Now)!;
             State = State with
             {
                 Visit = null,
-                Departure = new Departure(visit, State.MeterAt(Now)!, TellAt: Now) { StoppedAt = stoppedAt },
+                Departure = new Departure(visit, meter, TellAt: Now) { StoppedAt = stoppedAt, IsMeterFinal = meter.At == Now },
             };
         }
     }
@@ -625,7 +626,13 @@ internal sealed class ConnectorMachine(ConnectorState state, Circumstances at)
             State = hasMore
                 ? State with
                 {
-                    Departure = left with { Meter = latest.Meter.Total, TellAt = tellAt, StoppedAt = latest.StoppedAt },
+                    Departure = left with
+                    {
+                        Meter = latest.Meter.Total,
+                        TellAt = tellAt,
+                        StoppedAt = latest.StoppedAt,
+                        IsMeterFinal = left.IsMeterFinal || latest.Meter.Total.At == Now,
+                    },
                 }
                 : State;
         }

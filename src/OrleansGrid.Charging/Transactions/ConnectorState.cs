@@ -55,6 +55,9 @@ internal sealed record Departure(Visit Visit, Odometer Meter, DateTimeOffset? Te
 {
     /// <inheritdoc cref="Transaction.StoppedAt"/>
     public DateTimeOffset? StoppedAt { get; init; }
+
+    /// <summary>Whether the meter has stood still since its reading, so that nothing is to be estimated however late the market is told.</summary>
+    public bool IsMeterFinal { get; init; }
 }
 
 /// <summary>All that is known of one connector from its charger's messages. <see cref="ConnectorMachine"/> says how it changes.</summary>
