@@ -20,12 +20,15 @@ internal sealed class Charger
     private readonly TimeSpan _clockError;
     private readonly Spell _fault;
     private readonly Spell _disobedience;
+    private readonly List<(string Account, double Wh, double WhSinceSample, DateTimeOffset SampledAt)> _omittedStops = [];
     private Order? _order;
     private Car? _car;
     private double _registerWh;
     private double _fullAtWh;
+    private double _startWh;
     private double _sampledWh;
-    private DateTimeOffset _sampleAt;
+    private DateTimeOffset _sampledAt;
+    private DateTimeOffset _nextSampleAt;
     private DateTimeOffset? _offeredSince;
 
     public Charger(World world, MarketRules rules, Bay bay, SiteModel model)
@@ -65,10 +68,24 @@ internal sealed class Charger
         _world.Note(Id, "is unplugged");
         if (!Voice.Leave((long)_registerWh))
         {
-            _model.Unreported(Id, _car!.Account, (_registerWh - _sampledWh) / 1_000);
+            _omittedStops.Add((_car!.Account, _registerWh - _startWh, _registerWh - _sampledWh, _sampledAt));
         }
 
         _car = null;
+    }
+
+    /// <summary>
+    /// The service has had all of its messages. With no stop it has no more than the last sample and, since most samples are not stored,
+    /// may not even have that if the connector has restarted since.
+    /// </summary>
+    public void CountUnreported(DateTimeOffset connectorLoadedAt)
+    {
+        foreach ((string account, double wh, double whSinceSample, DateTimeOffset sampledAt) in _omittedStops)
+        {
+            _model.Unreported(Id, account, (connectorLoadedAt >= sampledAt ? wh : whSinceSample) / 1_000);
+        }
+
+        _omittedStops.Clear();
     }
 
     /// <summary>It keeps its profiles, and its car gets a new transaction.</summary>
@@ -93,9 +110,9 @@ internal sealed class Charger
         _fault.Begins();
         _disobedience.Begins();
         Follow();
-        if (_car is not null && _world.Now >= _sampleAt)
+        if (_car is not null && _world.Now >= _nextSampleAt)
         {
-            (_sampleAt, _sampledWh) = (_world.Now + SamplePeriod, _registerWh);
+            (_sampledAt, _nextSampleAt, _sampledWh) = (_world.Now, _world.Now + SamplePeriod, _registerWh);
             Voice.Sample(Sample());
         }
     }
@@ -104,7 +121,7 @@ internal sealed class Charger
 
     private void Start()
     {
-        (_sampleAt, _sampledWh) = (_world.In(1, 30), _registerWh);
+        (_nextSampleAt, _startWh, _sampledWh) = (_world.In(1, 30), _registerWh, _registerWh);
         Voice.Start((long)_registerWh, Tag);
     }
 

@@ -178,6 +178,11 @@ internal sealed class ChargerLine(World world, Bay bay, Charger charger, Connect
             }
         }
 
+        if (hasSent)
+        {
+            charger.CountUnreported(host.LoadedAt);
+        }
+
         return hasSent;
     }
 

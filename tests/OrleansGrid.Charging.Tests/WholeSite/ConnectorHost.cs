@@ -17,6 +17,8 @@ internal sealed class ConnectorHost(World world, MarketRules rules, Bay bay, Sit
 
     public IConnector Connector => _keeper ??= Load();
 
+    public DateTimeOffset LoadedAt { get; private set; }
+
     /// <summary>Loses all that is not stored.</summary>
     public void Restart() => _keeper = null;
 
@@ -50,6 +52,7 @@ internal sealed class ConnectorHost(World world, MarketRules rules, Bay bay, Sit
     private Keeper Load()
     {
         _clock.MoveToAnotherSilo();
+        LoadedAt = world.Now;
         return new Keeper(this, _clock, bay.Device.Id, rules, StoredFormat.Read<StoredConnector>(StoredFormat.Write(_stored)), site.Raise);
     }
 
