@@ -62,7 +62,9 @@ internal sealed class ModelBills(Dictionary<string, ModelSocket> sockets, SiteFa
         bool isRight = billed <= drawn.Kwh + estimated + CountingKwh && billed >= drawn.Kwh - drawn.UnreportedKwh - CountingKwh;
         return isRight
             ? null
-            : Invariant($"account '{account}' drew {drawn.Kwh:0.000} kWh at {socket.Facts.Id}, and is billed {billed:0.000} ({estimated:0.000} may be estimated)");
+            : Invariant(
+                $"account '{account}' drew {drawn.Kwh:0.000} kWh at {socket.Facts.Id}, and is billed {billed:0.000} ({estimated:0.000} may be estimated)"
+            );
     }
 
     /// <summary>A stay that ends with no last reading is taken to have gone on as before, for as long as its grant.</summary>

@@ -22,7 +22,9 @@ internal sealed class ModelSocket
     public ModelSocket(SocketFacts facts, IEnumerable<LimitFacts> path, SiteFacts site)
     {
         (Facts, _site, _healthSince, HeardThrough) = (facts, site, site.Start, site.Start);
-        IEnumerable<TimeSpan> renewals = path.Select(limit => limit.Meter).OfType<MeterFacts>().Select(meter => TimeSpan.FromMinutes(meter.RenewMinutes));
+        IEnumerable<TimeSpan> renewals = path.Select(limit => limit.Meter)
+            .OfType<MeterFacts>()
+            .Select(meter => TimeSpan.FromMinutes(meter.RenewMinutes));
         LongestGrant = renewals.Append(site.Round).Min() + GrantOverrun;
     }
 

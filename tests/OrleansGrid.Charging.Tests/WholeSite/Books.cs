@@ -45,7 +45,8 @@ internal sealed class Books
     {
         var basis = new InvoiceBasis(_market, new Market(_market.Rules), await _invoices.HeadAsync(_market.Id), await site.PostedThroughAsync())
         {
-            HasUnbilledPartAsync = async bill => (await site.CaughtUpAsync()).UnbilledPartsOf(bill.Stay.Session.Device, bill.Stay.Session.Id).Length > 0,
+            HasUnbilledPartAsync = async bill =>
+                (await site.CaughtUpAsync()).UnbilledPartsOf(bill.Stay.Session.Device, bill.Stay.Session.Id).Length > 0,
         };
         try
         {
@@ -59,7 +60,10 @@ internal sealed class Books
     }
 
     public ValueTask<BillFacts[]> BillsAsync(Func<StayRecord, bool> hadLastReading) =>
-        Paging.AllAsync(page => Bills.OfRoundsAsync(_market.Id, 0, LastRound, page)).Select(bill => FactsOf(bill, hadLastReading(bill.Stay))).ToArrayAsync();
+        Paging
+            .AllAsync(page => Bills.OfRoundsAsync(_market.Id, 0, LastRound, page))
+            .Select(bill => FactsOf(bill, hadLastReading(bill.Stay)))
+            .ToArrayAsync();
 
     public ValueTask<EntryFacts[]> LedgerAsync() =>
         Paging
@@ -67,7 +71,8 @@ internal sealed class Books
             .Select(entry => new EntryFacts(entry.Id, entry.Device, entry.Session, entry.Account, entry.Amount))
             .ToArrayAsync();
 
-    public ValueTask<InvoiceFacts[]> InvoicesAsync() => Paging.AllAsync(page => _invoices.ListAsync(_market.Id, null, page)).Select(FactsOf).ToArrayAsync();
+    public ValueTask<InvoiceFacts[]> InvoicesAsync() =>
+        Paging.AllAsync(page => _invoices.ListAsync(_market.Id, null, page)).Select(FactsOf).ToArrayAsync();
 
     private static BillFacts FactsOf(Bill bill, bool hadLastReading)
     {

@@ -43,6 +43,8 @@ internal sealed class Building(World world, LimitMeter meter, int limitAmps, Cha
         decimal?[] before = _shown;
         _shown = _frozen.IsOn ? before : [Read(real.L1), Read(real.L2), Read(real.L3)];
         decimal?[] sent = _late.IsOn ? before : _shown;
-        return _silent.IsOn ? Task.CompletedTask : site.MeasureAsync(new LimitMeasured(meter.Limit, _absurd.IsOn ? [sent[0], 6_553.5m, sent[2]] : sent));
+        return _silent.IsOn
+            ? Task.CompletedTask
+            : site.MeasureAsync(new LimitMeasured(meter.Limit, _absurd.IsOn ? [sent[0], 6_553.5m, sent[2]] : sent));
     }
 }

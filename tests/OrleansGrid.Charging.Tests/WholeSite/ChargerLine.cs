@@ -156,7 +156,10 @@ internal sealed class ChargerLine(World world, Bay bay, Charger charger, Connect
             ConnectorNews news = message.News with { Transaction = message.Transaction?.Id };
             if (world.IsTraced)
             {
-                world.Note($"{Id} says", (news.Stamp, news.Transaction, news.StartKey, news.IdTag, news.Status, news.Cause, news.Samples.LastOrDefault()?.Wh));
+                world.Note(
+                    $"{Id} says",
+                    (news.Stamp, news.Transaction, news.StartKey, news.IdTag, news.Status, news.Cause, news.Samples.LastOrDefault()?.Wh)
+                );
             }
 
             Taken taken = await host.Connector.TakeAsync(news);

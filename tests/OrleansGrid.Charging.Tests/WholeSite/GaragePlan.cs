@@ -36,8 +36,15 @@ internal sealed record GaragePlan(MarketRules Rules, Limit[] Limits, LimitMeter?
         MarketRules rules = random.Pick(TestSite.UsualRules, TestSite.UsualRules, TestSite.Planned);
         rules =
             random.Next(2) == 0
-                ? rules with { SlotMinutes = random.Pick(1, 5, 5) }
-                : rules with { SlotMinutes = random.Pick(5, 15), Clearing = MarketRules.MinuteClearing };
+                ? rules with
+                {
+                    SlotMinutes = random.Pick(1, 5, 5),
+                }
+                : rules with
+                {
+                    SlotMinutes = random.Pick(5, 15),
+                    Clearing = MarketRules.MinuteClearing,
+                };
         LimitMeter? meter = random.Next(2) == 0 ? null : new LimitMeter(SiteHost.Root) { SafeAmps = random.Pick(0, 6, 12) };
         Limit[] limits =
         [
@@ -60,7 +67,10 @@ internal sealed record GaragePlan(MarketRules Rules, Limit[] Limits, LimitMeter?
             new SiteFacts(World.Start, Rules.Rounds.Length) { Volts = Rules.Volts },
             Array.ConvertAll(
                 Limits,
-                limit => new LimitFacts(limit.Id, limit.Parent, limit.Amps) { Meter = limit.Id == Meter?.Limit ? new MeterFacts(Meter.SafeAmps) : null }
+                limit => new LimitFacts(limit.Id, limit.Parent, limit.Amps)
+                {
+                    Meter = limit.Id == Meter?.Limit ? new MeterFacts(Meter.SafeAmps) : null,
+                }
             ),
             Array.ConvertAll(
                 Bays,

@@ -210,7 +210,10 @@ internal sealed class SiteHost(World world, MarketInfo market, FaultyRows rows, 
             return bill;
         }
 
-        Assert.True(_firstPosted[bill.Stay.Key] == figures, $"Bill {bill.Stay.Key} was posted as {_firstPosted[bill.Stay.Key]}, and then as {figures}.");
+        Assert.True(
+            _firstPosted[bill.Stay.Key] == figures,
+            $"Bill {bill.Stay.Key} was posted as {_firstPosted[bill.Stay.Key]}, and then as {figures}."
+        );
         return world.Bug == PlantedBug.BillPostedTwice ? bill with { Round = bill.Round + 1 } : bill;
     }
 }

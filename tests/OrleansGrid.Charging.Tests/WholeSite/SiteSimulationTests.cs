@@ -41,8 +41,13 @@ public sealed class SiteSimulationTests(ITestOutputHelper output)
             }
         );
 
-        output.WriteLine($"Of {count} seeds: {string.Join(", ", seen.OrderByDescending(each => each.Value).Select(each => $"{each.Key} {each.Value}"))}");
-        IEnumerable<string> first = failed.OrderBy(each => each.Seed).Take(100).Select(each => $"Seed {each.Seed}: {string.Join("; ", each.Failures)}");
+        output.WriteLine(
+            $"Of {count} seeds: {string.Join(", ", seen.OrderByDescending(each => each.Value).Select(each => $"{each.Key} {each.Value}"))}"
+        );
+        IEnumerable<string> first = failed
+            .OrderBy(each => each.Seed)
+            .Take(100)
+            .Select(each => $"Seed {each.Seed}: {string.Join("; ", each.Failures)}");
         Assert.True(failed.IsEmpty, $"{failed.Count} seeds failed.\n{string.Join('\n', first)}");
         if (count >= QuickSeeds)
         {
