@@ -80,12 +80,15 @@ internal sealed class ModelLimit(LimitFacts facts, ModelSocket[] sockets, SiteFa
         DateTimeOffset givesWayBy = now - Patience - (2 * site.TimeToCut);
         DateTimeOffset? oldestGrant = null;
         bool couldGiveWay = false;
+
+        // A cap does not lower a fallback by itself, so a charger may be on that until the service has held it down.
+        bool isHoldDue = !_caps.Exists(known => known.Cap.From > givesWayBy && known.Cap.From <= now);
         foreach (ModelSocket socket in sockets.Where(socket => socket.Health != SocketHealth.Disobedient))
         {
             bool hasGrant = socket.Amps[phase] > socket.Facts.FallbackAmps + Tolerance;
             DateTimeOffset grantedAt = socket.HeardThrough > now - socket.LongestGrant ? socket.HeardThrough : now - socket.LongestGrant;
             oldestGrant = hasGrant && !(oldestGrant < grantedAt) ? grantedAt : oldestGrant;
-            couldGiveWay |= (hasGrant || (socket.Facts.CanHold && socket.Amps[phase] > 0)) && socket.HasBeenInReachSince(givesWayBy);
+            couldGiveWay |= (hasGrant || (isHoldDue && socket.Facts.CanHold && socket.Amps[phase] > 0)) && socket.HasBeenInReachSince(givesWayBy);
         }
 
         if (oldestGrant is { } since && Room(since, phase, now) is var granted && amps > granted)

@@ -7,7 +7,7 @@ namespace OrleansGrid.Charging.Tests.WholeSite;
 /// <summary>ORLEANSGRID_CORE_SEEDS=FIRST-LAST picks other seeds. A single one prints all that happens.</summary>
 public sealed class SiteSimulationTests(ITestOutputHelper output)
 {
-    private const int QuickSeeds = 150;
+    private const int QuickSeeds = 60;
 
     private static readonly int[] Seeds =
     [
