@@ -27,5 +27,11 @@ internal sealed class ConnectorGrain : ConnectorKeeper, IGrainBase, IConnectorGr
 
     protected override void Raise(Alarm alarm) => _use.Alarms.Raise(_market.Id, alarm);
 
+    protected override Alarm[] Resume(Alarm[] alarms)
+    {
+        _use.Alarms.Resume(_market.Id, alarms);
+        return _use.Alarms.Unrecorded(_market.Id, alarms);
+    }
+
     protected override async Task<bool> HasDeviceAsync(string device) => await _market.Device(device).FindAsync() is not null;
 }

@@ -226,6 +226,9 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
 
     protected abstract void Raise(Alarm alarm);
 
+    /// <summary>Raises again those that may not be recorded, and returns them.</summary>
+    protected abstract Alarm[] Resume(Alarm[] alarms);
+
     protected abstract Task<bool> HasDeviceAsync(string device);
 
     /// <summary>On another connector, the car and the profiles that were known are not this device's any more.</summary>
@@ -365,25 +368,31 @@ internal abstract class ConnectorKeeper(TimeProvider clock) : IConnector
     {
         (ConnectorState before, ConnectorState next) = (_state, change(await MachineAsync()).State);
         bool hasChanged = !ReferenceEquals(before, next) && next.DiffersFrom(_stored.State);
-        if (hasChanged || next.Transaction?.Meter.Total.At - _stored.State.Transaction?.Meter.Total.At >= MeterStorePeriod)
+        Alarm[] raised = [.. AlarmsOf(before, next)];
+        Alarm[] kept = [.. _stored.KeptAlarms is { } earlier ? Resume(earlier) : [], .. raised];
+        bool isMeterDue = next.Transaction?.Meter.Total.At - _stored.State.Transaction?.Meter.Total.At >= MeterStorePeriod;
+        if (hasChanged || isMeterDue || !kept.SequenceEqual(_stored.KeptAlarms ?? []))
         {
-            await SaveAsync(_stored, next);
+            await SaveAsync(_stored with { KeptAlarms = kept.Length > 0 ? kept : null }, next);
         }
 
         _state = next;
+        Array.ForEach(raised, Raise);
+        return hasChanged;
+    }
+
+    private IEnumerable<Alarm> AlarmsOf(ConnectorState before, ConnectorState next)
+    {
         if (next.Transaction?.Meter.Doubt is { } doubt && before.Transaction?.Meter.Doubt != doubt)
         {
-            Raise(new Alarm(Now, Alarm.SuspectMeter, _device, doubt));
+            yield return new Alarm(Now, Alarm.SuspectMeter, _device, doubt);
         }
 
         if (next.Fault is { } fault && before.Fault != fault)
         {
-            Raise(
-                new Alarm(Now, Alarm.ChargerFault, _device, $"it reports the fault {Problems.Quote(fault)}, and gets no current until that clears")
-            );
+            string detail = $"it reports the fault {Problems.Quote(fault)}, and gets no current until that clears";
+            yield return new Alarm(Now, Alarm.ChargerFault, _device, detail);
         }
-
-        return hasChanged;
     }
 
     private Task SaveIfOtherAsync(StoredConnector next) => next == _stored ? Task.CompletedTask : SaveAsync(next);

@@ -1,3 +1,4 @@
+using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Metering;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Transactions;
@@ -25,6 +26,9 @@ internal sealed record StoredConnector
     public Quirks? Quirks { get; init; }
 
     public ConnectorState State { get; init; } = new();
+
+    /// <summary>The alarms that are stored here because the market's log may not have them.</summary>
+    public Alarm[]? KeptAlarms { get; init; }
 
     /// <summary>Format 1 has this and <see cref="Seen"/> in place of <see cref="State"/>.</summary>
     public Format1Transaction? Transaction { get; init; }

@@ -42,7 +42,7 @@ internal sealed partial class StationConnection : IDisposable
             new Hardware(caller.Name, IsStation: caller.Station is not null, connectors),
             new Line(channel, dialect.Requests, market.Rules.Volts, use.Clock),
             new Connection(Guid.NewGuid(), host, dialect.Protocol, Now),
-            alarm => use.Alarms.Raise(market.Id, alarm)
+            alarm => use.Alarms.RecordAsync(market.Id, alarm)
         );
     }
 

@@ -9,17 +9,21 @@ namespace OrleansGrid.Grains.Charging.Sites;
 /// <summary>A site in memory, joined to its storage and to those who hear from it. It lasts until a write fails or its grain stops.</summary>
 internal sealed class LoadedSite
 {
+    // They are one row, which must fit however long the market's log is out of order.
+    private const int MostKeptAlarms = 5_000;
+
     // A charger's state changes with no change of the schedule.
     private static readonly TimeSpan MetricsPeriod = TimeSpan.FromSeconds(10);
 
     private readonly SiteServices _use;
+    private readonly SiteRows _rows;
     private readonly SiteWriter _writer;
     private (long Version, long PostedThrough, long Period) _measuredAt = (-1, -1, -1);
 
     private LoadedSite(MarketInfo market, Site site, SiteRows rows, SiteServices use)
     {
-        (Market, Site, _use) = (market, site, use);
-        _writer = new SiteWriter(site, rows, use.Options.Clock, Prepare);
+        (Market, Site, _rows, _use) = (market, site, rows, use);
+        _writer = new SiteWriter(site, use.Options.Clock, StoreAndSendAsync);
         Billing = new SiteBilling(market, site, use, TellOfBillsAsync);
         Quotes = new SiteQuotes(site, use.Time);
         Watchers = new GrantWatchers(market, site);
@@ -36,6 +40,8 @@ internal sealed class LoadedSite
     public GrantWatchers Watchers { get; }
 
     public bool HasFailed => _writer.HasFailed;
+
+    public bool HasUnrecordedAlarms => _use.Alarms.Unrecorded(Market.Id, _rows.KeptAlarms).Length > 0;
 
     private DateTimeOffset Now => _use.Options.Clock.GetUtcNow();
 
@@ -54,6 +60,7 @@ internal sealed class LoadedSite
     {
         SiteRefusedException? refused = TryHandle(happened, byDevice);
         await _writer.StoredAsync();
+        _use.Alarms.Resume(Market.Id, _rows.KeptAlarms);
         if (refused is not null)
         {
             throw refused.ToRefused();
@@ -149,7 +156,7 @@ internal sealed class LoadedSite
         return HandleAsync(new BillsPosted(result));
     }
 
-    private Action Prepare(SiteOutput output)
+    private async Task StoreAndSendAsync(SiteOutput output)
     {
         // Taken now, since the site goes on while this lot is written.
         SiteMetrics? metrics = null;
@@ -160,7 +167,9 @@ internal sealed class LoadedSite
             metrics = new SiteMetrics(Market, Site, Now);
         }
 
-        return () => Send(output, metrics);
+        Alarm[] unrecorded = _use.Alarms.Unrecorded(Market.Id, _rows.KeptAlarms.Concat(output.Alarms));
+        await _rows.StoreAsync(output.Changes, [.. unrecorded.Take(MostKeptAlarms)]);
+        Send(output, metrics);
     }
 
     private void Send(SiteOutput output, SiteMetrics? metrics)

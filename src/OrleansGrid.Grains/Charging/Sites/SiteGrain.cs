@@ -250,7 +250,7 @@ internal sealed class SiteGrain(SiteServices use) : Grain, ISiteGrain, IRemindab
         LoadedSite loaded = await CaughtUpAsync();
         loaded.Billing.RetryAsync().Ignore();
         loaded.Site.StoreConfirmations();
-        if (await loaded.ReadAsync((site, now) => site.IsIdle(now)))
+        if (await loaded.ReadAsync((site, now) => site.IsIdle(now)) && !loaded.HasUnrecordedAlarms)
         {
             await Reminder.StopIfAsync(() =>
             {

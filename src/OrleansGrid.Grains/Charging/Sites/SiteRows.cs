@@ -2,6 +2,7 @@ using System.Globalization;
 using OrleansGrid.Charging;
 using OrleansGrid.Charging.Changes;
 using OrleansGrid.Charging.Control;
+using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.OtherLoads;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Wiring;
@@ -34,16 +35,21 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
     private const string SunShares = "sun|";
     private const string Arrivals = "arrivals|";
     private const string Connectors = "port|";
+    private const string Alarms = "alarms";
     private const long LastSlot = 999_999_999_999;
 
     private readonly Partition _partition = new(Table.Rounds, $"{market}|tree|{root}");
     private string? _eTag;
+    private SiteHead _head = null!;
+
+    /// <summary>The alarms that are stored here because the market's log may not have them.</summary>
+    public Alarm[] KeptAlarms { get; private set; } = [];
 
     public async Task<StoredSite> LoadAsync(SlotGrid slots, DateTimeOffset now)
     {
         Row? headRow = await rows.ReadAsync(_partition, Head);
         _eTag = headRow?.ETag;
-        SiteHead head = headRow?.As<SiteHead>() ?? new SiteHead(slots.Containing(now) + 1, slots.Containing(now), 0);
+        SiteHead head = _head = headRow?.As<SiteHead>() ?? new SiteHead(slots.Containing(now) + 1, slots.Containing(now), 0);
         var schedule = new StoredSchedule
         {
             Stays = await AllAsync<StayRecord>(KeyRange.Prefix(Stays)),
@@ -68,6 +74,8 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
         };
         List<UsualDay> days = layout.Meters.Length == 0 ? [] : await AllAsync<UsualDay>(KeyRange.Prefix(UsualDays));
         List<Connector> connectors = await AllAsync<Connector>(KeyRange.Prefix(Connectors));
+        KeptAlarm[] alarms = await rows.ReadAsync<KeptAlarm[]>(_partition, Alarms) ?? [];
+        KeptAlarms = Array.ConvertAll(alarms, kept => kept.Alarm with { Topic = kept.Topic });
 
         // These reads are no snapshot, and bills are posted from them before any write could find that out.
         if ((await rows.ReadAsync(_partition, Head))?.ETag != _eTag)
@@ -84,12 +92,18 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
     /// <summary>The limits in force in this slot and every version since, oldest first.</summary>
     public Task<List<LimitsVersion>> LimitsSinceAsync(long slot) => VersionsAsync<LimitsVersion>(Limits, version => version.FirstSlot <= slot);
 
-    /// <summary>Stores the sets in order, as many whole ones in a batch as fit.</summary>
-    public async Task StoreAsync(List<ChangeSet> sets)
+    /// <summary>Stores the alarms to keep and then the sets, in order, as many whole ones in a batch as fit.</summary>
+    public async Task StoreAsync(List<ChangeSet> sets, Alarm[] alarms)
     {
         var batch = new Dictionary<string, RowWrite>();
         int bytes = 0;
         SiteHead? head = null;
+        if (!alarms.SequenceEqual(KeptAlarms))
+        {
+            batch[Alarms] = PutOrDelete(Alarms, Array.ConvertAll(alarms, alarm => new KeptAlarm(alarm, alarm.Topic)), alarms.Length > 0);
+            (head, bytes) = (_head, batch[Alarms].Value.Length);
+        }
+
         foreach (ChangeSet set in sets)
         {
             RowWrite[] writes = [.. set.Changes.SelectMany(WritesOf)];
@@ -114,6 +128,8 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
         {
             await CommitAsync(head, batch.Values);
         }
+
+        KeptAlarms = alarms;
     }
 
     private static RowWrite[] WritesOf(SiteChange change) =>
@@ -189,7 +205,7 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
     }
 
     private async Task CommitAsync(SiteHead head, IEnumerable<RowWrite> writes) =>
-        _eTag = await rows.CommitAsync(_partition, [RowWrite.IfUnchanged(Head, head, _eTag), .. writes]);
+        (_eTag, _head) = (await rows.CommitAsync(_partition, [RowWrite.IfUnchanged(Head, head, _eTag), .. writes]), head);
 
     private async Task<List<T>> VersionsAsync<T>(string prefix, Func<T, bool> isOldEnough)
     {
@@ -209,4 +225,7 @@ internal sealed class SiteRows(IRowStore rows, string market, string root)
 
     private ValueTask<List<T>> AllAsync<T>(KeyRange range, int pageSize = RowLimits.RowsInPage) =>
         rows.AllAsync(_partition, range, pageSize).Select(row => row.As<T>()).ToListAsync();
+
+    /// <summary>An alarm's own JSON leaves out its topic.</summary>
+    private sealed record KeptAlarm(Alarm Alarm, string? Topic);
 }

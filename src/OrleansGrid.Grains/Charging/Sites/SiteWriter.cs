@@ -7,10 +7,9 @@ namespace OrleansGrid.Grains.Charging.Sites;
 /// once cost a few writes. The site changes before the write that records it, so after any failure both are dropped.
 /// </summary>
 /// <param name="site">The site.</param>
-/// <param name="rows">Where it was loaded from.</param>
 /// <param name="clock">The markets' time.</param>
-/// <param name="prepare">Gets each lot as it is taken, and returns what to do once it is stored.</param>
-internal sealed class SiteWriter(Site site, SiteRows rows, TimeProvider clock, Func<SiteOutput, Action> prepare)
+/// <param name="storeAndSend">Gets each lot as it is taken.</param>
+internal sealed class SiteWriter(Site site, TimeProvider clock, Func<SiteOutput, Task> storeAndSend)
 {
     private Task _writing = Task.CompletedTask;
     private Task? _next;
@@ -49,9 +48,6 @@ internal sealed class SiteWriter(Site site, SiteRows rows, TimeProvider clock, F
             throw Restarting();
         }
 
-        SiteOutput output = site.TakeOutput(clock.GetUtcNow());
-        Action send = prepare(output);
-        await rows.StoreAsync(output.Changes);
-        send();
+        await storeAndSend(site.TakeOutput(clock.GetUtcNow()));
     }
 }

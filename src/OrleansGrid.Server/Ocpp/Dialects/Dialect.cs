@@ -39,8 +39,7 @@ internal abstract class Dialect(string protocol, Requests requests)
             case "FirmwareStatusNotification" or "LogStatusNotification":
                 return Task.FromResult(Empty);
             case "SecurityEventNotification":
-                listener.NoteSecurityEvent(call.Text("type") ?? "", call.Text("techInfo"));
-                return Task.FromResult(Empty);
+                return AnswerSecurityEventAsync(listener, call);
             default:
                 return AnswerOwnAsync(listener, action, call);
         }
@@ -57,6 +56,13 @@ internal abstract class Dialect(string protocol, Requests requests)
 
     protected static async Task<string> StatusOfTagAsync(IListener listener, string tag) =>
         await listener.AuthorizeAsync(tag) ? "Accepted" : "Invalid";
+
+    /// <summary>A charger sends an event again until it is answered, so the answer waits for the alarm to be stored.</summary>
+    private static async Task<object> AnswerSecurityEventAsync(IListener listener, JsonElement call)
+    {
+        await listener.NoteSecurityEventAsync(call.Text("type") ?? "", call.Text("techInfo"));
+        return Empty;
+    }
 
     protected static string StatusOfTag(Taken taken) =>
         taken switch

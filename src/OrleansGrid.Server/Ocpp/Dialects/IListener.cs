@@ -19,7 +19,7 @@ internal interface IListener
     /// <summary>False if there is no charging session that a car's needs can apply to.</summary>
     Task<bool> NeedsAsync(int? connector, decimal? kwh, DateTimeOffset? depart);
 
-    void NoteSecurityEvent(string type, string? detail);
+    Task NoteSecurityEventAsync(string type, string? detail);
 
     /// <summary>Takes one part of a report of settings that was asked for.</summary>
     void NoteReport(int? request, StationSetting[] settings, bool hasMore);

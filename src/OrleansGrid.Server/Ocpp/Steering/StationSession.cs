@@ -32,7 +32,7 @@ internal enum Followup
 /// All that is said on one connection, apart from the socket. One caller gives it the charger's calls, one at a time. Another has it
 /// <see cref="SteerAsync"/>.
 /// </summary>
-internal sealed class StationSession(Hardware hardware, Line line, Connection connection, Action<Alarm> raise) : IListener
+internal sealed class StationSession(Hardware hardware, Line line, Connection connection, Func<Alarm, Task> record) : IListener
 {
     private const int StrayProfileId = 9_000;
     private const int MostStrays = 64;
@@ -108,12 +108,12 @@ internal sealed class StationSession(Hardware hardware, Line line, Connection co
         return isTaken;
     }
 
-    public void NoteSecurityEvent(string type, string? detail)
+    public Task NoteSecurityEventAsync(string type, string? detail)
     {
         string said = Problems.Quote(type) + (detail is null ? "" : $": {Problems.Quote(Secrets.OutOfText(detail))}");
 
         // A routine event at each boot must not hide another in the same hour.
-        raise(
+        return record(
             new Alarm(Now, Alarm.SecurityEvent, hardware.Name, $"it reports {said}")
             {
                 Topic = RoutineSecurityEvents.Contains(type) ? "routine" : null,
@@ -257,7 +257,7 @@ internal sealed class StationSession(Hardware hardware, Line line, Connection co
         if (isTransaction && Limit(connector, ProfileKind.Transaction, news.StartKey ?? news.Transaction, news.Transaction))
         {
             string why = hardware.IsStation ? "which is no device of its station" : "while another is in use; make a station, with a device for each";
-            raise(new Alarm(Now, Alarm.NoSession, hardware.Name, $"a transaction began on connector {connector}, {why}"));
+            record(new Alarm(Now, Alarm.NoSession, hardware.Name, $"a transaction began on connector {connector}, {why}")).Ignore();
         }
     }
 

@@ -70,5 +70,7 @@ internal sealed class MemoryConnector : ConnectorKeeper, IConnectorLink
 
     protected override void Raise(Alarm alarm) => _site.Alarms.Add(alarm);
 
+    protected override Alarm[] Resume(Alarm[] alarms) => [];
+
     protected override Task<bool> HasDeviceAsync(string device) => Task.FromResult(true);
 }

@@ -1,5 +1,6 @@
 using OrleansGrid.Charging;
 using OrleansGrid.Charging.Billing;
+using OrleansGrid.Charging.Faults;
 using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Charging.Tests.Harness;
 using OrleansGrid.Grains.Connectors;
@@ -77,7 +78,7 @@ internal sealed class MemorySite : SimulatedWorld
     {
         bool isStation = !Connectors.ContainsKey(station.Identity);
         IConnector[] connectors = isStation ? [.. station.Connectors.Select(each => Connectors[each.Device.Id])] : [Connectors[station.Identity]];
-        var wire = new MemoryWire(station, new Hardware(station.Identity, isStation, connectors), _clock, Site.Alarms.Add)
+        var wire = new MemoryWire(station, new Hardware(station.Identity, isStation, connectors), _clock, RecordAsync)
         {
             Trace = Trace is null ? null : frame => Trace($"{Now:T} {frame}"),
         };
@@ -136,4 +137,10 @@ internal sealed class MemorySite : SimulatedWorld
     }
 
     protected override void MoveTo(DateTimeOffset time) => _clock.MoveTo(Site.Now = time);
+
+    private Task RecordAsync(Alarm alarm)
+    {
+        Site.Alarms.Add(alarm);
+        return Task.CompletedTask;
+    }
 }

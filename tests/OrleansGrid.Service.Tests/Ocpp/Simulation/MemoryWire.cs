@@ -19,11 +19,11 @@ internal sealed class MemoryWire : IStationWire, ICharger
     private DateTimeOffset _syncAt;
     private DateTimeOffset _waitsUntil;
 
-    public MemoryWire(SimulatedStation station, Hardware hardware, TimeProvider clock, Action<Alarm> raise)
+    public MemoryWire(SimulatedStation station, Hardware hardware, TimeProvider clock, Func<Alarm, Task> record)
     {
         (_station, _dialect, _clock) = (station, station.Is201 ? Dialect.Ocpp201 : Dialect.Ocpp16, clock);
         var connection = new Connection(Guid.NewGuid(), "host", _dialect.Protocol, clock.GetUtcNow());
-        Session = new StationSession(hardware, new Line(this, _dialect.Requests, Volts: 230, clock), connection, raise);
+        Session = new StationSession(hardware, new Line(this, _dialect.Requests, Volts: 230, clock), connection, record);
     }
 
     public StationSession Session { get; }
