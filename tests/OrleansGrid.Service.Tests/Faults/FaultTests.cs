@@ -43,6 +43,7 @@ public sealed class FaultTests(ITestOutputHelper output)
         Assert.True(failures.Count == 0, string.Join("\n\n", failures.Take(3)));
         Assert.Equal(8, cluster.Injected.Count);
         Assert.NotEqual(0, roundsOfChanges);
+        Assert.Contains(scenarios, scenario => scenario.FormerDevices > 0);
     }
 
     [Fact]

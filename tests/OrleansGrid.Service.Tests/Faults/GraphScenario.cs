@@ -13,6 +13,8 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
     private readonly History _history = new();
     private readonly List<(long From, long To, List<OutcomeRow> Rows)> _rounds = [];
     private readonly List<History.Write> _unfinishedChanges = [];
+    private readonly HashSet<History.Write> _changes = [];
+    private string? _removed;
     private int _steps;
 
     public int RoundsOfChanges { get; private set; }
@@ -77,6 +79,14 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
         await CheckBooksAsync(payments);
     }
 
+    protected override IEnumerable<long> PossibleLastFormerRounds(string device)
+    {
+        // A bid makes no device.
+        (long before, long after) = _history.LastRemade(device, gives: write => _changes.Contains(write) && write.Values[device] is not null);
+        int least = _rounds.Count(round => round.To < before);
+        return Enumerable.Range(least, _rounds.Count(round => round.From < after) - least + 1).Select(round => (long)round);
+    }
+
     private static string BidText(decimal? bid) => bid is { } some ? FormattableString.Invariant($"{Amount.Trim(some)}") : "none";
 
     private static bool TakesPenalties(MarketRules rules) => rules is { Mechanism: "vertex-cover", Score: "bid" };
@@ -106,16 +116,26 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
             new Link(pair[0], pair[1], TakesPenalties(Market.Rules) ? random.Penalty(Market.Rules) : null),
             random.Bid(Market.Rules)
         );
-        (History.Write write, Func<Silo, Task> change) = random.Next(10) switch
+
+        // The device that is put is the last that was removed, so that ids get more than one life.
+        (int kind, string put) = (random.Next(10), _removed ?? link.A);
+        _removed = kind switch
+        {
+            0 => link.A,
+            < 4 => null,
+            _ => _removed,
+        };
+        (History.Write write, Func<Silo, Task> change) = kind switch
         {
             0 => (
                 _history.Begin([(link.A, null), .. Ids.Where(id => id != link.A).Select(id => (LinkKey(link.A, id), (string?)null))]),
                 (Func<Silo, Task>)(silo => silo.Grid.Topology.RemoveDeviceAsync(silo.Market, link.A))
             ),
-            < 4 => (_history.Begin((link.A, BidText(bid))), silo => silo.Grid.Topology.PutDeviceAsync(silo.Market, new Device(link.A) { Bid = bid })),
+            < 4 => (_history.Begin((put, BidText(bid))), silo => silo.Grid.Topology.PutDeviceAsync(silo.Market, new Device(put) { Bid = bid })),
             < 6 => (_history.Begin((LinkKey(link.A, link.B), null)), silo => silo.Grid.Topology.RemoveLinkAsync(silo.Market, link)),
             _ => (_history.Begin((LinkKey(link.A, link.B), LinkText(link))), silo => silo.Grid.Topology.PutLinkAsync(silo.Market, link)),
         };
+        _changes.Add(write);
         await AttemptAsync(write, change);
 
         // A change that failed may still be finished, until the next one succeeds.

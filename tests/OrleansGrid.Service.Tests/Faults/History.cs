@@ -32,6 +32,26 @@ internal sealed class History
         }
     }
 
+    /// <summary>
+    /// Of the last time that a key lost its value and then got another: an instant that surely came before the loss, and one that surely
+    /// came after it. The first is 0 if that need never have happened, and both are if it cannot have.
+    /// </summary>
+    public (long Before, long After) LastRemade(string key, Func<Write, bool> gives)
+    {
+        lock (_writes)
+        {
+            Write[] own = [.. _writes.Where(write => !write.Refused && write.Values.ContainsKey(key))];
+            (Write Loss, Write Gain)[] pairs =
+            [
+                .. from loss in own where loss.Values[key] is null from gain in own where gives(gain) && gain.End > loss.Start select (loss, gain),
+            ];
+            IEnumerable<(Write Loss, Write Gain)> sure = pairs.Where(pair =>
+                pair.Loss.Acknowledged && pair.Gain.Acknowledged && pair.Gain.Start > pair.Loss.End
+            );
+            return (sure.Select(pair => pair.Loss.Start).DefaultIfEmpty().Max(), pairs.Select(pair => pair.Loss.End).DefaultIfEmpty().Max());
+        }
+    }
+
     public override string ToString() =>
         string.Join(
             '\n',

@@ -12,6 +12,9 @@ internal abstract class Scenario(FaultyCluster cluster, int seed)
 
     public int Seed => seed;
 
+    /// <summary>How many statements had payments of an earlier device of their id.</summary>
+    public int FormerDevices { get; private set; }
+
     protected FaultyCluster Cluster => cluster;
 
     protected Random Random { get; } = new(seed);
@@ -68,10 +71,23 @@ internal abstract class Scenario(FaultyCluster cluster, int seed)
         Assert.Equal(
             due.GroupBy(payment => payment.Device, (device, own) => new Statement(device, own.Sum(payment => payment.Amount)))
                 .OrderBy(statement => statement.Device),
-            // The model cannot tell whether a removal that got no answer was made, so it does not split a sum by a device's lives.
             statements.Select(statement => statement with { OfFormerDevices = null }).OrderBy(statement => statement.Device)
         );
+        foreach (Statement statement in statements)
+        {
+            decimal? PaidThrough(long round) =>
+                Array.FindAll(due, payment => payment.Device == statement.Device && payment.Round <= round) is [_, ..] paid
+                    ? paid.Sum(payment => payment.Amount)
+                    : null;
+
+            Assert.Contains(statement.OfFormerDevices, PossibleLastFormerRounds(statement.Device).Select(PaidThrough));
+        }
+
+        FormerDevices = statements.Count(statement => statement.OfFormerDevices is not null);
     }
+
+    /// <summary>The last round of the earlier devices of an id, or 0. A change that got no answer can leave more than one possible.</summary>
+    protected virtual IEnumerable<long> PossibleLastFormerRounds(string device) => [0];
 
     private async Task<Silo> SiloOfAsync(Grid grid) => new(grid, await grid.Markets.GetAsync(Market.Id));
 
