@@ -47,8 +47,7 @@ internal sealed partial class AlarmLog(IRowStore rows, Outbox outbox, ILogger<Al
     }
 
     /// <summary>Those that this silo does not know to be stored, and queued for the webhooks.</summary>
-    public Alarm[] Unrecorded(string market, IEnumerable<Alarm> alarms) =>
-        [.. alarms.DistinctBy(KeyOf).Where(alarm => !IsRecorded(market, alarm))];
+    public Alarm[] Unrecorded(string market, IEnumerable<Alarm> alarms) => [.. alarms.DistinctBy(KeyOf).Where(alarm => !IsRecorded(market, alarm))];
 
     /// <summary>The latest hour first. It has all that this silo has raised.</summary>
     public async Task<Page<Alarm>> ListAsync(string market, PageRequest request)
@@ -73,7 +72,8 @@ internal sealed partial class AlarmLog(IRowStore rows, Outbox outbox, ILogger<Al
         }
     }
 
-    public void Forget(string market) => _recordedInHour.Keys.Where(key => key.Market == market).ToList().ForEach(key => _recordedInHour.TryRemove(key));
+    public void Forget(string market) =>
+        _recordedInHour.Keys.Where(key => key.Market == market).ToList().ForEach(key => _recordedInHour.TryRemove(key));
 
     private static Notice NoticeOf(Alarm alarm) =>
         new($"alarm|{KeyOf(alarm)}", Notice.Alarm, alarm.At, $"Alarm on {alarm.Subject}: {alarm.Detail.TrimEnd('.')}.")
@@ -93,7 +93,8 @@ internal sealed partial class AlarmLog(IRowStore rows, Outbox outbox, ILogger<Al
 
     private static Partition PartitionOf(string market) => new(Table.Markets, Keys.Join(market, "alarms"));
 
-    private bool IsRecorded(string market, Alarm alarm) => _recordedInHour.TryGet((market, CauseOf(alarm)), out long hour) && hour == HourOf(alarm.At);
+    private bool IsRecorded(string market, Alarm alarm) =>
+        _recordedInHour.TryGet((market, CauseOf(alarm)), out long hour) && hour == HourOf(alarm.At);
 
     /// <summary>False if it is recorded, or is being so.</summary>
     private bool TryBegin(string market, Alarm alarm) => !IsRecorded(market, alarm) && _underWay.TryAdd((market, KeyOf(alarm)), true);

@@ -21,6 +21,7 @@ internal sealed class FaultyCluster : IAsyncDisposable
     private readonly InProcessTestCluster _cluster;
     private readonly Random _random;
     private Member[] _members = [];
+    private int _writesUntilKill;
 
     public FaultyCluster(int seed)
     {
@@ -31,7 +32,18 @@ internal sealed class FaultyCluster : IAsyncDisposable
         _cluster = builder.ConfigureSilo((_, silo) => Configure(silo)).Build();
     }
 
-    public VirtualClock Clock { get; } = new(RandomMarkets.Evening.AddMinutes(-8));
+    public VirtualClock Clock { get; init; } = new(RandomMarkets.Evening.AddMinutes(-8));
+
+    /// <summary>Each silo's clock is wrong by up to this much, either way.</summary>
+    public TimeSpan MostClockError { get; init; }
+
+    public Action<ISiloBuilder>? ConfigureSilo { get; init; }
+
+    /// <summary>Says which partitions can be neither read nor written.</summary>
+    public Func<Partition, bool>? Outage { get; set; }
+
+    /// <summary>Hears of each write whose writer is told that it failed, though it may have been made.</summary>
+    public Action<Partition>? OnFailedWrite { get; init; }
 
     public bool IsFaulty { get; set; }
 
@@ -43,6 +55,9 @@ internal sealed class FaultyCluster : IAsyncDisposable
     /// <summary>One for each silo.</summary>
     public IReadOnlyList<Grid> Grids => [.. _members.Select(member => member.Grid)];
 
+    /// <summary>Whether a silo has been killed that the others still count on.</summary>
+    public bool HasKilledSilo => Array.Exists(_members, member => member.Killed.IsCancellationRequested);
+
     public async Task StartAsync()
     {
         await _cluster.DeployAsync();
@@ -52,7 +67,7 @@ internal sealed class FaultyCluster : IAsyncDisposable
     /// <summary>One try, through any silo. It throws if that silo is killed meanwhile.</summary>
     public async Task<T> TryAsync<T>(Func<Grid, Task<T>> call)
     {
-        Member member = Pick(_members);
+        Member member = AnySilo();
         return await Task.Run(() => call(member.Grid)).WaitAsync(member.Killed.Token);
     }
 
@@ -92,13 +107,42 @@ internal sealed class FaultyCluster : IAsyncDisposable
 
     public async Task KillAndReplaceASiloAsync(int? index = null)
     {
-        Member victim = index is { } chosen ? _members[chosen] : Pick(_members);
-        _members = [.. _members.Where(member => member != victim)];
-        Count("silo killed");
-        await victim.Killed.CancelAsync();
-        await _cluster.KillSiloAsync(victim.Handle);
-        _members = [.. _members, MemberOf(await _cluster.StartAdditionalSiloAsync())];
+        Member victim = index is { } chosen ? _members[chosen] : AnySilo();
+        await KillAsync(victim.Killed);
+        await ReplaceKilledSilosAsync();
     }
+
+    /// <summary>The silo that makes that write dies as soon as it is made. It stays a member until it is replaced.</summary>
+    public void KillAfter(int writes) => Volatile.Write(ref _writesUntilKill, writes);
+
+    public async Task ReplaceKilledSilosAsync()
+    {
+        foreach (Member victim in Array.FindAll(_members, member => member.Killed.IsCancellationRequested))
+        {
+            _members = [.. _members.Where(member => member != victim)];
+            await _cluster.KillSiloAsync(victim.Handle);
+            _members = [.. _members, MemberOf(await _cluster.StartAdditionalSiloAsync())];
+        }
+    }
+
+    /// <summary>One that lives.</summary>
+    public Member AnySilo()
+    {
+        lock (_random)
+        {
+            return _random.Pick(Array.FindAll(_members, member => !member.Killed.IsCancellationRequested));
+        }
+    }
+
+    public bool Strikes(string fault, int oneIn)
+    {
+        lock (_random)
+        {
+            return IsFaulty && _random.Next(oneIn) == 0 && Count(fault) > 0;
+        }
+    }
+
+    public int Count(string fault) => Injected.AddOrUpdate(fault, 1, (_, count) => count + 1);
 
     public async ValueTask DisposeAsync()
     {
@@ -112,10 +156,16 @@ internal sealed class FaultyCluster : IAsyncDisposable
     private static Member MemberOf(InProcessSiloHandle handle) =>
         new(handle, handle.ServiceProvider.GetRequiredService<Grid>(), handle.ServiceProvider.GetRequiredService<CancellationTokenSource>());
 
+    private Task KillAsync(CancellationTokenSource killed)
+    {
+        Count("silo killed");
+        return killed.CancelAsync();
+    }
+
     private void Configure(ISiloBuilder silo)
     {
         var killed = new CancellationTokenSource();
-        silo.UseGrid(new SharedRows(_storage.Rows), new GridOptions { Clock = Clock });
+        silo.UseGrid(new SharedRows(_storage.Rows), new GridOptions { Clock = NewSiloClock() });
         silo.ConfigureLogging(logging => logging.ClearProviders().SetMinimumLevel(LogLevel.None));
         silo.Configure<SiloMessagingOptions>(messaging => messaging.ResponseTimeout = TimeSpan.FromSeconds(10));
         silo.Services.AddSingleton(killed);
@@ -125,16 +175,27 @@ internal sealed class FaultyCluster : IAsyncDisposable
         silo.AddStartupTask((_, _) => Task.FromResult(hasStarted = true), ServiceLifecycleStage.Last);
 
         // A killed silo's threads run on in this process, so its calls and its storage are cut off, as death would.
-        silo.AddOutgoingGrainCallFilter(call => killed.IsCancellationRequested ? throw new SiloUnavailableException() : call.Invoke());
+        // While it is a member it still probes the others, since it would otherwise vote them dead.
+        bool IsCutOff(IOutgoingGrainCallContext call) =>
+            killed.IsCancellationRequested
+            && (call.InterfaceMethod.DeclaringType!.Assembly == typeof(Grid).Assembly || !Array.Exists(_members, member => member.Killed == killed));
+        silo.AddOutgoingGrainCallFilter(call => IsCutOff(call) ? throw new SiloUnavailableException() : call.Invoke());
+        ConfigureSilo?.Invoke(silo);
         new Hooks
         {
             OnCall = call => killed.IsCancellationRequested ? throw new SiloUnavailableException() : DeliverAsync(call),
-            OnRead = _ => FailIf(killed.IsCancellationRequested || (hasStarted && Strikes("read failed", oneIn: 500))),
+            OnRead = partition => FailIf(killed.IsCancellationRequested || (hasStarted && (IsOut(partition) || Strikes("read failed", oneIn: 500)))),
             OnCommit = async (partition, writes, commit) =>
             {
-                FailIf(killed.IsCancellationRequested || Strikes("write failed before", oneIn: 100));
+                FailWriteIf(partition, killed.IsCancellationRequested || IsOut(partition) || Strikes("write failed before", oneIn: 100));
                 string? eTag = await commit(BreakLedgerIdempotence ? [.. writes.Select(WithFreshJournalKey)] : writes);
-                FailIf(Strikes("write failed after", oneIn: partition.Table == Table.Ledger ? 10 : 100));
+                bool dies = Interlocked.Decrement(ref _writesUntilKill) == 0;
+                if (dies)
+                {
+                    await KillAsync(killed);
+                }
+
+                FailWriteIf(partition, dies || Strikes("write failed after", oneIn: partition.Table == Table.Ledger ? 10 : 100));
                 return eTag;
             },
         }.Attach(silo, _storage.Rows);
@@ -184,23 +245,35 @@ internal sealed class FaultyCluster : IAsyncDisposable
         FailIf(Strikes("reply lost", oneIn: isSignal ? 30 : 1_000));
     }
 
-    private bool Strikes(string fault, int oneIn)
+    private bool IsOut(Partition partition) => Outage?.Invoke(partition) == true && Count($"{partition.Table} out") > 0;
+
+    private void FailWriteIf(Partition partition, bool fails)
+    {
+        if (fails)
+        {
+            OnFailedWrite?.Invoke(partition);
+        }
+
+        FailIf(fails);
+    }
+
+    private WrongClock NewSiloClock()
     {
         lock (_random)
         {
-            return IsFaulty && _random.Next(oneIn) == 0 && Count(fault) > 0;
+            return new WrongClock(Clock, MostClockError * ((2 * _random.NextDouble()) - 1));
         }
     }
 
-    private int Count(string fault) => Injected.AddOrUpdate(fault, 1, (_, count) => count + 1);
-
-    private Member Pick(Member[] members)
+    internal sealed record Member(InProcessSiloHandle Handle, Grid Grid, CancellationTokenSource Killed)
     {
-        lock (_random)
-        {
-            return _random.Pick(members);
-        }
+        public IGrainFactory Grains { get; } = Handle.ServiceProvider.GetRequiredService<IGrainFactory>();
+
+        public TimeProvider Clock { get; } = Handle.ServiceProvider.GetRequiredService<GridOptions>().Clock;
     }
 
-    private sealed record Member(InProcessSiloHandle Handle, Grid Grid, CancellationTokenSource Killed);
+    private sealed class WrongClock(TimeProvider right, TimeSpan error) : TimeProvider
+    {
+        public override DateTimeOffset GetUtcNow() => right.GetUtcNow() + error;
+    }
 }

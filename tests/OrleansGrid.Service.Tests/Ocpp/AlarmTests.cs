@@ -24,7 +24,8 @@ public sealed class AlarmTests : IAsyncLifetime
         await _site.Api.PostAsync("/limits/fuse/readings", """{ "amps": [5, 0, 0] }""");
         SimulatedCharger car = await _site.PlugInAsync("a", 0.9m, faults: Faults.None);
         await _site.RunUntilAsync(0);
-        _service.Hooks.OnCommit = (partition, writes, commit) => IsLog(partition) ? throw new IOException("Storage failed on purpose.") : commit(writes);
+        _service.Hooks.OnCommit = (partition, writes, commit) =>
+            IsLog(partition) ? throw new IOException("Storage failed on purpose.") : commit(writes);
 
         await _site.RunUntilAsync(1);
         Assert.Equal(6, car.Amps);

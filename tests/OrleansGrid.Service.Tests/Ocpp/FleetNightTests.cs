@@ -23,50 +23,6 @@ public sealed class FleetNightTests(ITestOutputHelper output)
             .Select(end => int.Parse(end, CultureInfo.InvariantCulture)),
     ];
 
-    /// <summary>The ways of taking profiles rule each other out, so a charger has one at most.</summary>
-    private static readonly Func<Faults, Faults>[] ProfileKinds =
-    [
-        faults => faults with { TakesOnlyLevel0 = true },
-        faults => faults with { TakesOnePeriod = true },
-        faults => faults with { RefusesTransactionProfiles = true },
-        faults => faults with { RefusesCeilings = true },
-        faults => faults with { RefusesConnector0 = true },
-        faults => faults with { TakesDefaultsOnlyOnConnector0 = true, EndsTransactionAtZero = false },
-        faults => faults with { HasLeftoverProfiles = true },
-        faults => faults with { DefaultSparesRunningTransaction = true },
-        faults => faults with { IgnoresFirstLimitAfterPause = true },
-    ];
-
-    private static readonly Func<Faults, Faults>[] MeterKinds =
-    [
-        faults => faults with { LabelsKwhAsWh = true },
-        faults => faults with { HasNoMeter = true },
-        faults => faults with { GivesOnlyEnergy = true },
-        faults => faults with { GivesCurrent = false },
-        faults => faults with { CountsInHundredsOfWh = true },
-        faults => faults with { SamplesCountFromStart = true },
-        faults => faults with { StartsAtZero = true },
-    ];
-
-    private static readonly Func<Faults, Faults>[] OtherKinds =
-    [
-        faults => faults with { TakesOnlyWatts = true },
-        faults => faults with { RefusesRelativeProfiles = true },
-        faults => faults with { RefusesPhaseCount = true },
-        faults => faults with { OffersNoReadBack = true },
-        faults => faults with { SamplesOnlyOnceAsked = true },
-        faults => faults with { Stamps = Stamps.Of1970 },
-        faults => faults with { Stamps = Stamps.LocalTime },
-        faults => faults with { Stamps = Stamps.TwoMinutesSlow },
-        faults => faults with { WaitsForRemoteStart = true },
-        faults => faults with { EndsTransactionAtZero = true },
-        faults => faults with { OmitsStop = true },
-        faults => faults with { StopsWithMinusOne = true },
-        faults => faults with { SaysAvailableBeforeStop = true },
-        faults => faults with { NamesConnectorLate = true },
-        faults => faults with { RepeatsMessages = true },
-    ];
-
     [Fact]
     public async Task Faulty_chargers_keep_the_limits_are_billed_for_what_they_gave_and_give_nearly_as_much_as_sound_ones()
     {
@@ -149,7 +105,7 @@ public sealed class FleetNightTests(ITestOutputHelper output)
         ];
         foreach (string[] devices in stations)
         {
-            Faults faults = isFaulty ? DrawFaults(mishaps, site.Site.Devices[devices[0]], site.Site.Rules) : Faults.None;
+            Faults faults = isFaulty ? mishaps.NextFaults(site.Site.Devices[devices[0]], SlotTimes.GraceOf(site.Site.Rules) / 2) : Faults.None;
             trace?.Invoke($"{devices[0]}: {site.Site.Devices[devices[0]]} {faults}");
             await InstallAsync(site, random, devices, faults);
         }
@@ -201,20 +157,6 @@ public sealed class FleetNightTests(ITestOutputHelper output)
         };
     }
 
-    /// <summary>The promise does not cover watts on three phases, which a car on one takes all of until that is seen.</summary>
-    private static Faults DrawFaults(Random random, Device device, MarketRules rules)
-    {
-        Faults faults = OtherKinds.Where(_ => random.Next(6) == 0).Aggregate(Faults.None, (drawn, kind) => kind(drawn));
-        faults = random.Next(2) == 0 ? random.Pick(MeterKinds)(faults) : faults;
-        faults = random.Next(3) > 0 ? random.Pick(ProfileKinds)(faults) : faults;
-        int skew = (int)(SlotTimes.GraceOf(rules).TotalSeconds / 2);
-        return faults with
-        {
-            TakesOnlyWatts = faults.TakesOnlyWatts && device.Phases != Phases.All,
-            ClockError = TimeSpan.FromSeconds(random.Next(-skew, skew + 1)),
-        };
-    }
-
     private static async Task InstallAsync(MemorySite site, Random random, string[] devices, Faults faults)
     {
         bool isRotated = site.Site.Devices[devices[0]].Phases == Phases.All;
@@ -241,20 +183,12 @@ public sealed class FleetNightTests(ITestOutputHelper output)
         }
     }
 
-    /// <summary>Cars that are slow, on one phase, slow to wake, full on arrival, or that trickle when full.</summary>
     private static IEnumerable<(int Step, Func<Task> Act)> VisitsOf(MemorySite site, SimulatedCharger charger, Random random)
     {
         const int StepsInMinute = 6;
         for (int step = random.Next(3, 60 * StepsInMinute); step < Minutes * StepsInMinute; step += random.Next(2, 40 * StepsInMinute))
         {
-            var car = new Car
-            {
-                MostAmps = random.Pick(32, 32, 16, 10),
-                PhaseCount = random.Pick(3, 3, 1),
-                RoomKwh = random.Next(8) == 0 ? 0 : random.Next(2, 15),
-                TrickleAmps = random.Next(6) == 0 ? 1 : 0,
-                TimeToWake = TimeSpan.FromSeconds(random.Pick(0, 0, 10, 90)),
-            };
+            Car car = random.NextCar();
             Preferences? preferences = random.Next(3) == 0 ? null : new Preferences(random.Bid(site.Site.Rules), random.Next(5, 30));
             yield return (step, () => Task.WhenAll(site.Connectors[charger.Device.Id].SetPreferencesAsync(preferences), charger.PlugInAsync(car)));
             step += random.Next(45 * StepsInMinute, 200 * StepsInMinute);

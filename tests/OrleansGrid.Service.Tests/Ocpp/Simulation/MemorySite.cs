@@ -118,6 +118,7 @@ internal sealed class MemorySite : SimulatedWorld
             {
                 bool isWoken = Array.Exists(station.Connectors, connector => Site.Woken.Contains(connector.Device.Id));
                 busy += station.Wire is MemoryWire wire && await wire.SteerIfDueAsync(isWoken) ? 1 : 0;
+                Assert.False(station.Wire is MemoryWire { IsReplaced: true });
             }
         }
     }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using OrleansGrid.Charging.Clocks;
 using OrleansGrid.Charging.Faults;
 using OrleansGrid.Grains.Connectors;
 using OrleansGrid.Server.Ocpp.Dialects;
@@ -19,10 +20,10 @@ internal sealed class MemoryWire : IStationWire, ICharger
     private DateTimeOffset _syncAt;
     private DateTimeOffset _waitsUntil;
 
-    public MemoryWire(SimulatedStation station, Hardware hardware, TimeProvider clock, Func<Alarm, Task> record)
+    public MemoryWire(SimulatedStation station, Hardware hardware, TimeProvider clock, Func<Alarm, Task> record, string host = "host")
     {
         (_station, _dialect, _clock) = (station, station.Is201 ? Dialect.Ocpp201 : Dialect.Ocpp16, clock);
-        var connection = new Connection(Guid.NewGuid(), "host", _dialect.Protocol, clock.GetUtcNow());
+        var connection = new Connection(Guid.NewGuid(), host, _dialect.Protocol, clock.GetUtcNow());
         Session = new StationSession(hardware, new Line(this, _dialect.Requests, Volts: 230, clock), connection, record);
     }
 
@@ -34,6 +35,18 @@ internal sealed class MemoryWire : IStationWire, ICharger
 
     /// <summary>Sees each frame, for a test that has gone wrong.</summary>
     public Action<string>? Trace { get; init; }
+
+    /// <summary>What happens while a call of the service's is on its way.</summary>
+    public Func<Task> OnItsWay { get; init; } = () => Task.CompletedTask;
+
+    /// <summary>Whether the service has said that the station has another connection.</summary>
+    public bool IsReplaced { get; private set; }
+
+    /// <summary>Whether the service is still waiting for an answer that was lost.</summary>
+    public bool IsWaiting => _clock.GetUtcNow() < _waitsUntil;
+
+    /// <summary>Whether its last turn ended with nothing more to do.</summary>
+    public bool IsAtRest => _clock.GetUtcNow() < _syncAt;
 
     public async Task<JsonNode> CallAsync(string action, object payload)
     {
@@ -48,8 +61,9 @@ internal sealed class MemoryWire : IStationWire, ICharger
         return answer;
     }
 
-    public Task<Answer> CallAsync(OcppCall request, TimeSpan patience)
+    public async Task<Answer> CallAsync(OcppCall request, TimeSpan patience)
     {
+        await OnItsWay();
         JsonNode call = JsonSerializer.SerializeToNode(request.Payload, OcppJson.Options)!;
         object? result = _station.Answer(request.Action, call);
         Trace?.Invoke($"{_station.Identity} < {request.Action} {call.ToJsonString()} {JsonSerializer.Serialize(result)}");
@@ -59,27 +73,32 @@ internal sealed class MemoryWire : IStationWire, ICharger
             throw new TimeoutException();
         }
 
-        return Task.FromResult(new Answer(JsonSerializer.SerializeToElement(result, ChargerSocket.Json)));
+        return new Answer(JsonSerializer.SerializeToElement(result, ChargerSocket.Json));
     }
 
     /// <summary>Takes one turn if it has been woken or its time has come. Returns whether it did.</summary>
     public async Task<bool> SteerIfDueAsync(bool isWoken)
     {
         DateTimeOffset now = _clock.GetUtcNow();
-        if (now < _waitsUntil || !(isWoken || now >= _syncAt))
+        if (IsWaiting || (IsAtRest && !isWoken))
         {
             return false;
         }
 
+        _syncAt = now;
         try
         {
             bool? hasMore = await Session.SteerAsync();
-            Assert.NotNull(hasMore);
-            _syncAt = hasMore.Value ? now : new[] { Session.DueAt, now + SyncPeriod }.Min()!.Value;
+            IsReplaced = hasMore is null;
+            if (hasMore == false)
+            {
+                // What is due by another silo's clock waits for the next tick.
+                _syncAt = Times.Later(Times.Earlier(Session.DueAt ?? DateTimeOffset.MaxValue, now + SyncPeriod), now.AddTicks(1));
+            }
         }
         catch (TimeoutException)
         {
-            _syncAt = now;
+            // It takes another turn when its patience has run out.
         }
 
         return true;

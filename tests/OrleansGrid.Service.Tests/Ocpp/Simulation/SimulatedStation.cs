@@ -27,7 +27,7 @@ internal interface IStationWire : IDisposable
 internal sealed class SimulatedStation : IDisposable
 {
     private readonly SimulatedWorld _world;
-    private readonly Queue<Func<IStationWire, Task>> _unsent = new();
+    private readonly LinkedList<Func<IStationWire, Task>> _unsent = new();
     private readonly List<SentProfile> _accepted = [];
     private readonly List<(string Action, JsonNode Payload)> _calls = [];
     private bool _hasBooted;
@@ -88,19 +88,28 @@ internal sealed class SimulatedStation : IDisposable
         // Its status does not wait behind the messages of transactions.
         foreach (SimulatedCharger connector in Connectors.Where(_ => Faults.GivesStatus))
         {
-            await Wire!.CallAsync("StatusNotification", connector.StatusNotification());
+            if (Wire is { } wire)
+            {
+                await wire.CallAsync("StatusNotification", connector.StatusNotification());
+            }
         }
 
         await FlushAsync();
     }
 
-    public void Enqueue(Func<IStationWire, Task> message) => _unsent.Enqueue(message);
+    public void Enqueue(Func<IStationWire, Task> message) => _unsent.AddLast(message);
 
+    /// <summary>A message whose connection ends before it is answered is sent again on the next.</summary>
     public async Task FlushAsync()
     {
-        while (Wire is { } wire && _unsent.TryDequeue(out Func<IStationWire, Task>? next))
+        while (Wire is { } wire && _unsent.First is { } next)
         {
-            await next(wire);
+            _unsent.Remove(next);
+            await next.Value(wire);
+            if (Wire != wire)
+            {
+                _unsent.AddFirst(next);
+            }
         }
     }
 
@@ -150,7 +159,7 @@ internal sealed class SimulatedStation : IDisposable
             ? new { reason = "PowerUp", chargingStation = new { vendorName = "Sim", model = "2" } }
             : new { chargePointVendor = "Sim", chargePointModel = "1" };
         await (_hasBooted ? wire.CallAsync("Heartbeat", new { }) : wire.CallAsync("BootNotification", boot));
-        _hasBooted = true;
+        _hasBooted |= Wire == wire;
     }
 
     private object AnswerOf(string action, JsonNode call) =>

@@ -48,7 +48,7 @@ internal abstract class SimulatedWorld(Market document)
             MoveTo(until);
         });
 
-    public void CheckLimits(DateTimeOffset time)
+    public virtual void CheckLimits(DateTimeOffset time)
     {
         var loads = new Dictionary<(string Limit, Phases Phase), int>();
         var on = new HashSet<string>();
