@@ -86,6 +86,8 @@ internal sealed class ConnectorHost(World world, MarketRules rules, Bay bay, Sit
 
         protected override void Raise(Alarm alarm) => _raise(alarm);
 
+        protected override Alarm[] Resume(Alarm[] alarms) => [];
+
         protected override Task<bool> HasDeviceAsync(string device) => Task.FromResult(true);
     }
 }

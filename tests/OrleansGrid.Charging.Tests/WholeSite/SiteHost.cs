@@ -171,7 +171,7 @@ internal sealed class SiteHost(World world, MarketInfo market, FaultyRows rows, 
         SiteOutput output = site.TakeOutput(Now);
         try
         {
-            await _stored.StoreAsync(output.Changes);
+            await _stored.StoreAsync(output.Changes, []);
         }
         catch (MishapException)
         {
