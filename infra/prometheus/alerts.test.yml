@@ -164,6 +164,20 @@ tests:
           - exp_labels: { severity: warning }
             exp_annotations: { summary: "Over 5% of API requests fail or are shed." }
 
+  - name: storage that keeps failing fires with its cause, and a blip does not
+    interval: 1m
+    input_series:
+      - { series: 'orleansgrid_storage_failing{instance="a", cause="unreachable"}', values: 0 1 0x8 }
+      - { series: 'orleansgrid_storage_failing{instance="a", cause="unwritable"}', values: 0x4 1x5 }
+      - { series: 'orleansgrid_storage_failing{instance="b", cause="unwritable"}', values: 0x10 }
+    alert_rule_test:
+      - { eval_time: 1m, alertname: OrleansGridStorageFailing, exp_alerts: [] }
+      - eval_time: 7m
+        alertname: OrleansGridStorageFailing
+        exp_alerts:
+          - exp_labels: { severity: critical, cause: unwritable }
+            exp_annotations: { summary: "Storage is unwritable. While writes fail, grants run out and chargers go to their fallback currents." }
+
   - name: one silo down is a warning, and all of them gone is critical
     interval: 1m
     input_series:

@@ -111,6 +111,13 @@ groups:
         annotations:
           summary: Over 5% of API requests fail or are shed.
 
+      - alert: OrleansGridStorageFailing
+        expr: max by (cause) (orleansgrid_storage_failing) > 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "Storage is {{ $labels.cause }}. While writes fail, grants run out and chargers go to their fallback currents."
+
       - alert: OrleansGridSiloDown
         expr: up{job="orleansgrid"} == 0
         for: 2m

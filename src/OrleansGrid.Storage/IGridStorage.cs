@@ -9,4 +9,7 @@ internal interface IGridStorage : IAsyncDisposable
 
     /// <summary>Gives a silo its grain storage, reminder table and cluster membership.</summary>
     void Configure(ISiloBuilder silo);
+
+    /// <summary>Tries a write. Null means that it was made, and that nothing else is known to be wrong.</summary>
+    Task<StorageFault?> ProbeAsync();
 }

@@ -18,5 +18,7 @@ internal sealed class SharedRows(IRowStore rows) : IGridStorage
         silo.Services.AddGrainStorage(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, (_, _) => new RowGrainStorage(rows));
     }
 
+    public Task<StorageFault?> ProbeAsync() => Task.FromResult<StorageFault?>(null);
+
     public ValueTask DisposeAsync() => ValueTask.CompletedTask;
 }

@@ -24,7 +24,7 @@ spec:
       automountServiceAccountToken: false
       # Kubernetes would otherwise set variables that start with ORLEANSGRID_ for its services.
       enableServiceLinks: false
-      # The pause below, and then the 30 s that the process allows itself.
+      # The pause below, and then the 25 s that the process allows itself.
       terminationGracePeriodSeconds: 45
       securityContext:
         runAsNonRoot: true

@@ -40,12 +40,12 @@ internal sealed class ServeCommand : Command
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken stop)
     {
         Action<ISiloBuilder>? tls = _storage.Tls(parsed);
-        await using IGridStorage storage = await _storage.OpenAsync(parsed, _data.Of(parsed));
+        await using IGridStorage storage = await _storage.OpenAsync(parsed, _data.Of(parsed)).WaitAsync(stop);
         ServerOptions server = _http.Read(parsed, _data.Of(parsed));
         var options = new GridOptions { SecretKeys = SecretKeys.Of(_data.Of(parsed), storage is EmbeddedStorage, server.OperatorKey) };
         options = parsed.GetValue(_keepRoundsDays) is { } days ? options with { KeepRounds = TimeSpan.FromDays(days) } : options;
         WebApplication app = GridHost.Server(storage, options, server, tls);
-        return await Hosts.RunAsync(
+        return await BoundedStop.RunAsync(
             app,
             async () =>
             {

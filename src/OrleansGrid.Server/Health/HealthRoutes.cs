@@ -1,6 +1,6 @@
 using OrleansGrid.Grains.Upkeep;
 using OrleansGrid.Server.Http;
-using OrleansGrid.Storage.Rows;
+using OrleansGrid.Storage;
 
 namespace OrleansGrid.Server.Health;
 
@@ -15,7 +15,7 @@ internal static class HealthRoutes
         health.MapGet("/live", () => new Health("live")).Is("GetLiveness", "Whether the process answers.");
         health
             .MapGet("/ready", ReadyAsync)
-            .Is("GetReadiness", "Whether the silo is in the cluster, has recovered, and reaches its storage. 503 if not.");
+            .Is("GetReadiness", "Whether the silo is in the cluster, has recovered, and can write to its storage. If not, 503 with the cause.");
     }
 
     private static async Task<Health> ReadyAsync(HttpRequest request)
@@ -27,7 +27,20 @@ internal static class HealthRoutes
             throw new RefusedException(Refusal.Unavailable, "", "the silo is starting or stopping");
         }
 
-        await services.GetRequiredService<IRowStore>().ReadAsync(new Partition(Table.Markets, "_health"), "probe").WaitAsync(StoragePatience);
-        return new Health("ready");
+        return await FaultOfAsync(services.GetRequiredService<StorageWatch>()) is { } fault
+            ? throw new RefusedException(Refusal.Unavailable, "", fault.Cause)
+            : new Health("ready");
+    }
+
+    private static async Task<StorageFault?> FaultOfAsync(StorageWatch storage)
+    {
+        try
+        {
+            return await storage.ProbeAsync().WaitAsync(StoragePatience);
+        }
+        catch (TimeoutException)
+        {
+            return storage.Fault ?? StorageWatch.Silence(StoragePatience);
+        }
     }
 }

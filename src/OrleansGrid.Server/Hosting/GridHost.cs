@@ -6,6 +6,7 @@ using OrleansGrid.Formats.Documents;
 using OrleansGrid.Grains.Hosting;
 using OrleansGrid.Server.Access;
 using OrleansGrid.Server.Events;
+using OrleansGrid.Server.Health;
 using OrleansGrid.Server.Http;
 using OrleansGrid.Server.Ocpp;
 using OrleansGrid.Server.Operators;
@@ -43,6 +44,8 @@ internal static class GridHost
             );
         builder
             .Services.AddSingleton(server)
+            .AddSingleton(services => ActivatorUtilities.CreateInstance<StorageWatch>(services, storage))
+            .AddHostedService(services => services.GetRequiredService<StorageWatch>())
             .AddSingleton<RequestBudget>()
             .AddSingleton<Reach>()
             .AddProviderSignIn(server)

@@ -16,6 +16,8 @@ internal static class Backup
 
         // SQLite would replay a log that another database left here into the restored one.
         RequireAbsent(target + "-wal");
+        RequireAbsent(target);
+        CommitMark.Clear(folder);
         Copy(file, target);
     }
 

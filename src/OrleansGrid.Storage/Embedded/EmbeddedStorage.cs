@@ -7,15 +7,17 @@ using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Storage.Embedded;
 
-/// <summary>Everything in one SQLite file, for one silo, in a folder that no other process may have at the same time.</summary>
+/// <summary>Everything in one SQLite database, for one silo, in a folder that no other process may have at the same time.</summary>
 internal sealed class EmbeddedStorage : IGridStorage
 {
     public const string FileName = "orleansgrid.db";
 
     private readonly FileStream _folderLock;
     private readonly SqliteRowStore _rows;
+    private readonly BackgroundCheck _check;
 
-    private EmbeddedStorage(FileStream folderLock, SqliteRowStore rows) => (_folderLock, _rows) = (folderLock, rows);
+    private EmbeddedStorage(FileStream folderLock, SqliteRowStore rows, FolderCheck check) =>
+        (_folderLock, _rows, _check) = (folderLock, rows, new BackgroundCheck(check));
 
     public IRowStore Rows => _rows;
 
@@ -26,7 +28,9 @@ internal sealed class EmbeddedStorage : IGridStorage
         string file = Path.Combine(folder, FileName);
         try
         {
-            return new EmbeddedStorage(folderLock, new SqliteRowStore(file, flushToDisk));
+            var check = new FolderCheck(folder);
+            check.RequireWhole();
+            return new EmbeddedStorage(folderLock, new SqliteRowStore(folder, flushToDisk), check);
         }
         catch (Exception e)
         {
@@ -79,8 +83,11 @@ internal sealed class EmbeddedStorage : IGridStorage
         silo.Services.AddGrainStorage(Orleans.Providers.ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, (_, _) => new RowGrainStorage(_rows));
     }
 
+    public async Task<StorageFault?> ProbeAsync() => _check.Fault ?? await _rows.ProbeAsync();
+
     public async ValueTask DisposeAsync()
     {
+        await _check.DisposeAsync();
         await _rows.DisposeAsync();
         await _folderLock.DisposeAsync();
     }

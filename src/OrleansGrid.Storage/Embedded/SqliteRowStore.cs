@@ -12,24 +12,39 @@ internal sealed class SqliteRowStore : IRowStore, IAsyncDisposable
     private readonly string _file;
     private readonly SqliteWriter _writer;
     private readonly ConcurrentStack<SqliteSession> _idleReaders = new();
+    private readonly SqliteFaults _faults = new();
+    private readonly CommitMark _mark;
     private volatile bool _disposed;
 
-    public SqliteRowStore(string file, bool flushToDisk)
+    /// <summary>Opens a folder that has passed its <see cref="FolderCheck"/>.</summary>
+    public SqliteRowStore(string folder, bool flushToDisk)
     {
-        _file = file;
-        PrivateFolder.OpenFile(file, FileMode.OpenOrCreate).Dispose();
-        var session = new SqliteSession(file, SqliteOpenMode.ReadWrite);
+        _file = Path.Combine(folder, EmbeddedStorage.FileName);
+        if (!File.Exists(_file))
+        {
+            SqliteSchema.Create(_file, flushToDisk);
+        }
+
+        var session = new SqliteSession(_file, SqliteOpenMode.ReadWrite);
         try
         {
-            SqliteSchema.Prepare(session, file, flushToDisk);
+            // This flushes the folder, so a power cut cannot leave a mark with no database.
+            SqliteSchema.Prepare(session, _file, flushToDisk);
+            _mark = new CommitMark(folder);
+            _writer = new SqliteWriter(session, new CommitCounter(session, _mark), _faults);
         }
         catch
         {
             session.Dispose();
+            _mark?.Dispose();
             throw;
         }
+    }
 
-        _writer = new SqliteWriter(session);
+    public async Task<StorageFault?> ProbeAsync()
+    {
+        await _writer.ProbeAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return _faults.Current;
     }
 
     public Task<Row?> ReadAsync(Partition partition, string key) =>
@@ -76,14 +91,16 @@ internal sealed class SqliteRowStore : IRowStore, IAsyncDisposable
         }
 
         await _writer.DisposeAsync();
+        _mark.Dispose();
     }
 
     private List<Row> Query(string sql, params ReadOnlySpan<object> values)
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
-        SqliteSession session = _idleReaders.TryPop(out SqliteSession? idle) ? idle : new SqliteSession(_file, SqliteOpenMode.ReadOnly);
+        _idleReaders.TryPop(out SqliteSession? session);
         try
         {
+            session ??= new SqliteSession(_file, SqliteOpenMode.ReadOnly);
             var rows = new List<Row>();
             using SqliteDataReader reader = session.With(sql, values).ExecuteReader();
             while (reader.Read())
@@ -95,11 +112,14 @@ internal sealed class SqliteRowStore : IRowStore, IAsyncDisposable
         }
         catch (SqliteException e)
         {
-            throw new IOException($"Embedded storage failed: {e.Message}", e);
+            throw _faults.NoteFailure(e, isOfWrite: false);
         }
         finally
         {
-            _idleReaders.Push(session);
+            if (session is not null)
+            {
+                _idleReaders.Push(session);
+            }
         }
     }
 }

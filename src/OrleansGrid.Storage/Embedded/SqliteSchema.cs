@@ -1,8 +1,9 @@
+using Microsoft.Data.Sqlite;
 using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Storage.Embedded;
 
-/// <summary>The file's one table, and the two numbers in its header that say what it is.</summary>
+/// <summary>The file's table of rows, and the two numbers in its header that say what it is.</summary>
 internal static class SqliteSchema
 {
     // "OGrd"
@@ -23,6 +24,22 @@ internal static class SqliteSchema
 
         StoredFormat.RequireReadable(session.Number("PRAGMA user_version"), file);
         return false;
+    }
+
+    /// <summary>The file gets its name only when it has its table, so a database without one has always lost something.</summary>
+    public static void Create(string file, bool flushToDisk)
+    {
+        string draft = $"{file}.partial";
+        PrivateFolder.OpenFile(draft, FileMode.Create).Dispose();
+        using (var session = new SqliteSession(draft, SqliteOpenMode.ReadWrite))
+        {
+            Prepare(session, draft, flushToDisk);
+
+            // This moves the table out of the log, which does not follow the file to its name.
+            session.Execute("PRAGMA journal_mode = DELETE");
+        }
+
+        File.Move(draft, file);
     }
 
     public static void Prepare(SqliteSession session, string file, bool flushToDisk)

@@ -46,6 +46,15 @@ internal sealed class SqliteSession : IDisposable
 
     public long Number(string sql) => (long)With(sql).ExecuteScalar()!;
 
+    public string Text(string sql) => (string)With(sql).ExecuteScalar()!;
+
+    /// <summary>Makes a long statement fail with SQLITE_INTERRUPT once it is cancelled.</summary>
+    public void InterruptOn(CancellationToken cancellation)
+    {
+        const int StepsBetweenLooks = 1_000;
+        SQLitePCL.raw.sqlite3_progress_handler(_connection.Handle, StepsBetweenLooks, _ => cancellation.IsCancellationRequested ? 1 : 0, null);
+    }
+
     public void Dispose()
     {
         foreach (SqliteCommand command in _prepared.Values)

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 using System.Globalization;
 using Microsoft.Data.Sqlite;
 using OrleansGrid.Storage.Rows;
@@ -10,16 +11,26 @@ internal sealed class SqliteWriter : IAsyncDisposable
 {
     private const int MostQueued = 100_000;
     private const int RowsInTransaction = 5_000;
+    private const int PageBytes = 4_096;
+    private const int LeastProofBytes = 1024 * 1024;
+    private const int MostProofBytes = 16 * 1024 * 1024;
     private const string ThisRow = "area = $1 AND partition = $2 AND key = $3";
+
+    // Anyone may ask for a probe, so that must not wear out the disk.
+    private static readonly TimeSpan ProbeLasts = TimeSpan.FromSeconds(1);
 
     private readonly BlockingCollection<Batch> _queue = new(MostQueued);
     private readonly SqliteSession _session;
+    private readonly CommitCounter _counter;
+    private readonly SqliteFaults _faults;
     private readonly Task _loop;
     private long _lastETag = Random.Shared.NextInt64();
+    private long _probedAt;
+    private int _proofBytes;
 
-    public SqliteWriter(SqliteSession session)
+    public SqliteWriter(SqliteSession session, CommitCounter counter, SqliteFaults faults)
     {
-        _session = session;
+        (_session, _counter, _faults) = (session, counter, faults);
         _loop = Task.Factory.StartNew(Run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 
@@ -27,6 +38,14 @@ internal sealed class SqliteWriter : IAsyncDisposable
     {
         var batch = new Batch(partition, writes);
         return _queue.TryAdd(batch) ? batch.Task : throw new IOException($"Embedded storage has {MostQueued} writes waiting.");
+    }
+
+    /// <summary>Makes a commit of no rows, unless a recent commit has shown how things stand.</summary>
+    public Task ProbeAsync()
+    {
+        var probe = new Batch(default, []);
+        bool isDue = Stopwatch.GetElapsedTime(Volatile.Read(ref _probedAt)) > ProbeLasts;
+        return isDue && _queue.TryAdd(probe) ? probe.Task : Task.CompletedTask;
     }
 
     public async ValueTask DisposeAsync()
@@ -51,21 +70,76 @@ internal sealed class SqliteWriter : IAsyncDisposable
             Commit(group);
             group.Clear();
         }
+
+        // If this fails, the database looks as it does after a crash.
+        TryTransaction(() => _counter.Commit(staysOpen: false));
     }
 
     private void Commit(List<Batch> group)
     {
+        if (group.Exists(batch => batch.IsProbe))
+        {
+            Probe();
+        }
+
+        Exception? failure = TryTransaction(() => Write(group));
+        if (failure is null)
+        {
+            group.ForEach(batch => batch.Finish());
+            return;
+        }
+
+        long bytes = group.SelectMany(batch => batch.Writes).Sum(write => (long)write.Value.Length + PageBytes);
+        _proofBytes = (int)Math.Clamp(Math.Max(bytes, _proofBytes), LeastProofBytes, MostProofBytes);
+        group.ForEach(batch => batch.SetException(_faults.NoteFailure(failure, isOfWrite: true)));
+    }
+
+    private void Write(List<Batch> group)
+    {
+        if (group.Sum(Apply) == 0)
+        {
+            // With no page changed, there is nothing to count or flush.
+            _session.Execute("COMMIT");
+            return;
+        }
+
+        _counter.Commit();
+        if (!_faults.IsUnwritable)
+        {
+            Volatile.Write(ref _probedAt, Stopwatch.GetTimestamp());
+        }
+    }
+
+    /// <summary>A small write can fit on a disk that is too full for others. So a fault ends only when one as large as those that failed fits.</summary>
+    private void Probe()
+    {
+        if (TryTransaction(() => _counter.Commit(_faults.IsUnwritable ? _proofBytes : 0)) is { } failure)
+        {
+            _proofBytes = Math.Max(_proofBytes, LeastProofBytes);
+            _faults.NoteFailure(failure, isOfWrite: true);
+        }
+        else
+        {
+            _proofBytes = 0;
+            _faults.NoteWritable();
+        }
+
+        Volatile.Write(ref _probedAt, Stopwatch.GetTimestamp());
+    }
+
+    /// <summary>Begins a transaction for the work to commit. Returns its failure, if any.</summary>
+    private Exception? TryTransaction(Action work)
+    {
         try
         {
             _session.Execute("BEGIN IMMEDIATE");
-            group.ForEach(Apply);
-            _session.Execute("COMMIT");
-            group.ForEach(batch => batch.Finish());
+            work();
+            return null;
         }
-        catch (SqliteException e)
+        catch (Exception e) when (e is SqliteException or IOException)
         {
             RollBack();
-            group.ForEach(batch => batch.SetException(new IOException($"Embedded storage failed: {e.Message}", e)));
+            return e;
         }
     }
 
@@ -81,7 +155,8 @@ internal sealed class SqliteWriter : IAsyncDisposable
         }
     }
 
-    private void Apply(Batch batch)
+    /// <summary>Returns how many rows it changed.</summary>
+    private int Apply(Batch batch)
     {
         batch.ETag = unchecked(++_lastETag).ToString("x", CultureInfo.InvariantCulture);
         string area = batch.Partition.Table.ToString();
@@ -90,25 +165,26 @@ internal sealed class SqliteWriter : IAsyncDisposable
             // A grain's state, which is most writes, is checked and written in one search.
             const string Replace = $"UPDATE rows SET etag = $4, value = $5 WHERE {ThisRow} AND etag = $6";
             batch.Conflict = _session.Execute(Replace, area, batch.Partition.Key, only.Key, batch.ETag, only.Value, only.ETag!) == 1 ? null : only;
-            return;
+            return batch.Conflict is null ? 1 : 0;
         }
 
         if (batch.Writes.All(write => write.Kind == WriteKind.Insert))
         {
             batch.Conflict = InsertAllOrNone(batch.Partition, batch.Writes, batch.ETag);
-            return;
+            return batch.Conflict is null ? batch.Writes.Count : 0;
         }
 
         // Checking first spares a savepoint: no other writer can come between.
         batch.Conflict = batch.Writes.FirstOrDefault(write => !Holds(batch.Partition, write));
         if (batch.Conflict is not null)
         {
-            return;
+            return 0;
         }
 
+        int changed = 0;
         foreach (RowWrite write in batch.Writes)
         {
-            _ =
+            changed +=
                 write.Kind == WriteKind.Delete
                     ? _session.Execute($"DELETE FROM rows WHERE {ThisRow}", area, batch.Partition.Key, write.Key)
                     : _session.Execute(
@@ -120,6 +196,8 @@ internal sealed class SqliteWriter : IAsyncDisposable
                         write.Value
                     );
         }
+
+        return changed;
     }
 
     /// <summary>Returns the write whose row was there. That is rare, so undoing costs less than looking first.</summary>
@@ -154,6 +232,8 @@ internal sealed class SqliteWriter : IAsyncDisposable
 
         public IReadOnlyList<RowWrite> Writes { get; } = writes;
 
+        public bool IsProbe => Writes.Count == 0;
+
         public RowWrite? Conflict { get; set; }
 
         public string? ETag { get; set; }
@@ -162,7 +242,7 @@ internal sealed class SqliteWriter : IAsyncDisposable
         {
             if (Conflict is null)
             {
-                SetResult(Writes[0].Kind == WriteKind.Delete ? null : ETag);
+                SetResult(Writes is [{ Kind: WriteKind.Delete }, ..] ? null : ETag);
             }
             else
             {

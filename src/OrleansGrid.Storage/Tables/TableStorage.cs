@@ -24,6 +24,8 @@ internal sealed partial class TableStorage(TableServiceClient service, string pr
 
     private const string ClusterName = "orleansgrid";
 
+    private static readonly Partition Health = new(Table.Markets, "_health");
+
     private readonly TableRowStore _rows = new(service, prefix);
 
     public IRowStore Rows => _rows;
@@ -90,6 +92,24 @@ internal sealed partial class TableStorage(TableServiceClient service, string pr
         silo.AddAzureTableGrainStorageAsDefault(options =>
             (options.TableServiceClient, options.TableName, options.GrainStorageSerializer) = (service, prefix + GrainsTable, new StoredFormat())
         );
+    }
+
+    public async Task<StorageFault?> ProbeAsync()
+    {
+        try
+        {
+            await _rows.CommitAsync(Health, [RowWrite.Put("probe", true)]);
+            return null;
+        }
+        catch (RequestFailedException e) when (e.Status > 0)
+        {
+            return new StorageFault(StorageFaultKind.Unwritable, $"Azure Tables refuses writes with {e.Status} {e.ErrorCode}".TrimEnd(), e);
+        }
+        catch (Exception e)
+        {
+            // The network, the SDK's retries and each kind of identity all have exceptions of their own.
+            return new StorageFault(StorageFaultKind.Unreachable, "Azure Tables cannot be reached", e.GetBaseException());
+        }
     }
 
     public ValueTask DisposeAsync() => ValueTask.CompletedTask;

@@ -17,6 +17,11 @@ internal sealed class ServeProcess(params string[] arguments) : IAsyncDisposable
 
     public string[] MoreUrls { get; init; } = [];
 
+    /// <summary>A command that is given the process's own as its last arguments, and becomes it.</summary>
+    public string[] Launcher { get; init; } = [];
+
+    public int Id => _process!.Id;
+
     public string Url { get; } = $"http://127.0.0.1:{Ports.Free()}";
 
     public Api Api => new(Url, OperatorKey);
@@ -42,7 +47,8 @@ internal sealed class ServeProcess(params string[] arguments) : IAsyncDisposable
     {
         _process?.Dispose();
         string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        var start = new ProcessStartInfo(host, [typeof(Commands).Assembly.Location, .. arguments, "--urls", string.Join(';', [Url, .. MoreUrls])])
+        string[] command = [.. Launcher, host, typeof(Commands).Assembly.Location, .. arguments, "--urls", string.Join(';', [Url, .. MoreUrls])];
+        var start = new ProcessStartInfo(command[0], command[1..])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,
