@@ -15,5 +15,7 @@ internal sealed class DataFolder
 
     public DataFolder(Command command) => command.Add(_data);
 
+    public bool IsGiven(ParseResult parsed) => parsed.GetValue(_data) is not null;
+
     public string Of(ParseResult parsed) => parsed.GetValue(_data) ?? Default;
 }

@@ -8,8 +8,8 @@ internal static class SecretKeys
     public const string FileName = "secrets.key";
 
     /// <summary>
-    /// Those in the environment, separated by commas, and then the default, which still opens what it encrypted. On embedded storage that is
-    /// a file. Silos share no folder, so in a cluster it is the operator's key, which they all have.
+    /// Those in the environment, separated by commas, and then the default. On embedded storage that is a file. Silos share no folder, so in
+    /// a cluster it is the operator's key, which they all have. The other kind's default comes last, to open what was restored from there.
     /// </summary>
     public static string[] Of(string folder, bool isEmbedded, string operatorKey)
     {
@@ -17,7 +17,12 @@ internal static class SecretKeys
             ',',
             StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
         );
-        bool hasFile = isEmbedded && (given.Length == 0 || File.Exists(Path.Combine(folder, FileName)));
-        return [.. given, hasFile ? KeyFile.ReadOrMake(folder, FileName, SecretBox.KeyVariable).Key : operatorKey];
+        if (!File.Exists(Path.Combine(folder, FileName)) && !(isEmbedded && given.Length == 0))
+        {
+            return [.. given, operatorKey];
+        }
+
+        string fileKey = KeyFile.ReadOrMake(folder, FileName, SecretBox.KeyVariable).Key;
+        return isEmbedded ? [.. given, fileKey, operatorKey] : [.. given, operatorKey, fileKey];
     }
 }

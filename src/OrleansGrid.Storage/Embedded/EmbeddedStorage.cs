@@ -28,6 +28,7 @@ internal sealed class EmbeddedStorage : IGridStorage
         string file = Path.Combine(folder, FileName);
         try
         {
+            Backup.RequireNoUnfinishedRestore(file);
             var check = new FolderCheck(folder);
             check.RequireWhole();
             return new EmbeddedStorage(folderLock, new SqliteRowStore(folder, flushToDisk), check);

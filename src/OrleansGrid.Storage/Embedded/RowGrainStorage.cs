@@ -32,7 +32,13 @@ internal sealed class RowGrainStorage(IRowStore rows) : IGrainStorage
         (grainState.State, grainState.RecordExists, grainState.ETag) = (Activator.CreateInstance<T>(), false, null);
     }
 
-    private static Partition PartitionOf(string stateName, GrainId grainId) => new(Table.Markets, $"{Prefix}{grainId.Type}|{stateName}");
+    public static Partition PartitionOf(string stateName, GrainId grainId) => new(Table.Markets, $"{Prefix}{grainId.Type}|{stateName}");
+
+    /// <summary>Whose state a row is, or null if it is nobody's.</summary>
+    public static (string StateName, GrainId GrainId)? StateAt(Partition partition, string key) =>
+        partition.Key.StartsWith(Prefix, StringComparison.Ordinal) && partition.Key[Prefix.Length..].Split('|') is [var type, var stateName]
+            ? (stateName, GrainId.Create(type, key))
+            : null;
 
     private static string KeyOf(GrainId grainId) => grainId.Key.ToString()!;
 

@@ -5,7 +5,7 @@ namespace OrleansGrid.Storage.Embedded;
 /// <summary>Reminders as rows, keyed by the grain's place on Orleans' hash ring. Orleans has no SQLite reminder table.</summary>
 internal sealed class RowReminderTable(IRowStore rows) : IReminderTable
 {
-    private static readonly Partition Reminders = new(Table.Markets, "_reminders");
+    public static readonly Partition Reminders = new(Table.Markets, "_reminders");
 
     public async Task<ReminderTableData> ReadRows(GrainId grainId) =>
         new((await ScanAsync(KeyRange.Prefix(PrefixOf(grainId)))).Where(entry => entry.GrainId == grainId));
@@ -24,16 +24,7 @@ internal sealed class RowReminderTable(IRowStore rows) : IReminderTable
     public async Task<ReminderEntry?> ReadRow(GrainId grainId, string reminderName) =>
         await rows.ReadAsync(Reminders, PrefixOf(grainId) + reminderName) is { } row ? EntryOf(row) : null;
 
-    public Task<string?> UpsertRow(ReminderEntry entry) =>
-        rows.CommitAsync(
-            Reminders,
-            [
-                RowWrite.Put(
-                    PrefixOf(entry.GrainId) + entry.ReminderName,
-                    new Stored(entry.GrainId.ToString(), entry.ReminderName, entry.StartAt, entry.Period)
-                ),
-            ]
-        );
+    public Task<string?> UpsertRow(ReminderEntry entry) => rows.CommitAsync(Reminders, [WriteOf(entry)]);
 
     public async Task<bool> RemoveRow(GrainId grainId, string reminderName, string eTag)
     {
@@ -50,9 +41,13 @@ internal sealed class RowReminderTable(IRowStore rows) : IReminderTable
 
     public Task TestOnlyClearTable() => rows.DeleteAllAsync(Reminders, KeyRange.All);
 
-    private static string PrefixOf(GrainId grainId) => $"{grainId.GetUniformHashCode():x8}|{grainId.Type}|{grainId.Key}|";
+    public static RowWrite WriteOf(ReminderEntry entry) =>
+        RowWrite.Put(
+            PrefixOf(entry.GrainId) + entry.ReminderName,
+            new Stored(entry.GrainId.ToString(), entry.ReminderName, entry.StartAt, entry.Period)
+        );
 
-    private static ReminderEntry EntryOf(Row row)
+    public static ReminderEntry EntryOf(Row row)
     {
         Stored stored = row.As<Stored>();
         return new ReminderEntry
@@ -64,6 +59,8 @@ internal sealed class RowReminderTable(IRowStore rows) : IReminderTable
             ETag = row.ETag,
         };
     }
+
+    private static string PrefixOf(GrainId grainId) => $"{grainId.GetUniformHashCode():x8}|{grainId.Type}|{grainId.Key}|";
 
     private ValueTask<List<ReminderEntry>> ScanAsync(KeyRange range) => rows.AllAsync(Reminders, range).Select(EntryOf).ToListAsync();
 

@@ -52,7 +52,7 @@ internal sealed class TableRowStore(TableServiceClient service, string prefix) :
 
     private static ETag ConditionOf(RowWrite write) => write.ETag is null ? ETag.All : new ETag(write.ETag);
 
-    private static Row RowOf(TableEntity entity)
+    internal static Row RowOf(TableEntity entity)
     {
         using var value = new MemoryStream();
         for (int i = 0; entity.GetBinary($"Value{i}") is { } piece; i++)

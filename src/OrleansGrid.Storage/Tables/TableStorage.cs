@@ -1,5 +1,4 @@
 using System.Net;
-using System.Text.RegularExpressions;
 using Azure;
 using Azure.Data.Tables;
 using Microsoft.Extensions.DependencyInjection;
@@ -12,19 +11,27 @@ namespace OrleansGrid.Storage.Tables;
 internal sealed record SiloEndpoint(IPAddress Address, int Port);
 
 /// <summary>Everything in Azure Tables, shared by the silos of a cluster.</summary>
-internal sealed partial class TableStorage(TableServiceClient service, string prefix, SiloEndpoint endpoint) : IGridStorage
+internal sealed class TableStorage(TableServiceClient service, string prefix, SiloEndpoint endpoint) : IGridStorage
 {
     public const string DefaultPrefix = "OrleansGrid";
 
     internal const string VersionKey = "version";
     internal static readonly Partition Format = new(Table.Markets, "_format");
 
+    /// <summary>The version while a restore writes. Every release refuses one so high.</summary>
+    internal const long BeingRestored = int.MaxValue;
+
     internal const string MembersTable = "Silos";
     internal const string GrainsTable = "Grains";
+    internal const string RemindersTable = "Reminders";
 
-    private const string ClusterName = "orleansgrid";
+    /// <summary>All but the members, who belong to one life of one cluster.</summary>
+    internal static readonly string[] DataTables = [.. Enum.GetNames<Table>(), GrainsTable, RemindersTable];
 
-    private static readonly Partition Health = new(Table.Markets, "_health");
+    internal const string ClusterName = "orleansgrid";
+
+    /// <summary>Where the readiness check tries the storage. It holds no data.</summary>
+    internal static readonly Partition Health = new(Table.Markets, "_health");
 
     private readonly TableRowStore _rows = new(service, prefix);
 
@@ -61,24 +68,24 @@ internal sealed partial class TableStorage(TableServiceClient service, string pr
 
     public static async Task<TableStorage> OpenAsync(TableServiceClient service, string prefix, SiloEndpoint endpoint)
     {
-        if (!TablePrefix().IsMatch(prefix))
-        {
-            throw new StorageRefusedException($"The table prefix \"{prefix}\" is not 1 to 50 letters and digits, starting with a letter.");
-        }
-
+        var tables = new TableSet(service, prefix);
         var storage = new TableStorage(service, prefix, endpoint);
-        string where = $"{service.Uri.GetLeftPart(UriPartial.Path)} (tables {prefix}*)";
-        try
+        await tables.ReachAsync(async () =>
         {
             await storage._rows.CreateTablesAsync();
-            await storage.RequireUsableAsync(where);
-        }
-        catch (Exception e) when (e is RequestFailedException or AggregateException)
+            await storage.RequireUsableAsync(tables.Where);
+        });
+        return storage;
+    }
+
+    public static void RequireReadable(Row? stamp, string where)
+    {
+        if (stamp?.As<long>() == BeingRestored)
         {
-            throw new IOException($"{where} cannot be reached: {e.GetBaseException().Message.Split('\n')[0]}", e);
+            throw new StorageRefusedException($"{where} holds a restore that has not finished. Wait for it, or run that restore again.");
         }
 
-        return storage;
+        StoredFormat.RequireReadable(stamp?.As<long>() ?? 0, where);
     }
 
     public void Configure(ISiloBuilder silo)
@@ -88,7 +95,7 @@ internal sealed partial class TableStorage(TableServiceClient service, string pr
         silo.ConfigureEndpoints(endpoint.Address, endpoint.Port, gatewayPort: 0);
         silo.UseAzureStorageClustering(options => (options.TableServiceClient, options.TableName) = (service, prefix + MembersTable));
         silo.Configure<SiloOptions>(options => options.SiloName = ClusterGeneration.NewSiloName());
-        silo.UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (service, prefix + "Reminders"));
+        silo.UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (service, prefix + RemindersTable));
         silo.AddAzureTableGrainStorageAsDefault(options =>
             (options.TableServiceClient, options.TableName, options.GrainStorageSerializer) = (service, prefix + GrainsTable, new StoredFormat())
         );
@@ -114,14 +121,11 @@ internal sealed partial class TableStorage(TableServiceClient service, string pr
 
     public ValueTask DisposeAsync() => ValueTask.CompletedTask;
 
-    [GeneratedRegex(@"\A[A-Za-z][A-Za-z0-9]{0,49}\z")]
-    private static partial Regex TablePrefix();
-
     /// <summary>Stamps the tables with this format, after which no older release opens them, unless one is still running on them.</summary>
     private async Task RequireUsableAsync(string where)
     {
         Row? stamp = await _rows.ReadAsync(Format, VersionKey);
-        StoredFormat.RequireReadable(stamp?.As<long>() ?? 0, where);
+        RequireReadable(stamp, where);
         await new MemberCheck(service.GetTableClient(prefix + MembersTable), ClusterGeneration.HeartbeatPeriod).RequireNoStrangerAsync(where);
         if (stamp?.As<long>() == StoredFormat.Version)
         {

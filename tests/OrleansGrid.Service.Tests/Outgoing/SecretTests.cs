@@ -1,6 +1,8 @@
 using System.Text;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
+using OrleansGrid.Grains.Outgoing;
+using OrleansGrid.Server.Access;
 using OrleansGrid.Service.Tests.DemandResponse;
 using OrleansGrid.Service.Tests.Ocpp;
 using OrleansGrid.Service.Tests.Storage;
@@ -56,6 +58,22 @@ public sealed class SecretTests
         await service.StartAsync();
 
         Assert.DoesNotContain("s3cret", await BackupOfAsync(service), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_secret_opens_on_the_other_kind_of_storage_with_the_same_folder_and_operators_key(bool fromEmbedded)
+    {
+        using var folder = new TempFolder();
+        SecretBox BoxOf(bool isEmbedded) => new(new GridOptions { SecretKeys = SecretKeys.Of(folder.Root, isEmbedded, Api.OperatorKey) });
+
+        string stored = BoxOf(fromEmbedded).Seal(Token);
+
+        Assert.Equal(Token, BoxOf(!fromEmbedded).Open(stored));
+
+        // Other silos have no such folder.
+        Assert.Equal(Token, new SecretBox(new GridOptions { SecretKeys = [Api.OperatorKey] }).Open(BoxOf(isEmbedded: false).Seal(Token)));
     }
 
     private static async Task<string> BackupOfAsync(TestService service)

@@ -1,6 +1,4 @@
 using System.Net;
-using Azure.Core.Pipeline;
-using Azure.Data.Tables;
 using OrleansGrid.Grains.Ledger;
 using OrleansGrid.Storage.Rows;
 using OrleansGrid.Storage.Tables;
@@ -11,8 +9,6 @@ namespace OrleansGrid.Service.Tests.Storage;
 public sealed class AzureBehaviourTests(Azurite azurite)
 {
     private static readonly Partition Here = new(Table.Ledger, "m|here");
-
-    private delegate Task<HttpResponseMessage> Interference(HttpRequestMessage request, Func<Task<HttpResponseMessage>> send);
 
     [Fact]
     public async Task A_throttled_write_is_repeated_until_it_is_made()
@@ -84,14 +80,6 @@ public sealed class AzureBehaviourTests(Azurite azurite)
     {
         string prefix = Azurite.NewPrefix();
         await new TableRowStore(TableStorage.Connect(azurite.Connection), prefix).CreateTablesAsync();
-        TableClientOptions options = TableStorage.ClientOptions();
-        options.Transport = new HttpClientTransport(new Interfering(interfere));
-        return new TableRowStore(new TableServiceClient(azurite.Connection, options), prefix);
-    }
-
-    private sealed class Interfering(Interference interfere) : DelegatingHandler(new SocketsHttpHandler { UseProxy = false })
-    {
-        protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken) =>
-            interfere(request, () => base.SendAsync(request, cancellationToken));
+        return new TableRowStore(Interfering.Connect(azurite, interfere), prefix);
     }
 }

@@ -11,12 +11,14 @@ internal sealed class Fixture(int version, string prefix = "")
 {
     private static readonly string[] Tables = ["Markets", "Rounds", "Ledger", "Grains", "Reminders"];
 
-    private string Database => PathOf(EmbeddedStorage.FileName);
+    public string Database => PathOf(EmbeddedStorage.FileName);
 
     private string Entities => PathOf("tables.jsonl");
 
     /// <summary>A file that goes with the copy of this service's kind of storage.</summary>
-    public string Beside(TestService service, string name) => PathOf($"{(service.Tables is null ? "folder" : "tables")}.{name}");
+    public string Beside(TestService service, string name) => Beside(service.Tables is not null, name);
+
+    public string Beside(bool onTables, string name) => PathOf($"{(onTables ? "tables" : "folder")}.{name}");
 
     public async Task SaveAsync(TestService service)
     {
@@ -30,7 +32,7 @@ internal sealed class Fixture(int version, string prefix = "")
         var lines = new List<string>();
         foreach (string table in Tables)
         {
-            await foreach (TableEntity entity in ClientOf(service, table).QueryAsync<TableEntity>())
+            await foreach (TableEntity entity in TablesOf(service)[table].QueryAsync<TableEntity>())
             {
                 var stored = new StoredEntity(
                     table,
@@ -56,19 +58,23 @@ internal sealed class Fixture(int version, string prefix = "")
             return;
         }
 
-        await Task.WhenAll(Tables.Select(table => ClientOf(service, table).CreateIfNotExistsAsync()));
+        await LoadAsync(TablesOf(service));
+    }
+
+    public async Task LoadAsync(TableSet tables)
+    {
+        await Task.WhenAll(Tables.Select(table => tables[table].CreateIfNotExistsAsync()));
         foreach (StoredEntity stored in File.ReadLines(Entities).Select(line => JsonSerializer.Deserialize<StoredEntity>(line)!))
         {
             Dictionary<string, object> properties = stored
                 .Text.Select(text => (text.Key, (object)text.Value))
                 .Concat(stored.Binary.Select(bytes => (bytes.Key, (object)bytes.Value)))
                 .ToDictionary();
-            await ClientOf(service, stored.Table).AddEntityAsync(new TableEntity(properties));
+            await tables[stored.Table].AddEntityAsync(new TableEntity(properties));
         }
     }
 
-    private static TableClient ClientOf(TestService service, string table) =>
-        TableStorage.Connect(service.Tables!.Connection).GetTableClient(service.TablePrefix + table);
+    private static TableSet TablesOf(TestService service) => new(TableStorage.Connect(service.Tables!.Connection), service.TablePrefix);
 
     private string PathOf(string file) =>
         Checkout.PathOf(string.Create(CultureInfo.InvariantCulture, $"tests/fixtures/format-{version}/{prefix}{file}"));

@@ -40,6 +40,17 @@ public sealed class FolderCheckTests : IAsyncLifetime
     }
 
     [Theory]
+    [InlineData("stopped2", "older")]
+    [InlineData("killed2", "no log")]
+    public async Task A_folder_that_has_lost_data_gives_no_backup(string start, string harm)
+    {
+        await PrepareAsync(start, harm);
+
+        Assert.Contains("no backup was made", Assert.Throws<StorageRefusedException>(() => Backup.Create(Folder, _root.PathOf("copy.db"))).Message);
+        Assert.False(File.Exists(_root.PathOf("copy.db")));
+    }
+
+    [Theory]
     [InlineData("stopped2", "emptied", "cut short")]
     [InlineData("stopped2", "emptied, no mark", "cut short")]
     [InlineData("stopped2", "halved", "cut short")]

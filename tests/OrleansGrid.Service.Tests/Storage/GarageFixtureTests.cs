@@ -8,7 +8,10 @@ using OrleansGrid.Service.Tests.DemandResponse;
 using OrleansGrid.Service.Tests.Ocpp;
 using OrleansGrid.Service.Tests.Peers;
 using OrleansGrid.Service.Tests.Sdk;
+using OrleansGrid.Storage.Backups;
+using OrleansGrid.Storage.Embedded;
 using OrleansGrid.Storage.Rows;
+using OrleansGrid.Storage.Tables;
 
 namespace OrleansGrid.Service.Tests.Storage;
 
@@ -70,6 +73,32 @@ public sealed class GarageFixtureTests(Azurite azurite)
         JsonObject replies = await CarryOnAsync(service, (string)recorded["key"]!);
 
         AssertHasAllOf(recorded, replies, "");
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_garage_of_format_1_that_is_restored_to_the_other_kind_of_storage_ends_its_night_the_same(bool fromTables)
+    {
+        var fixture = new Fixture(version: 1, "garage.");
+        using var folder = new TempFolder();
+        await using var service = new TestService { Tables = fromTables ? null : azurite, Clock = new VirtualClock(At(StoppedAt)) };
+        var tables = new TableSet(TableStorage.Connect(azurite.Connection), service.TablePrefix);
+        if (fromTables)
+        {
+            await fixture.LoadAsync(tables);
+            await new TableBackup(tables).CreateAsync(folder.PathOf("backup.db"), Clients.Stop);
+            Backup.Restore(folder.PathOf("backup.db"), service.Folder);
+        }
+        else
+        {
+            await new TableRestore(tables).RunAsync(fixture.Database, Clients.Stop);
+        }
+
+        JsonNode recorded = JsonNode.Parse(await File.ReadAllTextAsync(fixture.Beside(fromTables, "replies.json"), Clients.Stop))!;
+
+        AssertHasAllOf(recorded, await CarryOnAsync(await service.StartAsync(), (string)recorded["key"]!), "");
+        Assert.NotEmpty(await service.Api.In("garage").ListAsync("/devices/http/bills?order=newest"));
     }
 
     [Theory(Explicit = true)]
