@@ -85,6 +85,21 @@ test("a new bid, made by keyboard alone, changes the neighbour's outcome and col
   await sees(row('a'), /^Selected$/);
 });
 
+test('an id that would name something else in a path is never sent', async t => {
+  const page = await asOperator(t, 'dots', pair);
+  const finder = page.getByRole('searchbox', { name: 'Find a device by id' });
+  await finder.waitFor();
+  const sent = [];
+  page.on('request', request => sent.push(new URL(request.url()).pathname));
+  for (const id of ['..', '.', ' ']) {
+    await finder.fill(id);
+    await finder.press('Enter');
+    await sees(page, `"${id.trim()}" is not an id`);
+  }
+
+  assert.deepEqual(sent.filter(path => path.endsWith('/')), []);
+});
+
 test('a cap lowers the plan, and lifting it restores the plan', async t => {
   const page = await asOperator(t, 'caps', street());
   await follow(page, 'Plan');

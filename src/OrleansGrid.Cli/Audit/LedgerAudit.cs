@@ -2,6 +2,7 @@ using OrleansGrid.Cli.Remote;
 using OrleansGrid.Grains.Books;
 using OrleansGrid.Grains.Core;
 using OrleansGrid.Grains.Ledger;
+using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Cli.Audit;
 
@@ -143,22 +144,25 @@ internal sealed class LedgerAudit(RemoteMarket remote, AuditReport report)
     private async Task CheckAccountAsync(string device, IEnumerable<LedgerEntry> inLedger)
     {
         const string Witness = "the device's account has";
+        if (!FieldChecks.IsId(device))
+        {
+            // Only an edit of the storage makes such an entry, and in a path its device could name another account.
+            report.Findings.Add($"the ledger has entries of {Problems.Quote(device)}, which is not an id");
+            return;
+        }
+
         try
         {
             for (int reads = 1; reads <= StatementReads; reads++)
             {
                 long settlements = (await remote.GetAsync<BooksExtent>("/books")).Settlements;
                 Settlement latest = settlements == 0 ? Settlement.None : await remote.GetAsync<Settlement>($"/settlements/{settlements}");
-                List<LedgerEntry> account = await remote.ListAsync<LedgerEntry>($"/devices/{Uri.EscapeDataString(device)}/ledger").ToListAsync();
-                Compare(
-                    inLedger,
-                    await remote.ListAsync<LedgerEntry>($"/statements/{Uri.EscapeDataString(device)}/ledger").Where(report.Covers).ToListAsync(),
-                    Witness
-                );
-                Statement statement = await remote.GetAsync<Statement>($"/devices/{Uri.EscapeDataString(device)}/statement");
+                List<LedgerEntry> account = await remote.ListAsync<LedgerEntry>($"/devices/{device}/ledger").ToListAsync();
+                Compare(inLedger, await remote.ListAsync<LedgerEntry>($"/statements/{device}/ledger").Where(report.Covers).ToListAsync(), Witness);
+                Statement statement = await remote.GetAsync<Statement>($"/devices/{device}/statement");
                 bool movedOn =
                     settlements != (await remote.GetAsync<BooksExtent>("/books")).Settlements
-                    || account.Count != await remote.ListAsync<LedgerEntry>($"/devices/{Uri.EscapeDataString(device)}/ledger").CountAsync();
+                    || account.Count != await remote.ListAsync<LedgerEntry>($"/devices/{device}/ledger").CountAsync();
                 if (!movedOn)
                 {
                     if (statement != account.Aggregate(new Statement(device), (sum, entry) => sum.Add(entry, latest)))

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using OrleansGrid.Cli.Inputs;
+using OrleansGrid.Grains.Stations;
 using OrleansGrid.Mechanisms;
 
 namespace OrleansGrid.Cli.Hardware;
@@ -30,7 +31,13 @@ internal sealed class ChargerCommand : Command
             "an address such as ws://127.0.0.1:5080/ocpp/garage",
             text => Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "ws" or "wss" ? url : null
         );
-        _identity = flags.Text("--identity", "ID", "The charger's identity.");
+        _identity = flags.Parsed(
+            "--identity",
+            "ID",
+            "The charger's identity.",
+            $"an identity, which is {Station.IdentityRule}",
+            text => Station.IsIdentity(text) ? text : null
+        );
         _password = flags.Text("--password", "KEY", "The charger's password.");
         _address.Required = _identity.Required = _password.Required = true;
         _sockets = flags.Whole("--sockets", 1, 32, "How many sockets it has. Default 1.");

@@ -31,7 +31,7 @@ public abstract class ChargerTools
     public Task<ChargerAnswer> ChangeConfigurationAsync(string key, string value, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(key);
-        if (key.Trim('.').Length == 0)
+        if (key.Trim('.').Length == 0 || key.AsSpan().ContainsAny('/', '\\'))
         {
             throw Ids.Invalid("key", $"key \"{key}\" is not the name of a setting");
         }

@@ -142,7 +142,11 @@ internal sealed class PeerPlayer(Connection connection, EventStream events, stri
         {
             Request request = evidence is null
                 ? Request.Put($"{round}/steps/{turn!.Step}", turn, PeerWire.Default.Turn)
-                : Request.Put($"{round}/evidence/{evidence.Accused}", new EvidenceBody(evidence.Turns), PeerWire.Default.EvidenceBody);
+                : Request.Put(
+                    $"{round}/evidence/{Ids.Require("accused", evidence.Accused)}",
+                    new EvidenceBody(evidence.Turns),
+                    PeerWire.Default.EvidenceBody
+                );
             await PutAsync(request, cancellation).ConfigureAwait(false);
         }
     }

@@ -12,4 +12,7 @@ internal static class Ids
 
         return id;
     }
+
+    /// <summary>Whether a client, a proxy or a server might shorten a path that has this text in it.</summary>
+    public static bool HasDotSegment(string text) => Array.Exists(text.Split(['/', '\\']), segment => segment is "." or "..");
 }

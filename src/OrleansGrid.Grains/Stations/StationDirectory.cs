@@ -5,6 +5,10 @@ namespace OrleansGrid.Grains.Stations;
 /// <summary>One OCPP connection with its connectors. <c>Connectors</c> are devices in the charger's order, with null for one that is not used.</summary>
 internal sealed record Station(string Id, string Identity, string?[] Connectors)
 {
+    public const string IdentityRule = "1 to 64 printable characters, and neither . nor .., alone or between slashes";
+
+    private const int LongestIdentity = 64;
+
     public string? Name { get; init; }
 
     /// <summary>What its own supply carries on each phase, if that is a limit.</summary>
@@ -15,6 +19,9 @@ internal sealed record Station(string Id, string Identity, string?[] Connectors)
     public string? KeyHash { get; init; }
 
     public IEnumerable<string> Devices => Connectors.OfType<string>();
+
+    /// <summary>A charger puts its identity in its URL.</summary>
+    public static bool IsIdentity(string text) => text.Length is > 0 and <= LongestIdentity && !text.Any(char.IsControl) && !Ids.HasDotSegment(text);
 
     public bool HasKey(string key) => KeyHash == DeviceKeys.Hash(key);
 }

@@ -13,8 +13,6 @@ internal sealed class StationOperations(StationDirectory directory, LimitDirecto
     /// <summary>So many that a station with all of its devices changed is still one batch.</summary>
     public const int MostConnectors = 32;
 
-    private const int LongestIdentity = 64;
-
     public Task<Station> GetAsync(MarketInfo market, string id) => directory.GetAsync(ChargerOperations.RequireChargers(market).Id, id);
 
     public Task<Page<Station>> ListAsync(MarketInfo market, PageRequest request) =>
@@ -63,9 +61,9 @@ internal sealed class StationOperations(StationDirectory directory, LimitDirecto
             problems.CheckId(FieldPath.Root, "id", station.Id);
             problems.CheckName(FieldPath.Root, station.Name);
             problems.CheckRange(FieldPath.Root, "amps", station.Amps, 1, FieldChecks.MostAmps);
-            if (station.Identity.Length is 0 or > LongestIdentity || station.Identity.Any(char.IsControl))
+            if (!Station.IsIdentity(station.Identity))
             {
-                problems.Add(FieldPath.Root, "identity", $"identity {Quote(station.Identity)} is not 1 to {LongestIdentity} printable characters");
+                problems.Add(FieldPath.Root, "identity", $"identity {Quote(station.Identity)} must be {Station.IdentityRule}");
             }
 
             if (!station.Devices.Any() || station.Connectors.Length > MostConnectors)

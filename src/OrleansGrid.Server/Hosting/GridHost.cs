@@ -59,6 +59,7 @@ internal static class GridHost
         builder.AddTelemetry(server.Telemetry);
 
         WebApplication app = builder.Build();
+        app.UseMiddleware<PathCheck>();
         app.UseMetrics();
         app.UseMiddleware<ProblemReplies>();
         app.UseProviderSignIn();

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http.Features;
+using OrleansGrid.Server.Http;
 
 namespace OrleansGrid.Server.Ocpp;
 
@@ -12,6 +13,9 @@ internal sealed record OcppAddress(string Market, string[] Parts)
 
     /// <summary>The part that has the form of a key, if any has.</summary>
     public string? Password => Array.Find(Parts, IsLikeKey)?.ToLowerInvariant();
+
+    /// <summary>What its path has that is refused. An identity may have an encoded slash, but a market may not.</summary>
+    public string? Fault { get; private init; }
 
     private static bool IsLikeKey(string part) => part.Length == ChargerSignIn.KeyLength && part.All(char.IsAsciiHexDigit);
 
@@ -35,7 +39,15 @@ internal sealed record OcppAddress(string Market, string[] Parts)
                 .SelectMany(path => path.Split('/', StringSplitOptions.RemoveEmptyEntries))
                 .Select(Uri.UnescapeDataString),
         ];
-        return parts is [_, var market, .. var rest] ? new OcppAddress(market, [.. rest.Distinct().TakeLast(MostParts)]) : null;
+        if (parts is not [_, var market, .. var rest])
+        {
+            return null;
+        }
+
+        return new OcppAddress(market, [.. rest.Distinct().TakeLast(MostParts)])
+        {
+            Fault = market.AsSpan().ContainsAny('/', '\\') ? "a slash or backslash in the market's id" : PathCheck.DotsIn(pathAndQuery[0]),
+        };
     }
 
     /// <summary>Takes those parts out of a request before it has a context, which is before anything logs or traces its URL.</summary>

@@ -39,6 +39,12 @@ internal static class OcppRoute
 
     private static async Task ConnectAsync(HttpContext context)
     {
+        if (context.Features.Get<OcppAddress>()?.Fault is { } fault)
+        {
+            await PathCheck.RefuseAsync(context, fault);
+            return;
+        }
+
         IServiceProvider services = context.RequestServices;
         StationHost host = services.GetRequiredService<StationHost>();
         (Caller? caller, Problem? refusal) = host.IsFull

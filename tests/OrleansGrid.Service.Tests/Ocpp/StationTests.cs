@@ -174,6 +174,8 @@ public sealed class StationTests(SharedService shared) : SiteTests(shared)
     [InlineData("""{ "connectors": ["b", "a"] }""", 409, "twin")]
     [InlineData("""{ "connectors": ["b"], "identity": "twin" }""", 409, "identity")]
     [InlineData("""{ "connectors": ["b"], "identity": "" }""", 422, "identity")]
+    [InlineData("""{ "connectors": ["b"], "identity": ".." }""", 422, "identity")]
+    [InlineData("""{ "connectors": ["b"], "identity": "bay/./7" }""", 422, "identity")]
     [InlineData("""{ "connectors": ["b"], "amps": 0 }""", 422, "amps")]
     [InlineData("""{ "connectors": ["b"], "password": "x" }""", 422, "password")]
     public async Task A_bad_station_is_refused_and_changes_nothing(string body, int status, string named)

@@ -183,10 +183,45 @@ public sealed class ClientCallTests(SharedService shared) : IClassFixture<Shared
         await FailsAsync(GridError.Conflict, () => own.WatchGrantsAsync(Stop).FirstAsync(Stop).AsTask());
         await FailsAsync(GridError.Conflict, () => market.CloseRoundAsync(2, Stop));
 
-        // In a path, this would have been the route that removes the device.
-        Assert.Null((await FailsAsync(GridError.Invalid, () => own.EndSessionAsync("..", Stop))).Status);
         await market.IssueKeyAsync("a", Stop);
         await FailsAsync(GridError.Unauthorized, () => own.GetAsync(Stop));
+    }
+
+    [Theory]
+    [InlineData("..")]
+    [InlineData(".")]
+    [InlineData("")]
+    [InlineData("a/..")]
+    public async Task An_id_that_would_name_another_route_is_never_sent(string id)
+    {
+        Api api = await _service.ImportAsync(SampleMarkets.Fuse);
+        DeviceClientOptions options = await api.OptionsAsync("a");
+        using OperatorClient market = api.Operator();
+        using var own = new DeviceClient(options);
+        Func<Task>[] calls =
+        [
+            () => own.EndSessionAsync(id, Stop),
+            () => own.GetQuoteAsync(id, Stop),
+            () => market.RemoveDeviceAsync(id, Stop),
+            () => market.IssueKeyAsync(id, Stop),
+            () => market.RemoveLinkAsync("a", id, Stop),
+            () => market.RemoveLimitAsync(id, Stop),
+            () => market.RemoveCapAsync("fuse", id, Stop),
+            () => market.Meter(id).IssueKeyAsync(Stop),
+            () => market.Station(id).RemoveAsync(Stop),
+            () => market.Charger(id).StopAsync(Stop),
+            () => market.Charger("a").ChangeConfigurationAsync(id, "1", Stop),
+        ];
+
+        foreach (Func<Task> call in calls)
+        {
+            Assert.Null((await FailsAsync(GridError.Invalid, call)).Status);
+        }
+
+        options.Device = id;
+        Assert.Throws<ArgumentException>(() => new DeviceClient(options));
+        (options.Device, options.Market) = ("a", id);
+        Assert.Throws<ArgumentException>(() => new DeviceClient(options));
     }
 
     [Fact]

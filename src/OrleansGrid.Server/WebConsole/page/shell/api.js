@@ -83,6 +83,12 @@ export async function openPage(path) {
 
 /** @param {string} method @param {string} path @param {Blob | string} [body] @param {boolean} timed Files take as long as they take. */
 async function request(method, path, body, timed = !(body instanceof Blob)) {
+  // The browser would resolve dots, and so send the request to something else.
+  const stray = path.split('?')[0].split('/').find(segment => /^\.{0,2}$/.test(segment));
+  if (stray !== undefined) {
+    throw new ApiError(400, `"${stray}" is not an id`);
+  }
+
   const signal = timed ? AbortSignal.timeout(PATIENCE_MS) : undefined;
   const response = await fetch(`v1/${path}`, { method, body, signal, headers: { Authorization: `Bearer ${key}` } }).catch(() => {
     const silence = navigator.onLine ? 'the service did not answer' : 'you are offline';
