@@ -51,6 +51,9 @@ public sealed record DeviceResult(string Id, bool Selected, int? Slot, decimal P
 /// <param name="Steps">Why it pays that: the energy bought at each price, cheapest first.</param>
 public sealed record SessionResult(string Id, decimal Kwh, decimal Payment, IReadOnlyList<ScheduleSpan> Schedule, IReadOnlyList<PriceStep> Steps)
 {
+    /// <summary>Its device, where sessions of several devices have this id. Null where the id alone tells the row from the others.</summary>
+    public string? Device { get; init; }
+
     /// <summary>Each kWh at the price of the time when it was drawn. It is owed beside <see cref="Payment"/>.</summary>
     public decimal EnergyCost { get; init; }
 

@@ -32,6 +32,24 @@ public sealed class ConvertLogTests : IDisposable
     }
 
     [Fact]
+    public async Task Ids_that_repeat_or_would_break_a_path_become_ids_of_their_own_and_are_kept_as_names()
+    {
+        (Market market, _) = await Convert(
+            """
+            session,driver,start,end,kwh
+            1,..,2026-01-13 17:00,2026-01-14 06:00,20
+            1,a/b,2026-01-13 19:00,2026-01-13 23:00,5
+            ../..,a/b,2026-01-14 06:00,2026-01-14 09:00,5
+            """
+        );
+
+        Assert.Equal(
+            [("driver", "1", null), ("a-b", "1-2", "1"), ("a-b", "session", "../..")],
+            market.Sessions.Select(session => (session.Device, session.Id, session.Name))
+        );
+    }
+
+    [Fact]
     public async Task Each_modelled_value_has_a_flag()
     {
         (Market market, _) = await Convert(

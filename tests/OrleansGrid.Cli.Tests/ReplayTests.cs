@@ -47,6 +47,36 @@ public sealed class ReplayTests
         Assert.NotEqual(0, energyCost);
     }
 
+    [Theory]
+    [InlineData("bid")]
+    [InlineData("planned")]
+    public async Task Devices_that_share_their_session_ids_and_tie_come_out_as_solve_has_them(string score)
+    {
+        int shared = 0;
+        foreach (Market street in Enumerable.Range(0, 3).Select(seed => score == "bid" ? RandomMarkets.Charging(seed) : RandomMarkets.Planned(seed)))
+        {
+            Market market = street with
+            {
+                Sessions =
+                [
+                    .. street
+                        .Sessions.GroupBy(session => session.Device)
+                        .SelectMany(own => own.Select((session, place) => session with { Id = $"s{place}", Bid = street.Rules.MaxBid })),
+                ],
+            };
+            IReadOnlyList<SessionResult> solved = Solver.Solve(market).Sessions!;
+
+            JsonNode replayed = JsonNode.Parse(await ReplayAsync(JsonOutput.Write(MarketDocument.Of(market))))!;
+
+            Assert.Equal(JsonOutput.Write(solved), JsonOutput.Write(replayed["sessions"]));
+            Assert.Equal(solved.Sum(row => row.EnergyCost + row.Payment), (decimal)replayed["settled"]!);
+            Assert.Distinct(solved.Select(row => (row.Id, row.Device)));
+            shared += solved.Count(row => row.Device is not null && row.Payment > 0);
+        }
+
+        Assert.NotEqual(0, shared);
+    }
+
     [Fact]
     public async Task Idle_decades_and_stays_too_short_for_a_slot_cost_nothing()
     {

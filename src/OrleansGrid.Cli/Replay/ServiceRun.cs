@@ -54,7 +54,8 @@ internal sealed record ServiceRun(Market Market, MarketResult Result, MarketResu
     public IEnumerable<string> Faults()
     {
         static IEnumerable<string> Rows(MarketResult result) => result.Sessions?.Select(JsonOutput.Write) ?? result.Devices!.Select(JsonOutput.Write);
-        IEnumerable<string> ids = Result.Sessions?.Select(row => row.Id) ?? Result.Devices!.Select(row => row.Id);
+        IEnumerable<string> ids =
+            Result.Sessions?.Select(row => row.Device is null ? row.Id : $"{row.Id} of {row.Device}") ?? Result.Devices!.Select(row => row.Id);
         foreach ((string id, _, _) in ids.Zip(Rows(Result), Rows(Solved)).Where(row => row.Second != row.Third))
         {
             yield return $"the service and solve disagree on {id}";
@@ -94,7 +95,7 @@ internal sealed record ServiceRun(Market Market, MarketResult Result, MarketResu
         var bills = await Paging
             .AllAsync(page => grid.Sites.BillsAsync(market, null, page))
             .ToDictionaryAsync(bill => (bill.Stay.Session.Device, bill.Result.Id), bill => bill.Result, cancellationToken: cancellation);
-        return [.. document.Sessions.Select(session => bills[(session.Device, session.Id)])];
+        return ChargingMechanism.ToldApart(document.Sessions, document.Sessions.Select(session => bills[(session.Device, session.Id)]));
     }
 
     private static async Task<DeviceResult[]> CloseRoundAsync(Grid grid, string name, Market document)

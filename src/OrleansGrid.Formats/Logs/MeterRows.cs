@@ -11,15 +11,22 @@ internal sealed class MeterRows
     public MeterRows(List<CsvRow> rows, LogColumns columns, Notes notes)
     {
         bool HasStart(CsvRow row) => !CsvInput.IsBlank(row[columns.Start.Clock ?? columns.Start.Date]);
-        Dictionary<string, CsvRow[]> split = rows.TrueForAll(HasStart)
+
+        // Each charger may count its own sessions, so an id that starts more than once is told apart by its driver and station.
+        ILookup<string, CsvRow> starts = rows.Where(HasStart).ToLookup(row => row[columns.Session]);
+        (string Id, string Driver, string Station) SessionOf(CsvRow row) =>
+            starts[row[columns.Session]].Count() > 1
+                ? (row[columns.Session], row[columns.Driver], row[columns.Station])
+                : (row[columns.Session], "", "");
+        Dictionary<(string, string, string), CsvRow[]> split = rows.TrueForAll(HasStart)
             ? []
             : rows.Where(row => !CsvInput.IsBlank(row[columns.Session]))
-                .GroupBy(row => row[columns.Session])
+                .GroupBy(SessionOf)
                 .Where(session => session.Count() > 1 && session.Count(HasStart) == 1)
                 .ToDictionary(session => session.Key, session => session.OrderByDescending(HasStart).ToArray());
         foreach (CsvRow row in rows)
         {
-            if (!split.TryGetValue(row[columns.Session], out CsvRow[]? parts))
+            if (!split.TryGetValue(SessionOf(row), out CsvRow[]? parts))
             {
                 Rows.Add(row);
             }

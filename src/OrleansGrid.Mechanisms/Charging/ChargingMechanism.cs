@@ -18,7 +18,14 @@ internal static class ChargingMechanism
 
     public static IReadOnlyList<string> Scores { get; } = [MarketRules.BidScore, UrgencyScore, MarketRules.PlannedScore];
 
-    public static SessionResult[] Solve(Market market) => Price(market, Allocate(market));
+    public static SessionResult[] Solve(Market market) => ToldApart(market.Sessions, Price(market, Allocate(market)));
+
+    /// <summary>The results of these sessions, each with its device if its id is another's too.</summary>
+    public static SessionResult[] ToldApart(IReadOnlyList<ChargingSession> sessions, IEnumerable<SessionResult> results)
+    {
+        Dictionary<string, int> uses = sessions.CountBy(session => session.Id).ToDictionary();
+        return [.. sessions.Zip(results, (session, result) => uses[session.Id] > 1 ? result with { Device = session.Device } : result)];
+    }
 
     /// <summary>The plan and the allocation, with no prices.</summary>
     public static AllocatedMarket Allocate(Market market)

@@ -46,7 +46,7 @@ internal sealed class Stay
     /// <param name="rules">The market's.</param>
     /// <param name="drawsLots">Whether a tie with the same session id on another device goes by lot, and not by the devices' ids.</param>
     /// <param name="phases">The car's, if it has been seen to use other than all of its charger's.</param>
-    public Stay(ChargingSession session, Device device, MarketRules rules, bool drawsLots = false, PhaseUse? phases = null)
+    public Stay(ChargingSession session, Device device, MarketRules rules, bool drawsLots = true, PhaseUse? phases = null)
     {
         (Session, Limit, Phases, MinAmps, MaxAmps) = (
             session,
@@ -62,7 +62,7 @@ internal sealed class Stay
         _wattsPerAmp = rules.Volts * (phases?.Count ?? BitOperations.PopCount((uint)device.Phases));
         Releases = rules.HasPlan ? new Releases(EnergyOfAmp, MinAmps) : null;
 
-        // Two devices of the service may use one session id. The space sorts below every character of an id.
+        // Two devices may use one session id. The space sorts below every character of an id.
         string name = $"{session.Id} {session.Device}";
         name = drawsLots ? $"{session.Id} {Rank.Of(name, rules.Seed):x16} {session.Device}" : name;
         long divisor = rules.Score == ChargingMechanism.UrgencyScore ? Math.Max(1, EndSlot - FirstSlot) : 1;

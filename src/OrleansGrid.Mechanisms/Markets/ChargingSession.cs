@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace OrleansGrid.Mechanisms;
 
 /// <summary>One stay of one car. It may use the slots that lie wholly within the stay.</summary>
-/// <param name="Id">Its id, which also breaks ties.</param>
+/// <param name="Id">Its id, which also breaks ties. Each device has its own ids.</param>
 /// <param name="Device">The charger's id.</param>
 /// <param name="Arrive">When the car plugs in.</param>
 /// <param name="Depart">When it leaves.</param>

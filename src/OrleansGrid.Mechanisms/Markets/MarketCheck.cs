@@ -141,20 +141,6 @@ public static class MarketCheck
         }
     }
 
-    private static void CheckItems<T>(Problems problems, string list, IReadOnlyList<T> items, Func<T, string> idOf, Action<FieldPath, T> check)
-    {
-        var ids = new HashSet<string>(items.Count);
-        for (int i = 0; i < items.Count; i++)
-        {
-            var at = new FieldPath(list, i);
-            check(at, items[i]);
-            if (!ids.Add(idOf(items[i])))
-            {
-                AddRepeat(problems, at, idOf(items[i]));
-            }
-        }
-    }
-
     private static void AddRepeat(Problems problems, FieldPath at, string id) => problems.Add(at, "id", $"id {Quote(id)} is repeated");
 
     private static void CheckAbsent(Problems problems, string list, int count, MarketRules rules)
@@ -189,7 +175,17 @@ public static class MarketCheck
 
     private static void CheckFeeders(Problems problems, Market market)
     {
-        CheckItems(problems, "limits", market.Limits, l => l.Id, problems.CheckLimit);
+        var ids = new HashSet<string>(market.Limits.Count);
+        foreach ((int index, Limit limit) in market.Limits.Index())
+        {
+            var at = new FieldPath("limits", index);
+            problems.CheckLimit(at, limit);
+            if (!ids.Add(limit.Id))
+            {
+                AddRepeat(problems, at, limit.Id);
+            }
+        }
+
         problems.ThrowIfAny();
         Dictionary<string, Limit> limits = market.Limits.ToDictionary(l => l.Id);
         for (int i = 0; i < market.Limits.Count; i++)
@@ -212,20 +208,22 @@ public static class MarketCheck
 
     private static void CheckSessions(Problems problems, Market market, DevicePlaces devices)
     {
-        CheckItems(
-            problems,
-            "sessions",
-            market.Sessions,
-            s => s.Id,
-            (at, session) =>
+        // Each device has its own ids.
+        var ids = new HashSet<(string Device, string Id)>(market.Sessions.Count);
+        foreach ((int index, ChargingSession session) in market.Sessions.Index())
+        {
+            var at = new FieldPath("sessions", index);
+            problems.CheckSession(at, session, market.Rules);
+            if (!devices.Contains(session.Device))
             {
-                problems.CheckSession(at, session, market.Rules);
-                if (!devices.Contains(session.Device))
-                {
-                    problems.Add(at, "device", $"{Quote(session.Device)} is not a device of this market");
-                }
+                problems.Add(at, "device", $"{Quote(session.Device)} is not a device of this market");
             }
-        );
+
+            if (!ids.Add((session.Device, session.Id)))
+            {
+                problems.Add(at, "id", $"id {Quote(session.Id)} is repeated on device {Quote(session.Device)}");
+            }
+        }
 
         var lastOnDevice = new Dictionary<string, ChargingSession>();
         foreach ((int index, ChargingSession session) in market.Sessions.Index().OrderBy(s => s.Item.Arrive).ThenBy(s => s.Item.Depart))

@@ -81,6 +81,22 @@ public class ExportTests
         Assert.DoesNotContain("warning", _heard.Text);
     }
 
+    [Fact]
+    public void Meter_rows_of_one_session_id_go_to_their_own_drivers()
+    {
+        const string Log = """
+            User Id,Plug In Event Id,Plug Connect Time,Plug Disconnect Time,Power Start Time,Power End Time,Peak Power (AC kW),Energy Consumed (AC kWh)
+            Anna,9,1/13/2026 17:00,,1/13/2026 17:00,,,
+            Bo,9,1/13/2026 18:00,,1/13/2026 18:00,,,
+            Anna,9,,,1/13/2026 17:00,1/13/2026 20:00,7,20
+            Bo,9,,1/13/2026 22:00,1/13/2026 18:00,1/13/2026 20:00,4,7
+            Anna,9,,1/14/2026 6:00,1/13/2026 20:00,1/13/2026 21:00,5,4.5
+            """;
+
+        Assert.Equal([Anna, "Bo 2026-01-13T18:00:00Z 2026-01-13T22:00:00Z 7"], Read(Log));
+        Assert.DoesNotContain("warning", _heard.Text);
+    }
+
     [Theory]
     [InlineData("Duration", "13h0m0s")]
     [InlineData("Duration", "12 hrs 60 min")]
