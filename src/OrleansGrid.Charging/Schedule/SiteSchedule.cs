@@ -336,6 +336,26 @@ internal sealed class SiteSchedule
             changes.Add(_gates.WithTrims());
         }
 
+        return [.. changes, .. OweWhatWasShed()];
+    }
+
+    /// <summary>A part that begins at the next gate asks for what the part before it leaves, and that has grown if it was just lowered.</summary>
+    private List<SiteChange> OweWhatWasShed()
+    {
+        var changes = new List<SiteChange>();
+        IEnumerable<StayRecord> toBegin = Bookings.Unended.Where(part => part.Stay.FirstSlot >= NextSlot).Select(part => part.Record);
+        foreach (StayRecord next in toBegin.Where(part => !part.IsFirstPart).OrderBy(part => part.Part).ToList())
+        {
+            if (Bookings.Find((next with { Part = next.Part - 1 }).Key) is { EndedIn: null } before)
+            {
+                long delivered = before.Record.DeductedWattMinutes + before.Stay.GrantedWattMinutes;
+                if (delivered < next.DeductedWattMinutes)
+                {
+                    changes.Add(new StayKept(Put(next with { DeductedWattMinutes = delivered }).Record));
+                }
+            }
+        }
+
         return changes;
     }
 

@@ -56,15 +56,24 @@ internal sealed class BillsAudit(RemoteMarket remote, MarketRules rules, AuditRe
             (string device, string session, int part) = KeyOf(bill.Inputs);
             Check(bill, bill.Inputs.ToRecord().Charged(results[stays[(device, session, part)]]));
             int firstPart = bill.Inputs.FirstPart ?? 1;
-            long deliveredBefore = Enumerable
-                .Range(firstPart, Math.Max(0, part - firstPart))
-                .Sum(earlier => stays.GetValueOrDefault((device, session, earlier))?.GrantedWattMinutes ?? 0);
-            if (bill.Inputs.DeductedWattMinutes != deliveredBefore)
+            Stay[] earlier =
+            [
+                .. Enumerable
+                    .Range(firstPart, Math.Max(0, part - firstPart))
+                    .Select(number => stays.GetValueOrDefault((device, session, number)))
+                    .OfType<Stay>(),
+            ];
+            long excess = bill.Inputs.DeductedWattMinutes - earlier.Sum(stay => stay.GrantedWattMinutes);
+            if (excess < 0 || excess > earlier.Sum(ShedButCounted))
             {
                 report.Findings.Add($"{NameOf(bill)} does not carry on from what its earlier parts delivered");
             }
         }
     }
+
+    /// <summary>Format 1 still counted as delivered what a late cap took from a part's last slot after its terms had changed.</summary>
+    private static long ShedButCounted(Stay stay) =>
+        stay.HoldsLastSlot ? 0 : stay.Trims.Where(trim => trim.Slot == stay.EndSlot - 1).Sum(trim => stay.EnergyOf(trim));
 
     private void Check(BillView bill, SessionResult result)
     {

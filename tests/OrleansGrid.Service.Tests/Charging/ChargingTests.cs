@@ -1,6 +1,9 @@
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.DependencyInjection;
+using OrleansGrid.Charging.Billing;
+using OrleansGrid.Charging.Schedule;
 using OrleansGrid.Mechanisms;
+using OrleansGrid.Service.Tests.Ocpp;
 using OrleansGrid.Storage.Rows;
 
 namespace OrleansGrid.Service.Tests.Charging;
@@ -59,6 +62,43 @@ public sealed class ChargingTests : IAsyncLifetime
         Assert.Equal((1.226667m, 0.613333m, 2 * SlotKwh * 0.5m), (left.Kwh, left.HeldKwh, left.Payment));
         Assert.Equal([Span(0, 20)], left.Schedule);
         Assert.Equal([Span(30, 60)], (await ResultAsync("b", "s2")).Schedule);
+    }
+
+    [Fact]
+    public async Task A_car_is_still_owed_what_a_cap_takes_just_after_it_changed_its_bid()
+    {
+        await RebidAndCapAsync(kwh: 2 * SlotKwh);
+
+        Assert.Equal(2 * SlotKwh, (await ResultAsync("a", "s1")).Kwh);
+        await AssertAuditPassesAsync();
+    }
+
+    [Fact]
+    public async Task The_audit_lets_only_format_1_count_as_delivered_what_such_a_cap_took()
+    {
+        const long WholeSlot = 16 * 230 * 15;
+        await RebidAndCapAsync(kwh: 9);
+        IRowStore rows = _service.Services.GetRequiredService<IRowStore>();
+        Partition bills = Keys.Bucket(Table.Rounds, _market, "bills", Keys.BucketOf("a"));
+        async Task RewriteAsync(int? edition, long deducted)
+        {
+            foreach (Row row in await rows.ScanAsync(bills, KeyRange.Prefix("round|"), limit: 10))
+            {
+                Bill bill = row.As<Bill>();
+                StayRecord stay = bill.Stay with { Edition = edition, DeductedWattMinutes = bill.Stay.IsFirstPart ? 0 : deducted };
+                await rows.CommitAsync(bills, [RowWrite.Put(row.Key, bill with { Stay = stay })]);
+            }
+        }
+
+        await RewriteAsync(edition: null, WholeSlot);
+        await AssertAuditPassesAsync();
+
+        foreach ((int? edition, long deducted) in new (int?, long)[] { (null, WholeSlot + 1), (StayRecord.PresentEdition, WholeSlot) })
+        {
+            await RewriteAsync(edition, deducted);
+            Exception? failure = await Record.ExceptionAsync(AssertAuditPassesAsync);
+            Assert.Contains("part 2 does not carry on", failure?.Message, StringComparison.Ordinal);
+        }
     }
 
     [Fact]
@@ -315,6 +355,24 @@ public sealed class ChargingTests : IAsyncLifetime
             bid,
             depart = At(depart),
         };
+
+    /// <summary>In its first slot a changes its bid, and a cap then halves its current for the last ten minutes.</summary>
+    private async Task RebidAndCapAsync(decimal kwh)
+    {
+        await Api.PutAsync("/devices/a/sessions/s1", Terms(kwh, 0.9m, depart: 60));
+        await RunUntilAsync(0);
+        _service.Clock.MoveTo(At(5));
+        await Api.PutAsync("/devices/a/bid", new { bid = 0.5 });
+        await Api.PutAsync("/limits/fuse/caps/hot", new { to = At(15), amps = 8 });
+        await _service.DeactivateAllAsync();
+        await RunUntilAsync(60);
+    }
+
+    private async Task AssertAuditPassesAsync()
+    {
+        using var site = new SimulatedSite(_service, _market, SampleMarkets.Fuse);
+        await site.AssertAuditPassesAsync();
+    }
 
     private async Task BookRivalsAsync(decimal kwh = 9)
     {
