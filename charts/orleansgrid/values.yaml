@@ -1,3 +1,4 @@
+# 0 stops the service, as an upgrade to another generation needs.
 replicas: 3
 
 image:

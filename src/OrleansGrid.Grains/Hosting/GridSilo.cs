@@ -55,11 +55,7 @@ internal static class GridSilo
             membership.TableRefreshTimeout = TimeSpan.FromSeconds(5);
             membership.IAmAliveTablePublishTimeout = ClusterGeneration.HeartbeatPeriod;
         });
-        silo.AddStartupTask(
-            (services, cancellation) => services.GetRequiredService<Upgrade>().RunAsync(cancellation),
-            ServiceLifecycleStage.RuntimeInitialize
-        );
-        silo.AddStartupTask((services, cancellation) => services.GetRequiredService<SecretsUpgrade>().RunAsync(cancellation));
+        silo.AddStartupTask((services, cancellation) => services.GetRequiredService<Upgrade>().RunAsync(cancellation), IGridStorage.ReadyStage + 1);
         silo.AddGrainService<SwitchboardService>().AddPlacementDirector<DistrictPlacement, DistrictDirector>();
         silo.Services.AddSingleton<IConfigureGrainContextProvider, YieldOnActivation>()
             .AddSingleton<IActivationWorkingSetObserver, LeavingNotice>()
@@ -75,7 +71,6 @@ internal static class GridSilo
             .AddSingleton(KindsOf)
             .AddSingleton<Grid>()
             .AddSingleton<Upgrade>()
-            .AddSingleton<SecretsUpgrade>()
             .AddSingleton<StartupRecovery>()
             .AddHostedService(services => services.GetRequiredService<StartupRecovery>());
         return silo;

@@ -25,7 +25,7 @@ internal sealed class MemberCheck(TableClient members, TimeSpan heartbeatPeriod)
                 throw new StorageRefusedException(
                     $"{where} is in use by silo {alive}, which runs a release of OrleansGrid that this one cannot share a cluster with. "
                         + "Nothing was changed. To upgrade, stop every silo of that release, and then start the new ones; "
-                        + "with the Helm chart, scale the deployment to 0 first. Chargers keep to their fallbacks meanwhile."
+                        + "with the Helm chart, set replicas to 0 first. Chargers keep to their fallbacks meanwhile."
                 );
             }
 

@@ -97,8 +97,10 @@ internal sealed class TableStorage(TableServiceClient service, string prefix, Si
         silo.Configure<SiloOptions>(options => options.SiloName = ClusterGeneration.NewSiloName());
         silo.UseAzureTableReminderService(options => (options.TableServiceClient, options.TableName) = (service, prefix + RemindersTable));
         silo.AddAzureTableGrainStorageAsDefault(options =>
-            (options.TableServiceClient, options.TableName, options.GrainStorageSerializer) = (service, prefix + GrainsTable, new StoredFormat())
-        );
+        {
+            (options.TableServiceClient, options.TableName, options.GrainStorageSerializer) = (service, prefix + GrainsTable, new StoredFormat());
+            options.InitStage = IGridStorage.ReadyStage;
+        });
     }
 
     public async Task<StorageFault?> ProbeAsync()

@@ -1,6 +1,4 @@
 using System.Globalization;
-using System.Text.Json;
-using Azure.Data.Tables;
 using OrleansGrid.Storage.Embedded;
 using OrleansGrid.Storage.Tables;
 
@@ -9,8 +7,6 @@ namespace OrleansGrid.Service.Tests.Storage;
 /// <summary>A copy of all that a service had stored, in <c>tests/fixtures</c>: a database, or the entities of its tables.</summary>
 internal sealed class Fixture(int version, string prefix = "")
 {
-    private static readonly string[] Tables = ["Markets", "Rounds", "Ledger", "Grains", "Reminders"];
-
     public string Database => PathOf(EmbeddedStorage.FileName);
 
     private string Entities => PathOf("tables.jsonl");
@@ -29,24 +25,7 @@ internal sealed class Fixture(int version, string prefix = "")
             return;
         }
 
-        var lines = new List<string>();
-        foreach (string table in Tables)
-        {
-            await foreach (TableEntity entity in TablesOf(service)[table].QueryAsync<TableEntity>())
-            {
-                var stored = new StoredEntity(
-                    table,
-                    entity
-                        .Where(property => property.Value is string && property.Key != "odata.etag")
-                        .ToDictionary(property => property.Key, property => (string)property.Value),
-                    entity.Where(property => property.Value is byte[]).ToDictionary(property => property.Key, property => (byte[])property.Value)
-                );
-                Assert.Equal(entity.Keys.Except(["odata.etag", "Timestamp"]).Order(), stored.Text.Keys.Concat(stored.Binary.Keys).Order());
-                lines.Add(JsonSerializer.Serialize(stored));
-            }
-        }
-
-        await File.WriteAllLinesAsync(Entities, lines);
+        await File.WriteAllLinesAsync(Entities, await TablesOf(service).ReadAsync());
     }
 
     /// <summary>Puts the copy in the storage of a service that has not started.</summary>
@@ -61,23 +40,10 @@ internal sealed class Fixture(int version, string prefix = "")
         await LoadAsync(TablesOf(service));
     }
 
-    public async Task LoadAsync(TableSet tables)
-    {
-        await Task.WhenAll(Tables.Select(table => tables[table].CreateIfNotExistsAsync()));
-        foreach (StoredEntity stored in File.ReadLines(Entities).Select(line => JsonSerializer.Deserialize<StoredEntity>(line)!))
-        {
-            Dictionary<string, object> properties = stored
-                .Text.Select(text => (text.Key, (object)text.Value))
-                .Concat(stored.Binary.Select(bytes => (bytes.Key, (object)bytes.Value)))
-                .ToDictionary();
-            await tables[stored.Table].AddEntityAsync(new TableEntity(properties));
-        }
-    }
+    public Task LoadAsync(TableDump tables) => tables.WriteAsync(File.ReadLines(Entities));
 
-    private static TableSet TablesOf(TestService service) => new(TableStorage.Connect(service.Tables!.Connection), service.TablePrefix);
+    private static TableDump TablesOf(TestService service) => new(TableStorage.Connect(service.Tables!.Connection), service.TablePrefix);
 
     private string PathOf(string file) =>
         Checkout.PathOf(string.Create(CultureInfo.InvariantCulture, $"tests/fixtures/format-{version}/{prefix}{file}"));
-
-    private sealed record StoredEntity(string Table, Dictionary<string, string> Text, Dictionary<string, byte[]> Binary);
 }

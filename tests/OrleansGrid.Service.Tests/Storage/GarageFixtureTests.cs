@@ -72,7 +72,7 @@ public sealed class GarageFixtureTests(Azurite azurite)
 
         JsonObject replies = await CarryOnAsync(service, (string)recorded["key"]!);
 
-        AssertHasAllOf(recorded, replies, "");
+        RecordedReplies.AssertHasAllOf(recorded, replies, "");
     }
 
     [Theory]
@@ -86,7 +86,7 @@ public sealed class GarageFixtureTests(Azurite azurite)
         var tables = new TableSet(TableStorage.Connect(azurite.Connection), service.TablePrefix);
         if (fromTables)
         {
-            await fixture.LoadAsync(tables);
+            await fixture.LoadAsync(new TableDump(TableStorage.Connect(azurite.Connection), service.TablePrefix));
             await new TableBackup(tables).CreateAsync(folder.PathOf("backup.db"), Clients.Stop);
             Backup.Restore(folder.PathOf("backup.db"), service.Folder);
         }
@@ -97,7 +97,7 @@ public sealed class GarageFixtureTests(Azurite azurite)
 
         JsonNode recorded = JsonNode.Parse(await File.ReadAllTextAsync(fixture.Beside(fromTables, "replies.json"), Clients.Stop))!;
 
-        AssertHasAllOf(recorded, await CarryOnAsync(await service.StartAsync(), (string)recorded["key"]!), "");
+        RecordedReplies.AssertHasAllOf(recorded, await CarryOnAsync(await service.StartAsync(), (string)recorded["key"]!), "");
         Assert.NotEmpty(await service.Api.In("garage").ListAsync("/devices/http/bills?order=newest"));
     }
 
@@ -143,23 +143,6 @@ public sealed class GarageFixtureTests(Azurite azurite)
     }
 
     private static DateTimeOffset At(int minute) => SampleMarkets.Evening.AddMinutes(minute);
-
-    /// <summary>A later version may add fields to a reply, and may change nothing else.</summary>
-    private static void AssertHasAllOf(JsonNode? recorded, JsonNode? present, string path)
-    {
-        if (recorded is JsonObject fields && present is JsonObject)
-        {
-            Assert.All(fields, field => AssertHasAllOf(field.Value, present[field.Key], $"{path}/{field.Key}"));
-        }
-        else if (recorded is JsonArray items && present is JsonArray presentItems && items.Count == presentItems.Count)
-        {
-            Assert.All(items.Index(), item => AssertHasAllOf(item.Item, presentItems[item.Index], $"{path}/{item.Index}"));
-        }
-        else
-        {
-            Assert.True(JsonNode.DeepEquals(recorded, present), $"{path} was {recorded?.ToJsonString()}, and is {present?.ToJsonString()}");
-        }
-    }
 
     /// <summary>Begins a month before the night, and moves the clock to a minute before it.</summary>
     private static async Task IssueAnInvoiceAsync(TestService service)

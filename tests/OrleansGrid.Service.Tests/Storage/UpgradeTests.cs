@@ -1,44 +1,72 @@
 using System.Net;
+using System.Text.Json;
+using System.Text.RegularExpressions;
 using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
 using Orleans.Configuration;
 using OrleansGrid.Grains.Charging.Bills;
 using OrleansGrid.Grains.Hosting;
+using OrleansGrid.Grains.Outgoing;
+using OrleansGrid.Service.Tests.DemandResponse;
 using OrleansGrid.Storage.Embedded;
 using OrleansGrid.Storage.Rows;
 using OrleansGrid.Storage.Tables;
 
 namespace OrleansGrid.Service.Tests.Storage;
 
-public sealed class UpgradeTests(Azurite azurite)
+public sealed partial class UpgradeTests(Azurite azurite)
 {
+    private static readonly SecretBox Secrets = new(new GridOptions());
+
+    private delegate Task<string?> Mishap(Func<Task<string?>> commit, IRowStore stored);
+
     private static CancellationToken Stop => TestContext.Current.CancellationToken;
 
-    [Fact]
-    public async Task An_upgrade_that_is_cut_short_keeps_older_releases_out_and_finishes_at_the_next_start()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task An_upgrade_that_dies_at_any_of_its_writes_ends_at_the_next_start_as_if_it_had_not(bool afterWriting)
     {
-        await using var service = new TestService { Clock = new VirtualClock(SampleMarkets.Evening.AddMinutes(37)) };
-        await new Fixture(version: 1, "garage.").LoadAsync(service);
-        await using (var storage = EmbeddedStorage.Open(service.Folder))
-        {
-            var failing = new Hooks();
-            failing.FailOnce((_, writes) => writes[0].Key.StartsWith("newest|", StringComparison.Ordinal), afterWriting: false);
-            IRowStore rows = failing.Around(storage.Rows);
-            await Assert.ThrowsAsync<IOException>(() => new Upgrade(rows, new BillStore(rows, BareLedger.On(rows))).RunAsync(Stop));
-        }
+        (string[] whole, int writes) = await UpgradeGarageAsync();
 
-        using (var database = new SqliteSession(Path.Combine(service.Folder, EmbeddedStorage.FileName), SqliteOpenMode.ReadOnly))
+        for (int fatal = 1; fatal <= writes; fatal++)
         {
-            Assert.Equal(StoredFormat.Version, database.Number("PRAGMA user_version"));
+            (string[] rows, _) = await UpgradeGarageAsync(
+                (
+                    fatal,
+                    async (commit, _) =>
+                    {
+                        await (afterWriting ? commit() : Task.CompletedTask);
+                        throw new IOException("The process died on purpose.");
+                    }
+                )
+            );
+            Assert.Equal(whole, rows);
         }
+    }
 
-        Api garage = (await service.StartAsync()).Api.In("garage");
-        Assert.Equal(
-            Assert.Single(await garage.ListAsync("/devices/http/bills")).ToJsonString(),
-            Assert.Single(await garage.ListAsync("/devices/http/bills?order=newest")).ToJsonString()
-        );
+    [Fact]
+    public async Task A_second_silo_may_make_the_whole_upgrade_before_any_write_of_the_first()
+    {
+        (string[] whole, int writes) = await UpgradeGarageAsync();
+
+        for (int overtaken = 1; overtaken <= writes; overtaken++)
+        {
+            (string[] rows, _) = await UpgradeGarageAsync(
+                (
+                    overtaken,
+                    async (commit, stored) =>
+                    {
+                        await UpgradeAsync(stored);
+                        return await commit();
+                    }
+                )
+            );
+            Assert.Equal(whole, rows);
+        }
     }
 
     [Fact]
@@ -75,6 +103,55 @@ public sealed class UpgradeTests(Azurite azurite)
 
         Assert.Null(await Record.ExceptionAsync(() => new MemberCheck(members, TimeSpan.FromMilliseconds(20)).RequireNoStrangerAsync("here")));
     }
+
+    private static Task UpgradeAsync(IRowStore rows) =>
+        new Upgrade(rows, new RowGrainStorage(rows), new BillStore(rows, BareLedger.On(rows)), Secrets, NullLogger<Upgrade>.Instance).RunAsync(Stop);
+
+    /// <summary>
+    /// Upgrades a garage of format 1, with a mishap in place of one write, and once more if that was its death. Returns every row, with the
+    /// utility's secret opened, and the number of writes in the first try.
+    /// </summary>
+    private static async Task<(string[] Rows, int Writes)> UpgradeGarageAsync((int Write, Mishap Happen)? mishap = null)
+    {
+        using var folder = new TempFolder();
+        string file = folder.PathOf(EmbeddedStorage.FileName);
+        File.Copy(Checkout.PathOf($"tests/fixtures/format-1/garage.{EmbeddedStorage.FileName}"), file);
+        int writes = 0;
+        await using (var storage = EmbeddedStorage.Open(folder.Root, flushToDisk: false))
+        {
+            var hooks = new Hooks
+            {
+                OnCommit = (_, batch, commit) =>
+                    Interlocked.Increment(ref writes) == mishap?.Write ? mishap.Value.Happen(() => commit(batch), storage.Rows) : commit(batch),
+            };
+            if (await Record.ExceptionAsync(() => UpgradeAsync(hooks.Around(storage.Rows))) is { } death)
+            {
+                Assert.IsType<IOException>(death);
+
+                // The stamp keeps older releases out of what is half converted.
+                using var halfway = new SqliteSession(file, SqliteOpenMode.ReadOnly);
+                Assert.Equal(StoredFormat.Version, halfway.Number("PRAGMA user_version"));
+                await UpgradeAsync(storage.Rows);
+            }
+        }
+
+        await using var database = new SqliteConnection($"Data Source={file};Pooling=False");
+        await database.OpenAsync(Stop);
+        await using var all = new SqliteCommand("SELECT area || ' ' || partition || ' ' || key || ' ' || value FROM rows ORDER BY 1", database);
+        await using SqliteDataReader reader = await all.ExecuteReaderAsync(Stop);
+        var rows = new List<string>();
+        while (await reader.ReadAsync(Stop))
+        {
+            rows.Add(SealedSecret().Replace(reader.GetString(0), box => Secrets.Open(JsonSerializer.Deserialize<string>(box.Value)!)));
+        }
+
+        Assert.Contains(rows, row => row.Contains($"\"sealedSecret\":{MockUtility.Secret}", StringComparison.Ordinal));
+        Assert.Contains(rows, row => row.Contains(" newest|http|", StringComparison.Ordinal));
+        return ([.. rows], writes);
+    }
+
+    [GeneratedRegex("(?<=\"sealedSecret\":)\"[^\"]+\"")]
+    private static partial Regex SealedSecret();
 
     /// <summary>A real member of the cluster, under a name such as Orleans gave the silos of release 0.1.0.</summary>
     private static IHost OlderSilo(TableStorage storage)

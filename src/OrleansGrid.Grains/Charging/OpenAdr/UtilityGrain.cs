@@ -49,9 +49,12 @@ internal sealed record UtilityState
     public string[] CappedLimits { get; init; } = [];
 }
 
-[GrainType("utility")]
+[GrainType(StoredName)]
 internal sealed class UtilityGrain : Grain, IUtilityGrain, IRemindable
 {
+    /// <summary>Of both the grain's type and its state.</summary>
+    public const string StoredName = "utility";
+
     private const string PollJob = "poll";
 
     private static readonly TimeSpan LongestPoll = TimeSpan.FromMinutes(2);
@@ -62,7 +65,7 @@ internal sealed class UtilityGrain : Grain, IUtilityGrain, IRemindable
     private (DateTimeOffset? At, string? Failure, string[]? Granted) _lastPoll;
     private UtilityPrices? _prices;
 
-    public UtilityGrain([PersistentState("utility")] IPersistentState<UtilityState> state, UtilityPoll.Shared use) =>
+    public UtilityGrain([PersistentState(StoredName)] IPersistentState<UtilityState> state, UtilityPoll.Shared use) =>
         (_stored, _use) = (new Durable<UtilityState>(state, this), use);
 
     private string Market => this.GetPrimaryKeyString();
@@ -70,10 +73,6 @@ internal sealed class UtilityGrain : Grain, IUtilityGrain, IRemindable
     private UtilityState State => _stored.Value;
 
     private DateTimeOffset Now => _use.Options.Clock.GetUtcNow();
-
-    /// <summary>Format 1 stored the secret as it was.</summary>
-    public override Task OnActivateAsync(CancellationToken cancellationToken) =>
-        State.Settings is { SealedSecret: null } plain ? _stored.SaveAsync(State with { Settings = plain.Sealed(_use.Secrets) }) : Task.CompletedTask;
 
     public Task<UtilityStatus?> FindAsync() =>
         Task.FromResult(
