@@ -8,8 +8,12 @@ namespace OrleansGrid.Server.Http;
 /// </summary>
 internal sealed class PathCheck(RequestDelegate next)
 {
-    public Task InvokeAsync(HttpContext context) =>
-        FaultOf(context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget) is { } fault ? RefuseAsync(context, fault) : next(context);
+    public Task InvokeAsync(HttpContext context)
+    {
+        IHttpRequestFeature request = context.Features.GetRequiredFeature<IHttpRequestFeature>();
+        bool overwrites = HttpMethods.IsPut(request.Method) || HttpMethods.IsDelete(request.Method);
+        return FaultOf(request.RawTarget, overwrites) is { } fault ? RefuseAsync(context, fault) : next(context);
+    }
 
     public static Task RefuseAsync(HttpContext context, string fault) =>
         new Problem(StatusCodes.Status400BadRequest, $"the path has {fault}, so it could name something else than was meant").WriteAsync(context);
@@ -18,7 +22,7 @@ internal sealed class PathCheck(RequestDelegate next)
     public static string? DotsIn(ReadOnlySpan<char> path) =>
         path.ContainsAny('.', '%') && Ids.HasDotSegment(Uri.UnescapeDataString(path)) ? "a segment . or .., which no id can be" : null;
 
-    private static string? FaultOf(ReadOnlySpan<char> target)
+    private static string? FaultOf(ReadOnlySpan<char> target, bool overwrites)
     {
         ReadOnlySpan<char> path = target.IndexOf('?') is >= 0 and int query ? target[..query] : target;
 
@@ -38,9 +42,9 @@ internal sealed class PathCheck(RequestDelegate next)
             return "a backslash or a #, which no id can have";
         }
 
-        // Most clients resolve dots themselves, and send /devices/a/sessions/.. as /devices/a/.
+        // Most clients resolve dots themselves, and send /devices/a/sessions/.. as /devices/a/. Where that can do no harm, it stays allowed.
         path = path[Math.Max(0, path.IndexOf('/'))..];
-        bool hasEmptySegment = path.Contains("//", StringComparison.Ordinal) || path is [_, .., '/'];
+        bool hasEmptySegment = path.Contains("//", StringComparison.Ordinal) || (overwrites && path is [_, .., '/']);
         return hasEmptySegment ? "an empty segment or a final slash, as when an id is missing or is . or .." : DotsIn(path);
     }
 }

@@ -43,7 +43,7 @@ public sealed partial class PathTests
         Assert.DoesNotContain(routes, route => route.Path.EndsWith('/'));
         foreach ((string method, string route) in routes)
         {
-            await AssertRefusedAsync(server, method, [.. BadPathsOf(route)]);
+            await AssertRefusedAsync(server, method, [.. BadPathsOf(route).Where(path => method is "PUT" or "DELETE" || !path.EndsWith('/'))]);
         }
 
         await AssertRefusedAsync(server, "DELETE", [.. BadIds.Select(id => $"{server.Url}/v1/markets/m/devices/a/sessions/{id}")]);
@@ -61,7 +61,8 @@ public sealed partial class PathTests
 
         Assert.Equal(before, await StateAsync());
 
-        // Dots within an id, and anything in a query, are no fault.
+        // Dots within an id, anything in a query, and a final slash that overwrites nothing are no fault.
+        Assert.Equal("200", StatusLine().Match(await SendAsync(server, "GET", ["/v1/markets/m/devices/a/"])).Groups[1].Value);
         Assert.Equal("101", await ConnectAsChargerAsync(server, "/ocpp/m/a", key));
         string replies = await SendAsync(server, "DELETE", [$"{server.Url}/v1/markets/m/devices/a/sessions/a%2E.b?why=/..//%2F"]);
         Assert.Equal("204", StatusLine().Match(replies).Groups[1].Value);
