@@ -207,6 +207,12 @@ internal sealed class SiteSchedule
             changes.Add(_gates.Remember(gate));
         }
 
+        // With no car there is no bill to do it, while prices and caps still come.
+        if (begun.Length == 0)
+        {
+            ForgetSupply();
+        }
+
         Version++;
         if (changes.Count > 0)
         {
@@ -404,11 +410,18 @@ internal sealed class SiteSchedule
         return over.Length > 0;
     }
 
+    private long FirstSlotToPrice() => UnendedOrUnbilled.Select(booking => booking.NeedsFrom).Append(NextSlot).Min();
+
+    private void ForgetSupply()
+    {
+        Supply.ForgetBefore(Math.Min(FirstSlotToPrice(), PresentSlot));
+        Supply.Prices.ForgetBefore(UnendedOrUnbilled.Select(booking => booking.Stay.FirstSlot).Append(NextSlot).Min() - 1, Rules);
+    }
+
     private void Forget()
     {
-        long pricedFrom = UnendedOrUnbilled.Select(booking => booking.NeedsFrom).Append(NextSlot).Min();
-        Supply.ForgetBefore(Math.Min(pricedFrom, PresentSlot));
-        Supply.Prices.ForgetBefore(UnendedOrUnbilled.Select(booking => booking.Stay.FirstSlot).Append(NextSlot).Min() - 1, Rules);
+        ForgetSupply();
+        long pricedFrom = FirstSlotToPrice();
 
         // Stays go first: one that came back without its gates would look as if it had not ended.
         Booking[] needless = [.. Bookings.All.Where(booking => booking.EndedIn <= _changes.Head.PostedSlot && booking.Stay.EndSlot <= pricedFrom)];
