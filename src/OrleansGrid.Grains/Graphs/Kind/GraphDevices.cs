@@ -6,7 +6,7 @@ using OrleansGrid.Grains.Markets;
 namespace OrleansGrid.Grains.Graphs.Kind;
 
 /// <summary>A graph market's devices, each of which keeps its own links.</summary>
-internal sealed class GraphDevices(GraphImport import, Listings listings, IGrainFactory grains) : IMarketDevices
+internal sealed class GraphDevices(GraphImport import, Listings listings, PeerStore peers, IGrainFactory grains) : IMarketDevices
 {
     public IDeviceGrain Device(string market, string device) => grains.GraphDevice(market, device);
 
@@ -62,12 +62,22 @@ internal sealed class GraphDevices(GraphImport import, Listings listings, IGrain
         if (stamp.Quiet)
         {
             await import.ApplyAsync(market, stamp, readSteps());
-            return;
+        }
+        else
+        {
+            await foreach (Step[] steps in readSteps())
+            {
+                await Step.DevicesOf(steps).EachAsync(change => Device(market, change.Id).ApplyAsync(change, stamp));
+            }
         }
 
-        await foreach (Step[] steps in readSteps())
+        if (rules.TrustsPeers)
         {
-            await Step.DevicesOf(steps).EachAsync(change => Device(market, change.Id).ApplyAsync(change, stamp));
+            // A key that stayed would have the neighbours of the next device of that id wait for it in every round.
+            await foreach (Step[] steps in readSteps())
+            {
+                await Step.DevicesOf(steps).Where(change => change.Remove).EachAsync(change => peers.SetKeyAsync(market, change.Id, null));
+            }
         }
     }
 

@@ -35,8 +35,9 @@ internal interface IPeerGrain : IGrainWithStringKey
     Task SignOffAsync();
 
     /// <summary>Drops the peer if its deadline has passed, and says how far it is.</summary>
+    /// <param name="stretch">Names the time for which the service has worked without a break. The peer's time starts afresh with each.</param>
     [Alias("Tick")]
-    Task<PeerTally> TickAsync();
+    Task<PeerTally> TickAsync(Guid stretch);
 
     [Alias("Seal")]
     Task<PeerRecord> SealAsync();

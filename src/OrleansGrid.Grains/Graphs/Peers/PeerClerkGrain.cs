@@ -13,7 +13,7 @@ internal interface IPeerClerkGrain : IGrainWithStringKey
     Task<PageDone<int>> SeatAsync(Round round, string? after);
 
     [Alias("Tick")]
-    Task<PageDone<PeerTally>> TickAsync(Round round, string? after);
+    Task<PageDone<PeerTally>> TickAsync(Round round, Guid stretch, string? after);
 
     /// <summary>Writes the announcements over the cut's empty outcomes. The peers are sealed first, so a repeat writes the same.</summary>
     [Alias("Record")]
@@ -40,10 +40,11 @@ internal sealed class PeerClerkGrain(PeerStore peers, OutcomeStore outcomes, Mar
         return new(cut.Items.Count, cut.Next);
     }
 
-    public async Task<PageDone<PeerTally>> TickAsync(Round round, string? after)
+    public async Task<PageDone<PeerTally>> TickAsync(Round round, Guid stretch, string? after)
     {
         Page<OutcomeRow> cut = await CutAsync(round, after);
-        return new((await cut.Items.MapAsync(row => Peer(round, row.Id).TickAsync())).Aggregate(new PeerTally(0, 0), (a, b) => a + b), cut.Next);
+        List<PeerTally> tallies = await cut.Items.MapAsync(row => Peer(round, row.Id).TickAsync(stretch));
+        return new(tallies.Aggregate(new PeerTally(0, 0), (a, b) => a + b), cut.Next);
     }
 
     public async Task<PageDone<Recorded>> RecordAsync(Round round, string? after)

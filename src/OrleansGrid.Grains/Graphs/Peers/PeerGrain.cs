@@ -6,7 +6,7 @@ namespace OrleansGrid.Grains.Graphs.Peers;
 
 [GrainType("peer")]
 [CollectionAgeLimit(Minutes = 2)]
-internal sealed class PeerGrain(PeerStore store, MarketCatalog catalog, GridOptions options, TimeProvider time) : Grain, IPeerGrain
+internal sealed class PeerGrain(PeerStore store, MarketCatalog catalog, GridOptions options, TimeProvider time) : Grain, IPeerGrain, IWaitingGrain
 {
     // Short, since a silo that is stopping waits for it.
     private static readonly TimeSpan TurnPatience = TimeSpan.FromSeconds(2);
@@ -16,9 +16,11 @@ internal sealed class PeerGrain(PeerStore store, MarketCatalog catalog, GridOpti
     private string? _eTag;
     private ECDsa? _key;
     private TaskCompletionSource? _changed;
+    private bool _isLeaving;
 
     // Not stored: after the service itself was down, the peer gets its whole time again.
     private DateTimeOffset? _dueSince;
+    private Guid _stretch;
 
     private PeerId Id => field ??= PeerGrains.IdOf(this);
 
@@ -39,13 +41,19 @@ internal sealed class PeerGrain(PeerStore store, MarketCatalog catalog, GridOpti
         return Task.CompletedTask;
     }
 
+    public void StopWaiting()
+    {
+        _isLeaving = true;
+        WakeNeighbours();
+    }
+
     public Task<PeerState?> FindAsync() => Task.FromResult(_state);
 
     public Task<Progress> ProgressAsync() => Task.FromResult(new Progress(Id.Device, Record.Steps, Record.HasEnded));
 
     public async Task<Heard> TurnAsync(int step)
     {
-        if (step >= Record.Steps && !Record.HasEnded)
+        if (step >= Record.Steps && !Record.HasEnded && !_isLeaving)
         {
             _changed ??= new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
             await Task.WhenAny(_changed.Task.WaitAsync(TurnPatience, time));
@@ -122,8 +130,13 @@ internal sealed class PeerGrain(PeerStore store, MarketCatalog catalog, GridOpti
         }
     }
 
-    public async Task<PeerTally> TickAsync()
+    public async Task<PeerTally> TickAsync(Guid stretch)
     {
+        if (stretch != _stretch)
+        {
+            (_stretch, _dueSince) = (stretch, null);
+        }
+
         if (!Record.HasEnded && _dueSince is null && Progress.IsDue(Record.Steps, await AroundAsync()))
         {
             _dueSince = options.Clock.GetUtcNow();
@@ -170,8 +183,13 @@ internal sealed class PeerGrain(PeerStore store, MarketCatalog catalog, GridOpti
         }
         finally
         {
-            _changed?.SetResult();
-            _changed = null;
+            WakeNeighbours();
         }
+    }
+
+    private void WakeNeighbours()
+    {
+        _changed?.SetResult();
+        _changed = null;
     }
 }

@@ -145,7 +145,7 @@ internal sealed class RoundGrain(
         return cut;
     }
 
-    private PeerPlay PlayOf(Round cut, MarketRules rules) => new(Market, cut, rules, GrainFactory, options.Clock);
+    private PeerPlay PlayOf(Round cut, MarketRules rules) => new(Market, cut, rules, GrainFactory, options.Clock, time);
 
     private RecordedRound? RoundToBuildOn(RoundHead head) =>
         _lastCommitted?.Round is { } last && last.Number == head.Closed && (last.Since?.Number ?? last.Number) > head.Expired ? _lastCommitted : null;
