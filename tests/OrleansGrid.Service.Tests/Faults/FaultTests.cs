@@ -62,9 +62,10 @@ public sealed class FaultTests(ITestOutputHelper output)
             .. Enumerable
                 .Range(firstSeed, seeds)
                 .Select(seed =>
-                    Solver.MechanismNames[seed % Solver.MechanismNames.Count] is var name && name == "charging"
+                    seed % 16 == 7 ? new PeerScenario(cluster, seed)
+                    : Solver.MechanismNames[seed % Solver.MechanismNames.Count] is var name && name == "charging"
                         ? (Scenario)new ChargingScenario(cluster, seed)
-                        : new GraphScenario(cluster, seed, name)
+                    : new GraphScenario(cluster, seed, name)
                 ),
         ];
 
