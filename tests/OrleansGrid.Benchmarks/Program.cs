@@ -3,9 +3,10 @@ using System.Globalization;
 using System.Runtime.InteropServices;
 using OrleansGrid.Benchmarks;
 using OrleansGrid.Benchmarks.Load;
+using OrleansGrid.Benchmarks.Soak;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
-var names = new Argument<string[]>("benchmark") { Description = "Which to run. Default: all, though plan-quality and lies only with --tiny." };
+var names = new Argument<string[]>("benchmark") { Description = "Which to run. Default: all, though soak, plan-quality and lies only with --tiny." };
 var mechanisms = new Option<string[]>("--mechanism") { Description = "Only this graph mechanism. It may be repeated." };
 var tiny = new Option<bool>("--tiny") { Description = "Small inputs, which check the results and measure nothing of use." };
 var devices = new Option<int?>("--devices") { Description = "The size of the market for memory, one-bid, bids and close. Default 100,000." };
@@ -18,6 +19,7 @@ devices.Validators.Add(given =>
 });
 var asJob = new Option<bool>(JobRunner.Option) { Hidden = true };
 var asLoad = new Option<LoadKind?>(LoadProcess.Option) { Hidden = true };
+var asService = new Option<bool>(SoakedService.Option) { Hidden = true };
 names.AcceptOnlyFromAmong(Suite.Names);
 mechanisms.AcceptOnlyFromAmong(Plan.AllMechanisms);
 var command = new RootCommand("Measures OrleansGrid against baselines in the same run. A wrong result fails; a missed target does not.")
@@ -28,6 +30,7 @@ var command = new RootCommand("Measures OrleansGrid against baselines in the sam
     devices,
     asJob,
     asLoad,
+    asService,
 };
 command.SetAction(
     async (parsed, stop) =>
@@ -35,6 +38,12 @@ command.SetAction(
         if (parsed.GetValue(asLoad) is { } kind)
         {
             return await LoadProcess.ServeAsync(kind);
+        }
+
+        if (parsed.GetValue(asService))
+        {
+            await SoakedService.ServeAsync();
+            return 0;
         }
 
         var plan = new Plan(

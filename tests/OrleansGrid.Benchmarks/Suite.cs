@@ -2,6 +2,7 @@ using OrleansGrid.Benchmarks.Library;
 using OrleansGrid.Benchmarks.Quality;
 using OrleansGrid.Benchmarks.Service;
 using OrleansGrid.Benchmarks.Sites;
+using OrleansGrid.Benchmarks.Soak;
 
 namespace OrleansGrid.Benchmarks;
 
@@ -35,14 +36,15 @@ internal static class Suite
         ("planned-replay", PlannedReplay.RunAsync),
         ("worst-stay", WorstStay.RunAsync),
         ("old-age", OldAge.RunAsync),
+        ("soak", YearSoak.RunAsync),
         ("graph-quality", GraphQuality.RunAsync),
         ("charging-quality", ChargingQuality.RunAsync),
         ("plan-quality", PlanQuality.RunAsync),
         ("lies", Lies.RunAsync),
     ];
 
-    /// <summary>They take minutes, and the page on performance has none of their figures.</summary>
-    private static readonly string[] OnlyByName = ["plan-quality", "lies"];
+    /// <summary>Each takes many minutes.</summary>
+    private static readonly string[] OnlyByName = ["soak", "plan-quality", "lies"];
 
     /// <summary>They time nothing, and CP-SAT searches on one core.</summary>
     private static readonly string[] SideBySide = ["graph-quality", "charging-quality"];

@@ -11,6 +11,11 @@ internal static class Requests
     public static async Task<JsonElement> WriteAsync(this HttpClient http, string path, object body) =>
         await BodyOfAsync(await http.PutAsJsonAsync(path, body));
 
+    public static async Task<JsonElement> SubmitAsync(this HttpClient http, string path, object body) =>
+        await BodyOfAsync(await http.PostAsJsonAsync(path, body));
+
+    public static async Task RemoveAsync(this HttpClient http, string path) => await BodyOfAsync(await http.DeleteAsync(path));
+
     /// <summary>Reads a charging session, and checks that its quote is for no more than it bid.</summary>
     public static async Task ReadQuoteAsync(this HttpClient http, string device, string session)
     {
@@ -25,7 +30,7 @@ internal static class Requests
         {
             string body = await reply.Content.ReadAsStringAsync();
             Check.That(reply.IsSuccessStatusCode, $"{reply.RequestMessage!.RequestUri} got {body}");
-            return JsonElement.Parse(body);
+            return body.Length == 0 ? default : JsonElement.Parse(body);
         }
     }
 }
