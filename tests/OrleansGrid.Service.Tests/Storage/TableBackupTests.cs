@@ -31,7 +31,7 @@ public sealed class TableBackupTests(Azurite azurite) : IDisposable
     [Fact]
     public async Task Entities_that_Orleans_wrote_come_back_the_same_by_way_of_a_folder()
     {
-        await Small.LoadAsync(Tables);
+        await Small.LoadAsync(new TableDump(TableStorage.Connect(azurite.Connection), _prefix));
         List<string> written = await EntitiesAsync(Tables);
         TableSet other = OtherTables();
 
