@@ -52,7 +52,8 @@ public sealed record DeviceResult(string Id, bool Selected, int? Slot, decimal P
 public sealed record SessionResult(string Id, decimal Kwh, decimal Payment, IReadOnlyList<ScheduleSpan> Schedule, IReadOnlyList<PriceStep> Steps)
 {
     /// <summary>Its device, where sessions of several devices have this id. Null where the id alone tells the row from the others.</summary>
-    public string? Device { get; init; }
+    /// <remarks>JSON does not set it, so a bill of the service, which always names its device, still reads as the result that it equals.</remarks>
+    public string? Device { get; internal init; }
 
     /// <summary>Each kWh at the price of the time when it was drawn. It is owed beside <see cref="Payment"/>.</summary>
     public decimal EnergyCost { get; init; }

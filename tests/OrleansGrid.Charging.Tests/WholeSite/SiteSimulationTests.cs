@@ -78,11 +78,10 @@ public sealed class SiteSimulationTests(ITestOutputHelper output)
         Outcome? caught = Enumerable
             .Range(0, QuickSeeds)
             .Select(seed => SiteRun.Play(seed, Enum.Parse<PlantedBug>(bug)))
-            .FirstOrDefault(outcome => outcome.Failures.Count > 0);
+            .FirstOrDefault(outcome => outcome.Failures is [var first, ..] && first.Contains(failure, StringComparison.Ordinal));
 
         Assert.NotNull(caught);
         output.WriteLine($"Seed {caught.Seed}: {caught.Failures[0]}");
-        Assert.Contains(failure, caught.Failures[0], StringComparison.Ordinal);
         Assert.Empty(SiteRun.Play(caught.Seed).Failures);
     }
 

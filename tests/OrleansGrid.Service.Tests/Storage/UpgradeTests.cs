@@ -42,7 +42,7 @@ public sealed partial class UpgradeTests(Azurite azurite)
                         await (afterWriting ? commit() : Task.CompletedTask);
                         throw new IOException("The process died on purpose.");
                     }
-                )
+            )
             );
             Assert.Equal(whole, rows);
         }
@@ -63,7 +63,7 @@ public sealed partial class UpgradeTests(Azurite azurite)
                         await UpgradeAsync(stored);
                         return await commit();
                     }
-                )
+            )
             );
             Assert.Equal(whole, rows);
         }
