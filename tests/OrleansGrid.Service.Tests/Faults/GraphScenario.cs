@@ -53,6 +53,7 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
     public override async Task CheckAsync()
     {
         await CheckLiveOutcomesAsync();
+        await RemakePayerAsync();
         await CloseAsync();
         var payments = new List<(string, long, decimal)>();
         foreach ((int index, (long from, long to, List<OutcomeRow> rows)) in _rounds.Index())
@@ -125,16 +126,42 @@ internal sealed class GraphScenario(FaultyCluster cluster, int seed, string mech
             < 4 => null,
             _ => _removed,
         };
-        (History.Write write, Func<Silo, Task> change) = kind switch
+        string key = LinkKey(link.A, link.B);
+        await (
+            kind switch
+            {
+                0 => RemoveAsync(link.A),
+                < 4 => PutAsync(put, bid),
+                < 6 => ChangeAsync(_history.Begin((key, null)), silo => silo.Grid.Topology.RemoveLinkAsync(silo.Market, link)),
+                _ => ChangeAsync(_history.Begin((key, LinkText(link))), silo => silo.Grid.Topology.PutLinkAsync(silo.Market, link)),
+            }
+        );
+    }
+
+    /// <summary>Chance alone leaves some groups of seeds with no device that paid in an earlier life.</summary>
+    private async Task RemakePayerAsync()
+    {
+        if (Seed % 7 == 0 && _rounds.SelectMany(round => round.Rows).FirstOrDefault(row => row.Payment != 0) is { Bid: { } bid } payer)
         {
-            0 => (
-                _history.Begin([(link.A, null), .. Ids.Where(id => id != link.A).Select(id => (LinkKey(link.A, id), (string?)null))]),
-                (Func<Silo, Task>)(silo => silo.Grid.Topology.RemoveDeviceAsync(silo.Market, link.A))
-            ),
-            < 4 => (_history.Begin((put, BidText(bid))), silo => silo.Grid.Topology.PutDeviceAsync(silo.Market, new Device(put) { Bid = bid })),
-            < 6 => (_history.Begin((LinkKey(link.A, link.B), null)), silo => silo.Grid.Topology.RemoveLinkAsync(silo.Market, link)),
-            _ => (_history.Begin((LinkKey(link.A, link.B), LinkText(link))), silo => silo.Grid.Topology.PutLinkAsync(silo.Market, link)),
-        };
+            await RemoveAsync(payer.Id);
+            await PutAsync(payer.Id, bid);
+        }
+    }
+
+    private Task RemoveAsync(string device) =>
+        ChangeAsync(
+            _history.Begin([(device, null), .. Ids.Where(id => id != device).Select(id => (LinkKey(device, id), (string?)null))]),
+            silo => silo.Grid.Topology.RemoveDeviceAsync(silo.Market, device)
+        );
+
+    private Task PutAsync(string device, decimal bid) =>
+        ChangeAsync(
+            _history.Begin((device, BidText(bid))),
+            silo => silo.Grid.Topology.PutDeviceAsync(silo.Market, new Device(device) { Bid = bid })
+        );
+
+    private async Task ChangeAsync(History.Write write, Func<Silo, Task> change)
+    {
         _changes.Add(write);
         await AttemptAsync(write, change);
 
