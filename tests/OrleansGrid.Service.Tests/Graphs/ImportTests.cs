@@ -118,6 +118,37 @@ public sealed class ImportTests(SharedService shared) : IClassFixture<SharedServ
     }
 
     [Fact]
+    public async Task A_device_that_is_made_again_during_a_close_that_fails_owns_its_payment_in_that_round()
+    {
+        Api api = await _service.ImportAsync(SampleMarkets.Pair);
+        await api.PutAsync("/rounds/1");
+        await api.DeleteAsync("/devices/a");
+        (var reached, var release) = (new TaskCompletionSource(), new TaskCompletionSource());
+        _service.Hooks.OnCommit = async (partition, writes, commit) =>
+        {
+            if (partition.Table == Table.Rounds && partition.Key.StartsWith(api.Market, StringComparison.Ordinal))
+            {
+                reached.TrySetResult();
+                await release.Task;
+                throw new IOException("Storage failed on purpose.");
+            }
+
+            return await commit(writes);
+        };
+        Task<Reply> closing = api.TryAsync("PUT", "/rounds/2");
+        await reached.Task;
+
+        await _service.Grid.Markets.ImportAsync(api.Market, SampleMarkets.Pair);
+        release.SetResult();
+        (await closing).AssertProblem(503);
+        _service.Hooks.OnCommit = null;
+        await api.PutAsync("/rounds/2");
+
+        Assert.Equal([("a", 1, 5), ("a", 2, 5)], await api.LedgerAsync());
+        Assert.Equal((0, 5), await api.StatementAsync("a"));
+    }
+
+    [Fact]
     public async Task Devices_that_are_imported_during_a_close_belong_to_the_next_round()
     {
         Api api = await _service.ImportAsync(SampleMarkets.Pair);

@@ -140,11 +140,12 @@ internal sealed class GraphDeviceGrain(
         };
     }
 
-    /// <summary>A round that is closing still has the device as it was.</summary>
+    /// <summary>A round that is closing still has the device as it was, unless it was removed before the cut.</summary>
     protected override async Task<long> LastFormerRoundAsync(ChangeStamp stamp)
     {
         (Round? latest, _) = await (await catalog.GetAsync(Market)).Info.Rounds.LatestStoredAsync(Market);
-        return (latest?.Number ?? 0) + (Epoch.IsClosing(stamp.Epoch) && latest?.Attempt != stamp.Epoch ? 1 : 0);
+        bool isInClosingRound = Epoch.IsClosing(stamp.Epoch) && latest?.Attempt != stamp.Epoch && State.InputsIn(stamp.Epoch) is not null;
+        return (latest?.Number ?? 0) + (isInClosingRound ? 1 : 0);
     }
 
     protected override Task StoreAsync(DeviceChange change, ChangeStamp stamp) =>
